@@ -26,27 +26,31 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
-mod campaign;
-mod cli;
+mod commands;
+mod config;
+mod dataset;
 mod error;
 mod flow;
 mod galerkin;
-mod io;
 mod linalg;
 mod model;
+mod parallel;
 mod spod;
+mod store;
+mod sweep;
+mod table;
 
 pub use flow::{Flow, FlowError, Parity, Statistics, Wave};
 pub use galerkin::Mode;
-pub use io::profile::read_profile;
 pub use linalg::C64;
 pub use model::{
     Criterion, EddyViscosity, Model, Settings, SettingsError, SlmNoise, Solution, Spectrum, Status,
     solve,
 };
+pub use table::profile::read_profile;
 
 /// The entry point of the `fslm` binary.
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
-    cli::main()
+    commands::main()
 }

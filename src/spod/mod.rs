@@ -2,10 +2,12 @@
 
 mod decomposition;
 mod plane;
+mod timing;
 mod welch;
 
 pub use decomposition::{Decomposition, Spectra};
 pub use plane::{PlaneTransform, wall_shear};
+pub use timing::even_step;
 pub use welch::Welch;
 
 use crate::linalg::C64;

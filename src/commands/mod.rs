@@ -1,0 +1,155 @@
+//! The command line: arguments in, messages and an exit status out.
+
+mod arguments;
+mod plan;
+mod resume;
+mod run;
+mod spod;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::arguments::{Arguments, Command, ProfileArguments};
+use self::run::{Existing, Request};
+use crate::config::run::FlowKeys;
+use crate::error::{Error, Result};
+use crate::flow::Cess;
+use crate::parallel::stop::Stop;
+use crate::parallel::world::{World, launcher_rank};
+use crate::store::result::ResultFile;
+use crate::sweep::job::load_flow;
+use crate::sweep::summary;
+use crate::table::profile;
+
+const COMPLETE: u8 = 0;
+const FAILURE: u8 = 1;
+const BAD_INPUT: u8 = 2;
+/// `EX_TEMPFAIL`: stopped early, and resumable.
+const STOPPED: u8 = 75;
+
+/// The exit status, and the text for standard output.
+type Outcome = Result<(u8, String)>;
+
+pub fn main() -> ExitCode {
+    // Outside MPI, only the first of several launched copies speaks. The others must succeed, or
+    // the launcher could kill it before it has.
+    let is_silent = launcher_rank().is_some_and(|rank| rank > 0);
+    let command = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command,
+        Err(_) if is_silent => return COMPLETE.into(),
+        Err(error) => error.exit(),
+    };
+    ExitCode::from(match command {
+        Command::Run { config, output, resume, overwrite, time_limit } => {
+            let existing = if resume {
+                Existing::Resume
+            } else if overwrite {
+                Existing::Overwrite
+            } else {
+                Existing::Refuse
+            };
+            let request =
+                Request { config: config.path, overrides: config.overrides, output, existing };
+            let stop = Stop::watch(time_limit);
+            under_mpi(|world| {
+                let (is_complete, summary) = run::run(world, &request, &world.agree(stop)?)?;
+                Ok((if is_complete { COMPLETE } else { STOPPED }, summary))
+            })
+        }
+        Command::Spod { config, overwrite } => under_mpi(|world| {
+            Ok((COMPLETE, spod::run(world, &config.path, &config.overrides, overwrite)?))
+        }),
+        _ if is_silent => COMPLETE,
+        Command::Plan { config, output, ranks, sample } => alone(|| {
+            plan::plan(
+                &config.path,
+                &config.overrides,
+                output.as_deref(),
+                ranks as usize,
+                sample as usize,
+            )
+        }),
+        Command::Info { file, config } => alone(|| {
+            let file = ResultFile::open(&file)?;
+            match config {
+                true => file
+                    .reader
+                    .text("configuration")
+                    .map_or_else(|| file.reader.refuse("holds no configuration"), Ok),
+                false => {
+                    Ok(format!("{}\n{}", summary::provenance(&file), summary::results(&file)?))
+                }
+            }
+        }),
+        Command::Profile(arguments) => alone(|| show_profile(arguments)),
+        Command::Init => alone(|| Ok(include_str!("init.toml").into())),
+    })
+}
+
+fn alone(command: impl FnOnce() -> Result<String>) -> u8 {
+    start_logging(0);
+    report(command().map(|text| (COMPLETE, text)))
+}
+
+/// Every rank reaches the same outcome, and rank 0 reports it before any rank exits.
+fn under_mpi(command: impl FnOnce(&World) -> Outcome) -> u8 {
+    let world = match World::start() {
+        Ok(world) => world,
+        Err(error) => return report(Err(error)),
+    };
+    start_logging(world.rank);
+    let outcome = command(&world);
+    world.sum([if world.is_root() { report(outcome).into() } else { 0 }])[0] as u8
+}
+
+fn report(outcome: Outcome) -> u8 {
+    let printed = outcome.and_then(|(status, text)| {
+        let mut out = std::io::stdout();
+        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::Failure(format!("cannot print the output: {error}")))
+            }
+            _ => Ok(status),
+        }
+    });
+    printed.unwrap_or_else(|error| {
+        let _ = writeln!(std::io::stderr(), "error: {error}");
+        if matches!(error, Error::Input(_)) { BAD_INPUT } else { FAILURE }
+    })
+}
+
+fn start_logging(rank: usize) {
+    env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("info"))
+        .format(move |out, record| {
+            writeln!(
+                out,
+                "[rank {rank}] {}: {}",
+                record.level().as_str().to_lowercase().replace("warn", "warning"),
+                record.args()
+            )
+        })
+        .init();
+}
+
+fn show_profile(arguments: ProfileArguments) -> Result<String> {
+    let ProfileArguments { files, re_tau, nu, u_tau, half_height, columns, mean } = arguments;
+    let names =
+        |list: &String| list.split(',').filter(|_| !list.is_empty()).map(String::from).collect();
+    let keys = FlowKeys {
+        profiles: files,
+        columns: columns.iter().map(names).collect(),
+        re_tau,
+        nu,
+        u_tau,
+        half_height,
+        mean,
+    };
+    let refuse = |key: &str, problem: &str| {
+        let flag =
+            if key == "profiles" { "FILES".into() } else { format!("--{}", key.replace('_', "-")) };
+        Error::Input(format!("{flag} {problem}"))
+    };
+    Ok(profile::to_csv(&load_flow(&keys, Cess::PAPER, refuse)?.0))
+}

@@ -1,0 +1,200 @@
+//! A TOML configuration as people write it, with `--set` applied and errors that name the key.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use toml::{Table, Value};
+
+use crate::error::{Error, InFile, Result};
+use crate::store::claim::folder_of;
+use crate::table::text;
+
+/// Keys whose values are words from a fixed list, in any letter case.
+const WORDS: [&str; 8] =
+    ["run", "parity", "criterion", "slm_noise", "eddy_viscosity", "mean", "spacing", "precision"];
+/// Keys that take a list, for which one item may stand.
+const LISTS: [&str; 2] = ["run", "profiles"];
+
+pub struct Document {
+    pub path: PathBuf,
+    text: String,
+    table: Table,
+    overrides: Vec<String>,
+}
+
+impl Document {
+    pub fn load(path: &Path, overrides: &[String]) -> Result<Self> {
+        let text = text::read(path)?.content.replace('\u{a0}', " ");
+        let table = text.parse::<Table>().map_err(|error| {
+            let start = error.span().map_or(0, |span| span.start);
+            let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count() + 1;
+            let shown: String = text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
+            let remedy = "write it as TOML: key = value, with decimal points, and words and paths in plain quotes";
+            Error::at_line(path, line, format!("{} in `{shown}`; {remedy}", error.message().trim()))
+        })?;
+        let mut table = tidy(table)
+            .map_err(|key| Error::in_file(path, format!("`{key}` is given twice; keep one")))?;
+        for assignment in overrides {
+            set(&mut table, assignment).ok_or_else(|| {
+                Error::Input(format!(
+                    "--set {assignment}: expected SECTION.KEY=VALUE, such as flow.re_tau=5200"
+                ))
+            })?;
+        }
+        let table =
+            tidy(table).map_err(|key| Error::Input(format!("--set gives `{key}` twice")))?;
+        Ok(Self { path: path.into(), text, table, overrides: overrides.to_vec() })
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        self.table.clone().try_into().map_err(|error: toml::de::Error| {
+            let (message, whole) = (error.message(), error.to_string());
+            let place = whole
+                .rsplit_once("\nin `")
+                .map_or("", |(_, place)| place.trim().trim_end_matches('`'));
+            let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+            let key = || format!("{place}.{}", quoted[0]).trim_start_matches('.').to_string();
+            let Some((given, known)) = quoted.split_first().filter(|(_, known)| !known.is_empty())
+            else {
+                return match message.starts_with("missing field") && !quoted.is_empty() {
+                    true => self.error(&key(), "is missing; add it"),
+                    false => {
+                        self.error(place, format!("has a wrong value: {}", plain_words(message)))
+                    }
+                };
+            };
+            let distance = |name: &&&str| {
+                strsim::damerau_levenshtein(given, name)
+                    .saturating_sub(if name.starts_with(given) { name.len() - 1 } else { 0 })
+            };
+            let advice = format!(
+                "did you mean `{}`? The choices are {}",
+                known.iter().min_by_key(distance).unwrap_or(&""),
+                known.join(", ")
+            );
+            match message.starts_with("unknown field") {
+                true => self.error(&key(), format!("is an unknown key; {advice}")),
+                false => self.error(place, format!("cannot be \"{given}\"; {advice}")),
+            }
+        })
+    }
+
+    /// An error about a dotted key, with the `--set` that gave it, or its line where that is plain.
+    pub fn error(&self, key: &str, problem: impl Display) -> Error {
+        let sets_key = |assignment: &&String| {
+            let name = assignment.split('=').next().unwrap_or("").trim().to_lowercase();
+            format!("{key}.").starts_with(&format!("{name}."))
+        };
+        if let Some(assignment) = self.overrides.iter().rfind(sets_key) {
+            return Error::in_file(&self.path, format!("with --set {assignment}, {key} {problem}"));
+        }
+        let last = key.rsplit('.').next().unwrap_or(key);
+        let gives_key = |line: &str| {
+            line.split('=')
+                .next()
+                .is_some_and(|name| name.trim().trim_matches(['[', ']']).eq_ignore_ascii_case(last))
+        };
+        let lines: Vec<usize> = (1..)
+            .zip(self.text.lines())
+            .filter(|(_, line)| gives_key(line))
+            .map(|(n, _)| n)
+            .collect();
+        match lines[..] {
+            [line] => Error::at_line(&self.path, line, format!("{key} {problem}")),
+            _ => Error::in_file(&self.path, format!("{key} {problem}")),
+        }
+    }
+
+    /// A path given in the configuration, which is relative to it.
+    pub fn locate(&self, path: &Path) -> PathBuf {
+        let folder = folder_of(&self.path);
+        if folder == Path::new(".") { path.into() } else { folder.join(path) }
+    }
+}
+
+/// The same file by a path that holds in any folder.
+pub fn absolute(path: &Path) -> Result<PathBuf> {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).in_file(path, "has no absolute path")
+}
+
+fn plain_words(message: &str) -> String {
+    let words = [
+        ("usize", "a whole number, not negative"),
+        ("u64", "a whole number, not negative"),
+        ("f64", "a number"),
+        ("a sequence", "a list"),
+        ("struct ", "a section like "),
+    ];
+    words.iter().fold(message.to_string(), |text, (from, to)| text.replace(from, to))
+}
+
+/// Lower-cases keys and words, and writes whole numbers as integers. An `Err` is a repeated key.
+fn tidy(table: Table) -> std::result::Result<Table, String> {
+    let mut tidied = Table::new();
+    for (key, value) in table {
+        let key = key.to_lowercase();
+        let value = match value {
+            Value::Table(hints) if key == "hints" => {
+                let as_text = |value: Value| {
+                    value.as_str().map_or_else(|| value.to_string(), String::from).into()
+                };
+                Value::Table(
+                    hints.into_iter().map(|(name, value)| (name, as_text(value))).collect(),
+                )
+            }
+            Value::String(_) if LISTS.contains(&key.as_str()) => {
+                tidy_value(&key, vec![value].into())?
+            }
+            _ => tidy_value(&key, value)?,
+        };
+        if tidied.insert(key.clone(), value).is_some() {
+            return Err(key);
+        }
+    }
+    Ok(tidied)
+}
+
+fn tidy_value(key: &str, value: Value) -> std::result::Result<Value, String> {
+    Ok(match value {
+        Value::Table(table) => Value::Table(tidy(table)?),
+        Value::Array(items) => Value::Array(
+            items
+                .into_iter()
+                .map(|item| tidy_value(key, item))
+                .collect::<std::result::Result<_, _>>()?,
+        ),
+        Value::String(word) if WORDS.contains(&key) => word.trim().to_lowercase().into(),
+        Value::Integer(_) | Value::Float(_) if key == "name" => value.to_string().into(),
+        Value::Float(x) if x.fract() == 0.0 && x.abs() < 9e15 => Value::Integer(x as i64),
+        other => other,
+    })
+}
+
+/// A value that is not TOML may still be a number, as `.5` is, or a switch. Failing that it is a
+/// string, so that words and paths need no quotes.
+fn set(table: &mut Table, assignment: &str) -> Option<()> {
+    let (key, value) = assignment.split_once('=')?;
+    let key = key.trim().to_lowercase();
+    let (sections, name) = key.rsplit_once('.')?;
+    let mut table = table;
+    for section in sections.split('.') {
+        table = table.entry(section).or_insert_with(|| Table::new().into()).as_table_mut()?;
+    }
+    let value = value.trim();
+    let scalar = |text: &str| {
+        let number = || text.parse::<f64>().ok().filter(|x| x.is_finite()).map(Value::from);
+        let switch = || text.to_lowercase().parse::<bool>().ok().map(Value::from);
+        text.parse().ok().or_else(number).or_else(switch).unwrap_or_else(|| text.into())
+    };
+    let parsed = value.parse::<Value>().unwrap_or_else(|_| {
+        match value.strip_prefix('[').and_then(|v| v.strip_suffix(']')) {
+            Some(items) => {
+                items.split(',').map(str::trim).map(scalar).collect::<Vec<Value>>().into()
+            }
+            None => scalar(value),
+        }
+    });
+    table.insert(name.into(), parsed);
+    Some(())
+}

@@ -1,0 +1,257 @@
+//! The waves of a sweep, numbered with the last axis varying fastest.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::document::Document;
+use super::run::{GridKeys, PointRange, Points, Spacing};
+use crate::error::Result;
+use crate::flow::{Flow, Wave};
+use crate::store::read::MAX_AXIS;
+
+const MAX_WAVES: usize = 1_000_000_000;
+/// No coordinate is larger, and none but zero is smaller than its reciprocal.
+const LARGEST: f64 = 1e12;
+const MAX_NAME_BYTES: usize = 255;
+
+/// A way to give one coordinate of a wave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Coordinate {
+    Alpha,
+    LambdaXPlus,
+    Beta,
+    LambdaZPlus,
+    Omega,
+    CPlus,
+    LambdaTPlus,
+    YCPlus,
+}
+
+use Coordinate::*;
+
+/// The choices for the streamwise, spanwise and time axes.
+const CHOICES: [&[Coordinate]; 3] =
+    [&[Alpha, LambdaXPlus], &[Beta, LambdaZPlus], &[Omega, CPlus, LambdaTPlus, YCPlus]];
+pub const WAVENUMBERS: [Coordinate; 3] = [Alpha, Beta, Omega];
+
+impl Coordinate {
+    /// The name, the units and the description.
+    pub fn labels(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Alpha => ("alpha", "1/h", "streamwise wavenumber"),
+            LambdaXPlus => ("lambda_x_plus", "nu/u_tau", "streamwise wavelength"),
+            Beta => ("beta", "1/h", "spanwise wavenumber"),
+            LambdaZPlus => ("lambda_z_plus", "nu/u_tau", "spanwise wavelength"),
+            Omega => ("omega", "u_tau/h", "angular frequency"),
+            CPlus => ("c_plus", "u_tau", "phase speed"),
+            LambdaTPlus => ("lambda_t_plus", "nu/u_tau2", "period"),
+            YCPlus => ("y_c_plus", "nu/u_tau", "wall distance of the critical layer"),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.labels().0
+    }
+
+    /// Whether it gives a speed, which alpha turns into a frequency.
+    pub fn is_speed(self) -> bool {
+        matches!(self, CPlus | YCPlus)
+    }
+
+    fn given(self, keys: &GridKeys) -> Option<&Points> {
+        let all = [
+            &keys.alpha,
+            &keys.lambda_x_plus,
+            &keys.beta,
+            &keys.lambda_z_plus,
+            &keys.omega,
+            &keys.c_plus,
+            &keys.lambda_t_plus,
+            &keys.y_c_plus,
+        ];
+        all[self as usize].as_ref()
+    }
+
+    /// The wavenumber, frequency or speed for a value, or what is wrong with the value.
+    fn convert(self, value: f64, flow: &Flow) -> std::result::Result<f64, String> {
+        let re_tau = flow.re_tau();
+        match self {
+            _ if !value.is_finite() => Err("every value must be finite; for an infinite wavelength, give alpha, beta or omega = 0".into()),
+            _ if value != 0.0 && !(1.0 / LARGEST..=LARGEST).contains(&value.abs()) => Err(format!("its size must be from 1e-12 to {LARGEST:e}")),
+            LambdaXPlus | LambdaZPlus | LambdaTPlus if value == 0.0 => Err("a wavelength or period cannot be zero".into()),
+            LambdaXPlus | LambdaZPlus | LambdaTPlus => Ok(TAU * re_tau / value),
+            YCPlus if !(0.0..=re_tau).contains(&value) => Err(format!("it must be from 0 to Re_tau = {re_tau:.1}")),
+            YCPlus => Ok(flow.at(value / re_tau).mean),
+            Alpha | Beta | Omega | CPlus => Ok(value),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GridAxis {
+    pub coordinate: Coordinate,
+    /// As given.
+    pub values: Vec<f64>,
+    /// As wavenumbers, frequencies or speeds.
+    converted: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Grid {
+    Product([GridAxis; 3]),
+    /// Each wave's name, and its alpha, beta and omega.
+    List(Vec<(String, [f64; 3])>),
+}
+
+impl Points {
+    /// The values, or what is wrong with them.
+    pub fn expand(&self) -> std::result::Result<Vec<f64>, String> {
+        let values = match self {
+            Self::One(value) => vec![*value],
+            Self::List(values) => values.clone(),
+            Self::Range(range) => range.expand()?,
+        };
+        match values.len() {
+            0 => Err("is empty; give at least one value".into()),
+            1..=MAX_AXIS => Ok(values),
+            _ => Err(format!("has over {MAX_AXIS} values, the limit")),
+        }
+    }
+}
+
+impl PointRange {
+    fn expand(&self) -> std::result::Result<Vec<f64>, String> {
+        let Self { from, to, points, spacing } = *self;
+        if points > MAX_AXIS {
+            return Err(format!("has {points} points; the limit is {MAX_AXIS}"));
+        } else if !(from.is_finite() && to.is_finite()) {
+            return Err(format!("runs from {from} to {to}; both ends must be finite"));
+        } else if points == 1 && from != to {
+            return Err("has one point but two ends; give more points, or a single number".into());
+        } else if spacing == Spacing::Log && from * to <= 0.0 {
+            return Err("is log-spaced, so its ends must have one sign and not be zero".into());
+        }
+        let (last, at) = (points.saturating_sub(1), |i: usize| i as f64);
+        let value = |i: usize| match spacing {
+            _ if i == 0 => from,
+            _ if i == last => to,
+            Spacing::Linear => (from * at(last - i) + to * at(i)) / at(last),
+            Spacing::Log => from * libm::pow(to / from, at(i) / at(last)),
+        };
+        let snapped = |x: f64| {
+            if spacing == Spacing::Linear && x.abs() < 1e-14 * (to - from).abs() { 0.0 } else { x }
+        };
+        Ok((0..points).map(value).map(snapped).collect())
+    }
+}
+
+impl Grid {
+    pub fn of_wavenumbers(axes: &[Vec<f64>; 3]) -> Self {
+        Self::Product([0, 1, 2].map(|i| GridAxis {
+            coordinate: WAVENUMBERS[i],
+            values: axes[i].clone(),
+            converted: axes[i].clone(),
+        }))
+    }
+
+    pub fn has_axes(keys: &GridKeys) -> bool {
+        CHOICES.concat().iter().any(|coordinate| coordinate.given(keys).is_some())
+    }
+
+    /// From the keys of `section`.
+    pub fn product(
+        document: &Document,
+        section: &str,
+        keys: &GridKeys,
+        flow: &Flow,
+    ) -> Result<Self> {
+        let axis = |choices: &[Coordinate]| {
+            let given: Vec<_> = choices.iter().filter_map(|&c| Some((c, c.given(keys)?))).collect();
+            let [(coordinate, points)] = given[..] else {
+                let names: Vec<&str> = choices.iter().map(|c| c.name()).collect();
+                return Err(
+                    document.error(section, format!("needs exactly one of {}", names.join(", ")))
+                );
+            };
+            let key = format!("{section}.{}", coordinate.name());
+            let values = points.expand().map_err(|problem| document.error(&key, problem))?;
+            let convert = |&value: &f64| {
+                coordinate
+                    .convert(value, flow)
+                    .map_err(|why| document.error(&key, format!("holds {value}; {why}")))
+            };
+            Ok(GridAxis {
+                coordinate,
+                converted: values.iter().map(convert).collect::<Result<_>>()?,
+                values,
+            })
+        };
+        let grid = Self::Product([axis(CHOICES[0])?, axis(CHOICES[1])?, axis(CHOICES[2])?]);
+        if grid.len() > MAX_WAVES {
+            return Err(document.error(
+                section,
+                format!("has {} waves; the limit is {MAX_WAVES}, so split it", grid.len()),
+            ));
+        }
+        Ok(grid)
+    }
+
+    pub fn list(document: &Document, waves: &[GridKeys], flow: &Flow) -> Result<Self> {
+        let entry = |(number, keys): (usize, &GridKeys)| {
+            let (section, name) =
+                (format!("wave[{number}]"), keys.name.clone().unwrap_or_default());
+            let grid = Self::product(document, &section, keys, flow)?;
+            if grid.len() > 1 || keys.from_spod.is_some() {
+                return Err(
+                    document.error(&section, "takes one number for each key; use [grid] for more")
+                );
+            } else if name.len() > MAX_NAME_BYTES || name.contains('\0') {
+                return Err(document.error(
+                    &section,
+                    format!("needs a name of at most {MAX_NAME_BYTES} bytes, without nulls"),
+                ));
+            }
+            let Wave { alpha, beta, omega } = grid.wave(0);
+            Ok((name, [alpha, beta, omega]))
+        };
+        Ok(Self::List((1..).zip(waves).map(entry).collect::<Result<_>>()?))
+    }
+
+    pub fn shape(&self) -> Vec<usize> {
+        match self {
+            Self::Product(axes) => axes.iter().map(|axis| axis.values.len()).collect(),
+            Self::List(waves) => vec![waves.len()],
+        }
+    }
+
+    pub fn axis_names(&self) -> Vec<&'static str> {
+        match self {
+            Self::Product(axes) => axes.iter().map(|axis| axis.coordinate.name()).collect(),
+            Self::List(_) => vec!["wave"],
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Product(axes) => axes.iter().map(|axis| axis.values.len()).product(),
+            Self::List(waves) => waves.len(),
+        }
+    }
+
+    pub fn wave(&self, index: usize) -> Wave {
+        let [alpha, beta, omega] = match self {
+            Self::List(waves) => waves[index].1,
+            Self::Product([x, z, t]) => {
+                let (nz, nt) = (z.values.len(), t.values.len());
+                let (alpha, timing) = (x.converted[index / nt / nz], t.converted[index % nt]);
+                [
+                    alpha,
+                    z.converted[index / nt % nz],
+                    if t.coordinate.is_speed() { alpha * timing } else { timing },
+                ]
+            }
+        };
+        Wave { alpha, beta, omega }
+    }
+}

@@ -1,0 +1,5 @@
+//! Configurations: TOML, `--set`, the keys and their limits.
+
+pub mod document;
+pub mod grid;
+pub mod run;

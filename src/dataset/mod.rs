@@ -1,0 +1,3 @@
+//! Labelled arrays, whether in a file or in memory.
+
+pub mod shape;

@@ -1,0 +1,6 @@
+//! Ranks, slabs, rounds, stopping and progress.
+
+pub mod progress;
+pub mod schedule;
+pub mod stop;
+pub mod world;

@@ -1,0 +1,141 @@
+//! Channelflow 2 snapshots: NetCDF-4 files of the velocity less a base flow, with the time in
+//! their names.
+
+use std::f64::consts::PI;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::read::Reader;
+use crate::error::{Error, InFile, Result};
+use crate::table::{self, text};
+
+const COMPONENTS: [&str; 3] = ["Velocity_X", "Velocity_Y", "Velocity_Z"];
+
+/// The files that match a pattern in a folder, with their times, in order of time.
+pub fn find(folder: &Path, pattern: &Path) -> Result<Vec<(f64, PathBuf)>> {
+    let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let (pattern, mut files) = (&folder.join(pattern), vec![]);
+    for path in glob::glob(&escaped.to_string_lossy()).in_file(pattern, "is not a valid pattern")? {
+        let path = path.in_file(pattern, "cannot be listed")?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let digits = stem.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.').len();
+        let Ok(time) = stem[digits..].parse::<f64>() else {
+            return Err(Error::in_file(
+                &path,
+                "has no time at the end of its name, as u12.500.nc has; narrow the pattern",
+            ));
+        };
+        files.push((time, path));
+    }
+    if files.is_empty() {
+        return Err(Error::in_file(
+            pattern,
+            "matches no file; check input.snapshots, which is relative to the configuration",
+        ));
+    }
+    files.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(files)
+}
+
+/// The box and the points of a snapshot, in the simulation's units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mesh {
+    pub lx: f64,
+    pub lz: f64,
+    /// The sizes of the arrays. The attributes Nx and Nz count the dealiasing padding too.
+    pub nx: usize,
+    pub nz: usize,
+    /// From the upper wall down.
+    pub y: Vec<f64>,
+}
+
+impl Mesh {
+    pub fn half_height(&self) -> f64 {
+        0.5 * (self.y[0] - self.y[self.y.len() - 1])
+    }
+}
+
+impl std::fmt::Display for Mesh {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { lx, lz, nx, nz, y } = self;
+        write!(
+            f,
+            "{nx} x {} x {nz} points in a box of {lx} x {} x {lz}",
+            y.len(),
+            2.0 * self.half_height()
+        )
+    }
+}
+
+pub struct Snapshot {
+    pub reader: Reader,
+    pub mesh: Mesh,
+}
+
+impl Snapshot {
+    pub fn open(path: &Path) -> Result<Self> {
+        let reader = Reader::open(path)?;
+        let y = reader.axis("Y")?;
+        let shape = reader.shaped(COMPONENTS[0], &[None, Some(y.len()), None], "Z, Y, X")?.shape();
+        for name in COMPONENTS {
+            reader.shaped(name, &[shape[0], shape[1], shape[2]].map(Some), "Z, Y, X")?;
+        }
+        let length =
+            |name: &str| reader.number(name).filter(|length| length.is_finite() && *length > 0.0);
+        let (Some(lx), Some(lz)) = (length("Lx"), length("Lz")) else {
+            return reader.refuse("lacks the attribute Lx or Lz; is it a Channelflow snapshot?");
+        };
+        Ok(Self { reader, mesh: Mesh { lx, lz, nx: shape[2], nz: shape[0], y } })
+    }
+
+    /// The three components as (Z, Y, X), for a range of Y.
+    pub fn planes(&self, y: std::ops::Range<usize>) -> Result<[Vec<f64>; 3]> {
+        let read = |name: &str| {
+            let values: Vec<f64> =
+                self.reader.slice(&self.reader.dataset(name)?, &[0..self.mesh.nz, y.clone()])?;
+            match values.iter().all(|value| value.is_finite()) {
+                true => Ok(values),
+                false => self
+                    .reader
+                    .refuse(format!("{name} holds a number that is not finite; replace the file")),
+            }
+        };
+        Ok([read(COMPONENTS[0])?, read(COMPONENTS[1])?, read(COMPONENTS[2])?])
+    }
+}
+
+/// The base flow at the snapshots' points, from the upper wall down. Channelflow saves it as a line
+/// `% N a b P` and the values, or with `S` and the Chebyshev coefficients.
+pub fn read_base_flow(path: &Path, points: usize) -> Result<Vec<f64>> {
+    let (content, mut values, mut is_spectral) = (text::read(path)?.content, vec![], false);
+    for (line, text) in (1..).zip(content.lines().map(str::trim)) {
+        if text.starts_with(['%', '#']) {
+            is_spectral |= text.ends_with(" S");
+        } else if !text.is_empty() {
+            let value = table::number(text).filter(|value| value.is_finite());
+            values.push(value.ok_or_else(|| {
+                Error::at_line(
+                    path,
+                    line,
+                    "is not one finite number; give the base flow as Channelflow saves it",
+                )
+            })?);
+        }
+    }
+    if values.len() != points {
+        let problem = format!(
+            "has {} values, but the snapshots have {points} points in y; give this run's base flow",
+            values.len()
+        );
+        return Err(Error::in_file(path, problem));
+    }
+    let series = |j: usize| {
+        values
+            .iter()
+            .enumerate()
+            .map(|(k, c)| c * libm::cos(PI * (j * k) as f64 / (points - 1) as f64))
+            .sum()
+    };
+    Ok(if is_spectral { (0..points).map(series).collect() } else { values })
+}

@@ -1,0 +1,284 @@
+//! The SPOD file: what `fslm spod` writes and `fslm run` reads.
+
+use std::path::Path;
+
+use hdf5::Dataset;
+
+use super::read::Reader;
+use super::{Attribute, Axis, Element, Layout, Variable, provenance};
+use crate::error::Result;
+use crate::flow::{Parity, Wave, quadrature};
+use crate::linalg::C64;
+use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
+
+/// Every rank holds the first eigenvalues, at eight bytes each.
+const MAX_WAVES: usize = 100_000_000;
+pub const GRID: [&str; 3] = ["alpha", "beta", "omega"];
+
+pub struct SpodFile {
+    reader: Reader,
+    axes: [Vec<f64>; 3],
+}
+
+impl SpodFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let reader = Reader::open(path)?;
+        reader.check_version()?;
+        let axes = [reader.axis(GRID[0])?, reader.axis(GRID[1])?, reader.axis(GRID[2])?];
+        if let Some(i) = axes.iter().position(|axis| !axis.is_sorted_by(|a, b| a < b)) {
+            return reader
+                .refuse(format!("`{}` does not ascend; sort it, and the data with it", GRID[i]));
+        }
+        if axes.iter().map(Vec::len).product::<usize>() > MAX_WAVES {
+            return reader.refuse(format!("has over {MAX_WAVES} waves, the limit; split it"));
+        }
+        Ok(Self { reader, axes })
+    }
+
+    /// Refuses a file of another parity or flow. Returns a warning if it is only a little off.
+    pub fn check_matches(&self, parity: Parity, re_tau: f64) -> Result<Option<String>> {
+        let path = self.reader.path.display();
+        let (Some(own_parity), Some(own_re_tau)) =
+            (self.reader.text("parity"), self.reader.number("re_tau"))
+        else {
+            return self.reader.refuse(
+                "lacks the attribute `parity` or `re_tau`; add both, so that they can be checked",
+            );
+        };
+        if own_parity.trim().to_lowercase() != parity.name() {
+            return self.reader.refuse(format!(
+                "holds SPOD of {own_parity} parity, but model.parity is \"{}\"; make them agree",
+                parity.name()
+            ));
+        }
+        let mismatch = format!("is at Re_tau = {own_re_tau:.1}, but the profile is at {re_tau:.1}");
+        match (own_re_tau / re_tau - 1.0).abs() {
+            ..=0.01 => Ok(None),
+            ..=0.05 => Ok(Some(format!("{path}: {mismatch}"))),
+            _ => self.reader.refuse(format!("{mismatch}; give SPOD and profiles of one flow")),
+        }
+    }
+
+    fn wave(&self, index: usize) -> Wave {
+        let [alpha, beta, omega] = &self.axes;
+        let pair = index / omega.len();
+        Wave {
+            alpha: alpha[pair / beta.len()],
+            beta: beta[pair % beta.len()],
+            omega: omega[index % omega.len()],
+        }
+    }
+
+    pub fn eigenvalues(&self) -> Result<Eigenvalues> {
+        let [a, b, c] = self.axes.each_ref().map(Vec::len);
+        let dataset = self.reader.shaped(
+            "eigenvalue",
+            &[Some(a), Some(b), Some(c), None],
+            "alpha, beta, omega, value",
+        )?;
+        let (kept, mut values) = (dataset.shape()[3].min(2), Vec::<f64>::with_capacity(a * b * c));
+        for i in 0..a {
+            let leading: Vec<f64> =
+                self.reader.slice(&dataset, &[i..i + 1, 0..b, 0..c, 0..kept])?;
+            if leading
+                .chunks(kept)
+                .any(|wave| wave[0] > 0.0 && wave[kept - 1] > 1.000_001 * wave[0])
+            {
+                return self.reader.refuse(format!(
+                    "`eigenvalue` ascends along its last axis at alpha = {}; put the largest first, and the modes with them",
+                    self.axes[0][i]
+                ));
+            }
+            values.extend(leading.iter().step_by(kept));
+        }
+        if let Some(i) = values.iter().position(|value| !(value.is_finite() && *value > 0.0)) {
+            let Wave { alpha, beta, omega } = self.wave(i);
+            return self.reader.refuse(format!(
+                "the first eigenvalue at alpha = {alpha}, beta = {beta}, omega = {omega} is {}; it must be positive",
+                values[i]
+            ));
+        }
+        Ok(Eigenvalues::Grid { axes: self.axes.clone(), values })
+    }
+
+    /// The modes, if the file has them. None is read yet.
+    pub fn modes(self) -> Result<Option<SpodModes>> {
+        if !self.reader.has("mode") {
+            return Ok(None);
+        }
+        let mut y = self.reader.axis("y")?;
+        let [a, b, c] = self.axes.each_ref().map(|axis| Some(axis.len()));
+        let shape = [a, b, c, None, Some(3), Some(y.len())];
+        let dataset =
+            self.reader.shaped("mode", &shape, "alpha, beta, omega, mode, component, y")?;
+        self.reader.complex_slice(&dataset, &[0..1, 0..1, 0..1, 0..1])?;
+        let descending = y[0] > y[y.len() - 1];
+        if descending {
+            y.reverse();
+        }
+        // From 0 to 2, or from 0 to 1, y is the distance from the lower wall.
+        if y[0] > -1e-6 {
+            y.iter_mut().for_each(|y| *y -= 1.0);
+        }
+        let last = y[y.len() - 1];
+        if !(y.len() > 4
+            && y.is_sorted_by(|a, b| a < b)
+            && (-1.000_001..-0.8).contains(&y[0])
+            && (last.abs() < 0.2 || (0.8..1.000_001).contains(&last)))
+        {
+            return self.reader.refuse(
+                "`y` must run in order across the channel or its lower half, in half-heights",
+            );
+        }
+        let weights =
+            if last < 0.5 { quadrature::half_weights(&y) } else { quadrature::weights_for(&y) };
+        Ok(Some(SpodModes { file: self, dataset, descending, y, weights }))
+    }
+}
+
+pub struct SpodModes {
+    file: SpodFile,
+    dataset: Dataset,
+    descending: bool,
+    /// Ascending, with the walls at -1 and 1.
+    pub y: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl SpodModes {
+    /// The nearest stored frequency and its leading mode, if the wavenumbers match a stored pair.
+    pub fn leading(&self, wave: Wave) -> Result<Option<(f64, Vec<[C64; 3]>)>> {
+        let axes = &self.file.axes;
+        let [i, j, k] = [
+            nearest(&axes[0], wave.alpha),
+            nearest(&axes[1], wave.beta),
+            nearest(&axes[2], wave.omega),
+        ];
+        if !(matches(axes[0][i], wave.alpha) && matches(axes[1][j], wave.beta)) {
+            return Ok(None);
+        }
+        let mode =
+            self.file.reader.complex_slice(&self.dataset, &[i..i + 1, j..j + 1, k..k + 1, 0..1])?;
+        let n = self.y.len();
+        let point = |p: usize| {
+            [0, 1, 2]
+                .map(|component| mode[component * n + if self.descending { n - 1 - p } else { p }])
+        };
+        Ok(Some((axes[2][k], (0..n).map(point).collect())))
+    }
+
+    /// Refuses modes of the other parity, and returns a warning if they are odd in another way. It
+    /// goes by the most energetic wave, since the weakest may be mere roundoff.
+    pub fn check(&self, eigenvalues: &Eigenvalues, parity: Parity) -> Result<Option<String>> {
+        let Eigenvalues::Grid { values, .. } = eigenvalues else { return Ok(None) };
+        let strongest = (0..values.len()).max_by(|&i, &j| values[i].total_cmp(&values[j]));
+        let wave @ Wave { alpha, beta, omega } = self.file.wave(strongest.unwrap_or(0));
+        let Some((_, mode)) = self.leading(wave)? else { return Ok(None) };
+
+        let square = |point: &[C64; 3]| point.iter().map(C64::norm_sqr).sum::<f64>();
+        let (energy, peak) =
+            (mode.iter().map(square).sum::<f64>(), mode.iter().map(square).fold(0.0, f64::max));
+        let signs = parity.mirror_signs();
+        let other_parity = |(own, mirror): (&[C64; 3], &[C64; 3])| {
+            square(&[0, 1, 2].map(|i| 0.5 * (own[i] - signs[i] * mirror[i])))
+        };
+        let share = match quadrature::is_symmetric(&self.y) {
+            true => mode.iter().zip(mode.iter().rev()).map(other_parity).sum::<f64>() / energy,
+            false => 0.0,
+        };
+        let problem = if !energy.is_normal() {
+            "is zero or not finite, and such modes give no collinearity".into()
+        } else if share > 0.05 {
+            format!(
+                "is {:.0}% of the other parity than {}; split the data by parity, where odd has u and w odd in y and v even",
+                100.0 * share,
+                parity.name()
+            )
+        } else if self.y[0] < -0.999_999 && square(&mode[0]) > 1e-4 * peak {
+            "does not vanish at the wall; check `y`, which from 0 to 1 is the distance from the lower wall".into()
+        } else {
+            return Ok(None);
+        };
+        let problem = format!(
+            "the mode at alpha = {alpha:.5}, beta = {beta:.5}, omega = {omega:.5} {problem}"
+        );
+        match share > 0.95 {
+            true => self.file.reader.refuse(problem),
+            false => Ok(Some(format!("{}: {problem}", self.file.reader.path.display()))),
+        }
+    }
+}
+
+/// What a new SPOD file is to hold.
+pub struct SpodContents<'a> {
+    pub axes: [&'a [f64]; 3],
+    pub y: &'a [f64],
+    pub values: usize,
+    pub modes: usize,
+    pub re_tau: f64,
+    pub parity: Parity,
+}
+
+impl SpodContents<'_> {
+    /// The first variables are those over the whole grid: the eigenvalues, then any modes.
+    pub fn layout(&self) -> Layout {
+        let over = |more: &[&'static str]| [&GRID, more].concat();
+        let mut layout = Layout {
+            axes: vec![
+                Axis::new("alpha", self.axes[0], "1/h", "streamwise wavenumber"),
+                Axis::new("beta", self.axes[1], "1/h", "spanwise wavenumber"),
+                Axis::new("omega", self.axes[2], "u_tau/h", "angular frequency"),
+                Axis::counting("value", 1, self.values, "rank of the eigenvalue"),
+                Axis::new(
+                    "probability",
+                    &[0.025, 0.975],
+                    "1",
+                    "ends of the 95% confidence interval",
+                ),
+                Axis::y(self.y),
+            ],
+            variables: vec![Variable::new(
+                "eigenvalue",
+                Element::F64,
+                &over(&["value"]),
+                "u_tau h2",
+                "SPOD eigenvalue, as a density per unit omega",
+            )],
+            attributes: provenance("fslm spod"),
+        };
+        if self.modes > 0 {
+            layout.axes.extend([
+                Axis::counting("rank", 1, self.modes, "rank of the mode"),
+                Axis::components(),
+            ]);
+            layout.variables.push(Variable::new(
+                "mode",
+                Element::Complex32,
+                &over(&["rank", "component", "y"]),
+                "h-1/2",
+                "SPOD mode of unit energy",
+            ));
+        }
+        layout.variables.extend([
+            Variable::new(
+                "realisations",
+                Element::I32,
+                &GRID[..2],
+                "1",
+                "Welch blocks, counting those of the mirror image in z",
+            ),
+            Variable::new(
+                "confidence",
+                Element::F64,
+                &["alpha", "beta", "probability"],
+                "1",
+                "factors on an eigenvalue that bound its 95% confidence interval",
+            ),
+        ]);
+        layout.attributes.extend([
+            ("re_tau", Attribute::Real(self.re_tau)),
+            ("parity", Attribute::Text(self.parity.name().into())),
+        ]);
+        layout
+    }
+}

@@ -1,0 +1,251 @@
+//! What a column holds, going by its name.
+
+use crate::table::is_column_number;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Y,
+    YPlus,
+    Mean,
+    Uu,
+    Vv,
+    Ww,
+    Uv,
+}
+
+impl Quantity {
+    /// The quantities that are not coordinates.
+    pub const VALUES: [Self; 5] = [Self::Mean, Self::Uu, Self::Vv, Self::Ww, Self::Uv];
+
+    pub fn name(self) -> &'static str {
+        ["y", "y_plus", "U", "uu", "vv", "ww", "uv"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Role {
+    pub quantity: Quantity,
+    /// Whether the column holds the square root of the quantity.
+    pub rms: bool,
+    /// Whether the name says that it is in wall units, or over the half-height.
+    pub scaled: bool,
+}
+
+impl Role {
+    pub fn is_coordinate(&self) -> bool {
+        !Quantity::VALUES.contains(&self.quantity)
+    }
+}
+
+pub const KNOWN_NAMES: &str =
+    "y, y_plus, U, uu, vv, ww, uv, -uv, u_rms, v_rms, w_rms, and _ for a column to skip";
+
+/// The axis that a file has normal to the wall. The flow is along x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Normal {
+    Y,
+    Z,
+}
+
+/// The ways to write one direction.
+struct Axis {
+    letter: &'static str,
+    digit: &'static str,
+    velocities: [&'static str; 3],
+}
+
+const X: Axis = Axis { letter: "x", digit: "1", velocities: ["u", "ux", "u1"] };
+const Y: Axis = Axis { letter: "y", digit: "2", velocities: ["v", "uy", "u2"] };
+const Z: Axis = Axis { letter: "z", digit: "3", velocities: ["w", "uz", "u3"] };
+
+// In these patterns `A` is the velocity along one axis, `I` its letter and `M` its digit. `B`, `J`
+// and `N` are the same for a second axis.
+const WALL_DISTANCE: &str = "I xM";
+const OVER_HALF_HEIGHT: &str = "I/h I/delta I/d Ih Ioverh Ioverdelta Idelta xM/h xM/delta";
+const IN_WALL_UNITS: &str = "Ip Iutau/nu utauI/nu";
+const MEAN: &str = "A Am AmeanI meanvelocity";
+const COVARIANCE: &str = "AB BA rAB rMN rIJ covAB ApBp uprime2meanIJ";
+const VARIANCE: &str = "A2 varA Avar Arms2";
+const RMS: &str = "Arms rmsA sqrtAA sqrtA2 Astd stdA sigmaA σA";
+/// Without a second factor, a prime stands for the RMS.
+const PRIMED: &str = "A' Aprime";
+
+impl Axis {
+    fn spells(&self, second: &Self, patterns: &str, name: &str) -> bool {
+        (0..3).any(|style| {
+            patterns.split(' ').any(|pattern| {
+                let rest = pattern.chars().try_fold(name, |rest, symbol| match symbol {
+                    'A' => rest.strip_prefix(self.velocities[style]),
+                    'B' => rest.strip_prefix(second.velocities[style]),
+                    'I' => rest.strip_prefix(self.letter),
+                    'J' => rest.strip_prefix(second.letter),
+                    'M' => rest.strip_prefix(self.digit),
+                    'N' => rest.strip_prefix(second.digit),
+                    _ => rest.strip_prefix(symbol),
+                });
+                rest == Some("")
+            })
+        })
+    }
+
+    fn has(&self, patterns: &str, name: &str) -> bool {
+        self.spells(self, patterns, name)
+    }
+}
+
+/// A name without its typography and its units.
+struct Name {
+    core: String,
+    negated: bool,
+    scaled: bool,
+    /// Whether a remark after the name says so.
+    rms: bool,
+}
+
+impl Name {
+    fn new(name: &str) -> Self {
+        const SPELLINGS: [(&str, &str); 20] = [
+            ("′", "'"),
+            ("’", "'"),
+            ("\"", "'"),
+            ("\\prime", "'"),
+            ("²", "2"),
+            ("⁺", "+"),
+            ("plus", "+"),
+            ("τ", "tau"),
+            ("/u*", "/utau"),
+            ("/u_*", "/utau"),
+            ("δ", "delta"),
+            ("ν", "nu"),
+            ("ū", "u"),
+            ("\\overline", ""),
+            ("\\langle", ""),
+            ("\\rangle", ""),
+            ("<sup>", ""),
+            ("</sup>", ""),
+            ("<sub>", ""),
+            ("</sub>", ""),
+        ];
+        let mut name = name.replace('$', "").trim().to_lowercase();
+        // Neither a unit after the name nor a column number beside it changes its meaning.
+        let number = name.rfind('(').filter(|&at| is_column_number(&name[at..]));
+        let unit = name.find('[').or(name.find(" (")).or(number).filter(|&at| at > 0);
+        let remark = name.split_off(unit.unwrap_or(name.len()));
+        let rms = remark.contains("rms") || remark.contains("r.m.s");
+        if name.len() == 1 && (rms || remark.contains("var")) {
+            name = name.repeat(2);
+        }
+        let name = name.trim_start_matches(|c: char| c.is_ascii_digit() || "(:).".contains(c));
+        let name =
+            SPELLINGS.iter().fold(name.to_string(), |name, (from, to)| name.replace(from, to));
+        let unsigned = name.strip_prefix(['-', '\u{2212}']);
+        let mut core: String = (unsigned.unwrap_or(&name).chars())
+            .filter(|c| c.is_alphanumeric() || "'/-".contains(*c))
+            .collect();
+        let mut drop_unit = |units: &str| {
+            let rest = units.split(' ').find_map(|unit| core.strip_suffix(unit).map(str::len));
+            rest.inspect(|&length| core.truncate(length)).is_some()
+        };
+        let scaled = drop_unit("/utau2 /utau /ut2 /ut") || name.contains('+');
+        drop_unit("/ub2 /ub /ubulk2 /ubulk /uc2 /uc /u02 /u0");
+        Self { core, negated: unsigned.is_some(), scaled, rms }
+    }
+
+    fn coordinate(&self, normal: &Axis) -> Option<Role> {
+        let is = |patterns: &str| !self.negated && normal.has(patterns, &self.core);
+        let role = |quantity, scaled| Role { quantity, rms: false, scaled };
+        if is(IN_WALL_UNITS) || self.scaled && is(WALL_DISTANCE) {
+            Some(role(Quantity::YPlus, true))
+        } else if is(OVER_HALF_HEIGHT) || normal.letter == Y.letter && is("eta") {
+            Some(role(Quantity::Y, true))
+        } else {
+            is(WALL_DISTANCE).then(|| role(Quantity::Y, false))
+        }
+    }
+
+    /// The statistic that `core`, the name or a part of it, stands for.
+    fn statistic(&self, core: &str, [normal, span]: [&Axis; 2]) -> Option<Role> {
+        let role = |quantity, rms| Role { quantity, rms, scaled: self.scaled };
+        let unprimed = core.replace('\'', "");
+        if X.spells(normal, COVARIANCE, &unprimed) {
+            return Some(role(Quantity::Uv, false));
+        }
+        if self.negated {
+            return None;
+        }
+        if X.has(MEAN, core) {
+            return Some(role(Quantity::Mean, false));
+        }
+        let components = [(Quantity::Uu, &X), (Quantity::Vv, normal), (Quantity::Ww, span)];
+        let find = |patterns: &str, name: &str, rms: bool| {
+            let found = components.iter().find(|(_, axis)| axis.has(patterns, name));
+            found.map(|(quantity, _)| role(*quantity, rms))
+        };
+        (find(PRIMED, core, true).or(find(RMS, &unprimed, true)))
+            .or(find(COVARIANCE, &unprimed, self.rms))
+            .or(find(VARIANCE, &unprimed, self.rms))
+    }
+}
+
+/// Recognises the spellings of the common databases and solvers, in any letter case.
+pub fn role(name: &str, normal: Normal) -> Option<Role> {
+    let name = Name::new(name);
+    let axes = if normal == Normal::Y { [&Y, &Z] } else { [&Z, &Y] };
+    let statistic = |core: &str| name.statistic(core, axes);
+    let averaged = || {
+        let bare = |word| name.core.strip_suffix(word).or(name.core.strip_prefix(word));
+        // The mean of a primed velocity is not its RMS.
+        let words = ["mean", "avg", "ave", "bar"];
+        words.into_iter().filter_map(bare).filter_map(statistic).find(|role| !role.rms)
+    };
+    // As `yp` is y+, so `uup` is uu+. A p may also be a prime, so it does not vouch for the units.
+    let with_p = || statistic(name.core.strip_suffix('p').filter(|core| !core.contains('\''))?);
+    name.coordinate(axes[0]).or_else(|| statistic(&name.core)).or_else(averaged).or_else(with_p)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Quantity::{self, *};
+    use super::{Normal, role};
+
+    #[track_caller]
+    fn assert_roles(normal: Normal, cases: &[(&str, Option<(Quantity, bool)>)]) {
+        for (names, expected) in cases {
+            for name in names.split('|') {
+                let found = role(name, normal).map(|role| (role.quantity, role.rms));
+                assert_eq!(found, *expected, "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn spellings() {
+        let cases = [
+            ("y/delta|Y/H|y|y [m]|1:y|y(1)|x2|eta", Some((Y, false))),
+            ("y^+|y+|Y_PLUS|yplus|y^{+}|y+ (=180*y)|yp|y*u_tau/nu|x2+", Some((YPlus, false))),
+            ("U|Umean|<u>|U+|U/u_tau|u_plus|U(2)|U1|ux_mean|Up|Ū|U/u*", Some((Mean, false))),
+            ("u'u'|R_uu|<u'u'>+|uu+|u'^2|R11|u_rms^2|UPrime2Mean_XX|u2", Some((Uu, false))),
+            ("uzuz|u3u3|ww_avg|mean(w'w')|wwp|wpwp|w<sup>2</sup>", Some((Ww, false))),
+            ("v'+|rms(v)|v_rms|Vrms+|sqrt(<v'v'>)|v'|v (rms)|vv (rms)", Some((Vv, true))),
+            ("uy_rms|u2rms|u_2'|vrmsp", Some((Vv, true))),
+            ("uv'+|-uv|<u'v'>|R_uv|-u'v'+|$-\\overline{u'v'}^+$|uv/Ub^2", Some((Uv, false))),
+            ("u1u2|uxuy|mean_uv|uvp|cov(u,v)", Some((Uv, false))),
+            ("dU/dy|W|<v>|<u'u'u'>|<u'u'v'>|uw'+|om_y'+|k|P|1-y/h|-U|p'|_", None),
+            ("z|z+|uy|uy_mean|mean(u')|u'p'|<v'p'>|u'u'p'|tau_xy|UMean_y", None),
+        ];
+        assert_roles(Normal::Y, &cases);
+    }
+
+    #[test]
+    fn with_z_normal_to_the_wall_v_and_w_trade_places() {
+        let cases = [
+            ("z|z/h|x3", Some((Y, false))),
+            ("z+|zp", Some((YPlus, false))),
+            ("ww|R33|uzuz", Some((Vv, false))),
+            ("v_rms|v'", Some((Ww, true))),
+            ("uw|-u'w'|R_xz", Some((Uv, false))),
+            ("y|y+|uv|eta", None),
+        ];
+        assert_roles(Normal::Z, &cases);
+    }
+}

@@ -1,0 +1,207 @@
+//! One profile file, with its columns identified.
+
+use std::path::PathBuf;
+
+use regex_lite::Regex;
+
+use super::names::{KNOWN_NAMES, Normal, Quantity, Role, role};
+use crate::error::{Error, Result};
+use crate::table::{Table, number};
+
+const MAX_ROWS: usize = 100_000;
+
+pub struct Sheet {
+    pub path: PathBuf,
+    pub lines: Vec<usize>,
+    /// By `Quantity`, with RMS values squared.
+    columns: [Option<Vec<f64>>; 7],
+    /// The Reynolds number that the heading gives.
+    pub stated_re_tau: Option<f64>,
+    /// Whether the name of the mean says that it is in wall units.
+    pub mean_is_scaled: bool,
+    /// Which column was taken for what.
+    pub description: String,
+}
+
+/// What each column of a table holds.
+pub struct Roles {
+    columns: Vec<Option<Role>>,
+    normal: Normal,
+}
+
+impl Roles {
+    /// `None` unless the names give a quantity, and a coordinate that varies.
+    fn new(table: &Table, names: &[String], normal: Normal) -> Option<Self> {
+        let columns: Vec<Option<Role>> = names.iter().map(|name| role(name, normal)).collect();
+        let named = || columns.iter().zip(&table.columns).filter_map(|(r, c)| Some(((*r)?, c)));
+        let varies = |column: &[f64]| column.len() == 1 || column.iter().any(|y| *y != column[0]);
+        (named().any(|(role, _)| !role.is_coordinate())
+            && named().any(|(role, column)| role.is_coordinate() && varies(column)))
+        .then_some(Self { columns, normal })
+    }
+}
+
+/// The roles from the user's names or else the heading. `None` if the heading does not give them.
+pub fn roles(table: &Table, given: &[String]) -> Result<Option<Roles>> {
+    let candidates = if given.is_empty() { table.possible_names() } else { vec![given.to_vec()] };
+    let roles = [Normal::Y, Normal::Z].into_iter().find_map(|normal| {
+        let usable = candidates.iter().filter_map(|names| Roles::new(table, names, normal));
+        // Of equals, the last is taken, which is the line nearest the numbers.
+        usable.rev().max_by_key(|roles| roles.columns.iter().flatten().count())
+    });
+    let refuse = |problem: String| Err(Error::in_file(&table.path, problem));
+    if given.len() > table.columns.len() {
+        return refuse(format!(
+            "has {} columns, but {} are named; remove the extra names",
+            table.columns.len(),
+            given.len()
+        ));
+    }
+    let normal = roles.as_ref().map_or(Normal::Y, |roles| roles.normal);
+    if let Some(name) =
+        given.iter().find(|name| role(name, normal).is_none() && !matches!(name.trim(), "_" | ""))
+    {
+        return refuse(format!(
+            "the column name \"{name}\" is unknown; the names are {KNOWN_NAMES}"
+        ));
+    }
+    if roles.is_none() && !given.is_empty() {
+        return refuse(
+            "the named columns need a y or y_plus that varies, and at least one other quantity"
+                .into(),
+        );
+    }
+    Ok(roles)
+}
+
+impl Sheet {
+    pub fn new(table: &Table, roles: &Roles) -> Result<Self> {
+        let rows = table.lines.len();
+        if !(5..=MAX_ROWS).contains(&rows) {
+            return Err(Error::in_file(
+                &table.path,
+                format!("has {rows} rows of numbers; a profile needs from 5 to {MAX_ROWS}"),
+            ));
+        }
+        let mut sheet = Self {
+            path: table.path.clone(),
+            lines: table.lines.clone(),
+            columns: Default::default(),
+            stated_re_tau: stated_re_tau(&table.heading),
+            mean_is_scaled: false,
+            description: String::new(),
+        };
+        let mut named: Vec<(usize, Role)> = (roles.columns.iter().enumerate())
+            .filter_map(|(index, role)| Some((index, (*role)?)))
+            .filter(|(index, _)| table.columns[*index].iter().any(|value| !value.is_nan()))
+            .collect();
+        // Where a quantity comes twice, scaled is preferred to unscaled, and variance to RMS.
+        let rank = |role: &Role| (role.quantity as usize, !role.scaled, role.rms);
+        named.sort_by_key(|(_, role)| rank(role));
+        for group in named.chunk_by(|a, b| a.1.quantity == b.1.quantity) {
+            let (index, role) = group[0];
+            let name = role.quantity.name();
+            sheet.mean_is_scaled |= role.quantity == Quantity::Mean && role.scaled;
+            let differs = |(other, other_role): &&(usize, Role)| {
+                let (own, other) = (&table.columns[index], &table.columns[*other]);
+                rank(other_role) == rank(&role) && own != other
+                    || role.quantity == Quantity::Mean && !are_proportional(own, other)
+            };
+            if let Some((other, _)) = group[1..].iter().find(differs) {
+                let problem = format!(
+                    "columns {} and {} both look like {name}; {}",
+                    index + 1,
+                    other + 1,
+                    super::HOW_TO_NAME
+                );
+                return Err(Error::in_file(&table.path, problem));
+            }
+            let values = table.finite_column(index, name)?;
+            if let Some(row) =
+                values.iter().position(|&value| role.rms && value < -1e-6 || value.abs() > 1e30)
+            {
+                let problem = format!(
+                    "column {} is {:e}, which {name} or its RMS cannot be; mend the row",
+                    index + 1,
+                    values[row]
+                );
+                return Err(Error::at_line(&table.path, table.lines[row], problem));
+            }
+            sheet.columns[role.quantity as usize] =
+                Some(values.iter().map(|&x| if role.rms { x * x } else { x }).collect());
+            let comma = if sheet.description.is_empty() { "" } else { ", " };
+            let from = if role.rms { "as the square of" } else { "in" };
+            sheet.description += &format!("{comma}{name} {from} column {}", index + 1);
+        }
+        if roles.normal == Normal::Z {
+            sheet.description +=
+                "; its z is taken as wall-normal, so its w is v here, and its v is w";
+        }
+        Ok(sheet)
+    }
+
+    pub fn column(&self, quantity: Quantity) -> Option<&[f64]> {
+        self.columns[quantity as usize].as_deref()
+    }
+
+    pub fn refuse<T>(&self, problem: impl std::fmt::Display) -> Result<T> {
+        Err(Error::in_file(&self.path, problem))
+    }
+}
+
+fn are_proportional(a: &[f64], b: &[f64]) -> bool {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    dot(a, b).powi(2) > 0.999 * dot(a, a) * dot(b, b)
+}
+
+/// Whether a line lists a coordinate and at least one more name, as the heading of a table does.
+pub fn is_heading(line: &str) -> bool {
+    // Rows of numbers are ruled out cheaply, since there may be a million.
+    if line.len() >= 10_000 || !line.contains(['y', 'Y', 'z', 'Z']) {
+        return false;
+    }
+    let words = line
+        .split([' ', '\t', ',', ';', '|', '#', '%', '"'])
+        .filter(|word| !word.trim().is_empty());
+    let roles: Vec<Option<Role>> =
+        words.map(|word| role(word, Normal::Y).or_else(|| role(word, Normal::Z))).collect();
+    // A sentence has few words that are names.
+    roles.len() > 1
+        && roles.iter().take(2).flatten().any(Role::is_coordinate)
+        && (3 * roles.iter().flatten().count() > roles.len()
+            || roles.iter().take(3).flatten().count() > 1)
+}
+
+/// The roles in a file without names that starts with the very coordinates of a named one, on the
+/// supposition that uu, vv, ww and uv follow. The caller must put that to the test.
+pub fn roles_beside(table: &Table, named: &Sheet) -> Option<Roles> {
+    let same = |a: &[f64], b: &[f64]| {
+        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-4 * b.abs() + 1e-12)
+    };
+    let coordinate = |column: &Vec<f64>| {
+        [Quantity::Y, Quantity::YPlus]
+            .into_iter()
+            .find(|&q| named.column(q).is_some_and(|known| same(column, known)))
+    };
+    let mut quantities: Vec<Quantity> = table.columns.iter().map_while(coordinate).collect();
+    let coordinates = quantities.len();
+    quantities.extend(&Quantity::VALUES[1..]);
+    let roles =
+        quantities.iter().map(|&quantity| Some(Role { quantity, rms: false, scaled: false }));
+    (coordinates > 0 && quantities.len() <= table.columns.len())
+        .then(|| Roles { columns: roles.collect(), normal: Normal::Y })
+}
+
+/// A line of its own outranks a mention in a title or a citation. Disagreement gives `None`.
+fn stated_re_tau(heading: &[String]) -> Option<f64> {
+    let pattern = Regex::new(r"(?i)\bre[_\s\\{]*(?:tau|τ|t)\}?\$?[\s,;]*[=:,;\s][\s,;]*(\d+(?:[.,]\d+)?(?:[ed][+-]?\d+)?)").ok()?;
+    let mentions: Vec<(bool, f64)> = (heading.iter())
+        .flat_map(|line| pattern.captures_iter(line.trim_start_matches(['"', ' ', '\t'])))
+        .filter_map(|found| Some((found.get(0)?.start() == 0, number(&found[1])?)))
+        .collect();
+    let leading = mentions.iter().any(|(leading, _)| *leading);
+    let mut values =
+        mentions.iter().filter(|mention| mention.0 == leading).map(|mention| mention.1);
+    let first = values.next()?;
+    (first > 0.0 && first.is_finite() && values.all(|value| value == first)).then_some(first)
+}
