@@ -1,5 +1,6 @@
-//! Records the commit and the compiler, for the provenance in result files.
+//! Records the commit and the compiler for result files, and where the libraries are.
 
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 fn output(program: &str, arguments: &[&str]) -> Option<String> {
@@ -26,7 +27,37 @@ fn checkout_commit() -> Option<String> {
     Some(output("git", &["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
 }
 
+/// The folders of the HDF5 and MPI that the program is linked to. Modules need not put them in
+/// `LD_LIBRARY_PATH`, and Spack's do not.
+fn library_folders() -> Vec<PathBuf> {
+    let variable = |name: &str| {
+        println!("cargo::rerun-if-env-changed={name}");
+        std::env::var(name).ok()
+    };
+    let hdf5 = match variable("HDF5_DIR") {
+        Some(root) => format!("-L{root}/lib\n-L{root}/lib64"),
+        None => {
+            output("pkg-config", &["--libs-only-L", "hdf5"]).unwrap_or_default().replace(' ', "\n")
+        }
+    };
+    let wrapper = variable("MPICC").unwrap_or("mpicc".into());
+    let mpi = output(&wrapper, &["-show"]).unwrap_or_default();
+    let is_system = |folder: &Path| {
+        ["/usr/lib", "/usr/lib64", "/lib", "/lib64"]
+            .iter()
+            .any(|system| folder == Path::new(system))
+    };
+    let folders =
+        hdf5.lines().chain(mpi.split_whitespace()).filter_map(|flag| flag.strip_prefix("-L"));
+    folders.map(PathBuf::from).filter(|folder| folder.is_dir() && !is_system(folder)).collect()
+}
+
 fn main() {
+    if std::env::var_os("DEP_HDF5_INCLUDE").is_some() {
+        for folder in library_folders() {
+            println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
+        }
+    }
     println!("cargo::rerun-if-changed=src");
     let commit = packaged_commit().or_else(checkout_commit);
     let compiler = std::env::var("RUSTC").ok().and_then(|rustc| output(&rustc, &["--version"]));

@@ -31,21 +31,10 @@ impl Error {
 pub trait InFile<T> {
     /// Bad input: the problem, then the library's own words.
     fn in_file(self, path: &Path, problem: &str) -> Result<T>;
-    /// A failure to write.
-    fn writing(self, path: &Path) -> Result<T>;
 }
 
 impl<T, E: Display> InFile<T> for std::result::Result<T, E> {
     fn in_file(self, path: &Path, problem: &str) -> Result<T> {
         self.map_err(|cause| Error::in_file(path, format!("{problem} ({cause})")))
-    }
-
-    fn writing(self, path: &Path) -> Result<T> {
-        self.map_err(|cause| {
-            let path = path.display();
-            Error::Failure(format!(
-                "{path}: writing failed; is the disk or the quota full? ({cause})"
-            ))
-        })
     }
 }

@@ -39,6 +39,7 @@ mod spod;
 mod store;
 mod sweep;
 mod table;
+mod words;
 
 pub use flow::{Flow, FlowError, Parity, Statistics, Wave};
 pub use galerkin::Mode;

@@ -36,6 +36,9 @@ pub enum Command {
         /// Stop after this long, with exit status 75: in SLURM's forms, or like 90s
         #[arg(long, value_name = "T", value_parser = parse_time_limit)]
         time_limit: Option<Duration>,
+        /// Stop, with exit status 75, once this file exists
+        #[arg(long, value_name = "FILE")]
+        stop_file: Option<PathBuf>,
     },
     /// Check every input, and estimate the file size, memory and core-hours
     Plan {
@@ -105,4 +108,7 @@ pub struct ProfileArguments {
     /// The mean velocity of the built-in profile
     #[arg(long, ignore_case = true)]
     pub mean: Option<Mean>,
+    /// Take the profile of a pipe, a boundary layer or Couette flow for a channel's
+    #[arg(long)]
+    pub treat_as_channel: bool,
 }

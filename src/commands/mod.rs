@@ -42,7 +42,7 @@ pub fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     ExitCode::from(match command {
-        Command::Run { config, output, resume, overwrite, time_limit } => {
+        Command::Run { config, output, resume, overwrite, time_limit, stop_file } => {
             let existing = if resume {
                 Existing::Resume
             } else if overwrite {
@@ -52,7 +52,7 @@ pub fn main() -> ExitCode {
             };
             let request =
                 Request { config: config.path, overrides: config.overrides, output, existing };
-            let stop = Stop::watch(time_limit);
+            let stop = Stop::watch(time_limit, stop_file);
             under_mpi(|world| {
                 let (is_complete, summary) = run::run(world, &request, &world.agree(stop)?)?;
                 Ok((if is_complete { COMPLETE } else { STOPPED }, summary))
@@ -100,6 +100,7 @@ fn under_mpi(command: impl FnOnce(&World) -> Outcome) -> u8 {
         Err(error) => return report(Err(error)),
     };
     start_logging(world.rank);
+    world.log_doubts();
     let outcome = command(&world);
     world.sum([if world.is_root() { report(outcome).into() } else { 0 }])[0] as u8
 }
@@ -134,7 +135,8 @@ fn start_logging(rank: usize) {
 }
 
 fn show_profile(arguments: ProfileArguments) -> Result<String> {
-    let ProfileArguments { files, re_tau, nu, u_tau, half_height, columns, mean } = arguments;
+    let ProfileArguments { files, re_tau, nu, u_tau, half_height, columns, mean, treat_as_channel } =
+        arguments;
     let names =
         |list: &String| list.split(',').filter(|_| !list.is_empty()).map(String::from).collect();
     let keys = FlowKeys {
@@ -145,6 +147,7 @@ fn show_profile(arguments: ProfileArguments) -> Result<String> {
         u_tau,
         half_height,
         mean,
+        treat_as_channel,
     };
     let refuse = |key: &str, problem: &str| {
         let flag =

@@ -5,12 +5,12 @@ use std::time::Instant;
 
 use crate::error::Result;
 use crate::model::Status;
-use crate::parallel::progress::{duration, size};
 use crate::parallel::schedule::Schedule;
 use crate::store::claim::{check_target, free_space};
 use crate::sweep::create;
 use crate::sweep::job::Job;
 use crate::sweep::record::Recorder;
+use crate::words::{count, duration, size};
 
 /// What one rank is taken to write, flush and read back in a second.
 const WRITE_RATE: f64 = 500e6;
@@ -132,8 +132,9 @@ pub fn plan(
         ),
         format!("core-hours       {:.4}", core_seconds / 3600.0),
         format!(
-            "wall time        {} on {ranks} ranks, start-up aside",
-            duration(core_seconds / ranks as f64)
+            "wall time        {} on {}, start-up aside",
+            duration(core_seconds / ranks as f64),
+            count(ranks, "rank")
         ),
         format!("efficiency       {:.1}%, from the balance of the slabs", 100.0 * balance),
         format!(

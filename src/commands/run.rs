@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::resume;
 use crate::error::{Error, Result};
 use crate::model::Status;
-use crate::parallel::progress::{Progress, duration, size};
+use crate::parallel::progress::Progress;
 use crate::parallel::schedule::{Schedule, round_time};
 use crate::parallel::stop::Stop;
 use crate::parallel::world::World;
@@ -19,6 +19,7 @@ use crate::store::result::ResultFile;
 use crate::sweep::job::Job;
 use crate::sweep::record::{Field, Recorder};
 use crate::sweep::{create, summary};
+use crate::words::{count, duration, size};
 
 const KEPT: &str = "\nThe finished rounds are kept: mend the cause, and run again with --resume.";
 
@@ -154,9 +155,10 @@ fn rounds(
     if let Some(progress) = progress {
         progress.finish();
         log::info!(
-            "solved {solved} waves in {} on {} ranks",
+            "solved {} in {} on {}",
+            count(solved, "wave"),
             duration(began.elapsed().as_secs_f64()),
-            world.size
+            count(world.size, "rank")
         );
     }
     Ok(if start.done + solved == waves { waves } else { first })

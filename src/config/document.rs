@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use encoding_rs::{Encoding, WINDOWS_1252};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
@@ -16,6 +17,18 @@ const WORDS: [&str; 8] =
 /// Keys that take a list, for which one item may stand.
 const LISTS: [&str; 2] = ["run", "profiles"];
 
+/// What other codes and papers call a key.
+const ALIASES: [(&str, &str); 8] = [
+    ("kx k_x k1", "alpha"),
+    ("kz k_z k3 ky", "beta"),
+    ("w om f freq frequency", "omega"),
+    ("c cp c+ speed phase_speed", "c_plus"),
+    ("lx lambda_x lambdax", "lambda_x_plus"),
+    ("lz lambda_z lambdaz", "lambda_z_plus"),
+    ("re reynolds", "re_tau"),
+    ("model models", "run"),
+];
+
 pub struct Document {
     pub path: PathBuf,
     text: String,
@@ -25,7 +38,17 @@ pub struct Document {
 
 impl Document {
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self> {
-        let text = text::read(path)?.content.replace('\u{a0}', " ");
+        if text::starts_as_hdf5(path)? {
+            let (name, remedy) =
+                (path.display(), "to continue or repeat its run, get its configuration with");
+            let problem = format!(
+                "is an HDF5 file, not a configuration; {remedy} `fslm info {name} --config > case.toml`"
+            );
+            return Err(Error::in_file(path, problem));
+        }
+        let text::Text { content, code_page, .. } = text::read(path)?;
+        let text = content.replace('\u{a0}', " ");
+        code_page.map_or(Ok(()), |code_page| check_code_page(path, &text, code_page))?;
         let table = text.parse::<Table>().map_err(|error| {
             let start = error.span().map_or(0, |span| span.start);
             let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count() + 1;
@@ -64,15 +87,10 @@ impl Document {
                     }
                 };
             };
-            let distance = |name: &&&str| {
-                strsim::damerau_levenshtein(given, name)
-                    .saturating_sub(if name.starts_with(given) { name.len() - 1 } else { 0 })
-            };
-            let advice = format!(
-                "did you mean `{}`? The choices are {}",
-                known.iter().min_by_key(distance).unwrap_or(&""),
-                known.join(", ")
-            );
+            // Of the keys that a grid shares with a wave, one is the wave's alone.
+            let known: Vec<&str> =
+                known.iter().copied().filter(|name| (place, *name) != ("grid", "name")).collect();
+            let advice = advice(given, &known);
             match message.starts_with("unknown field") {
                 true => self.error(&key(), format!("is an unknown key; {advice}")),
                 false => self.error(place, format!("cannot be \"{given}\"; {advice}")),
@@ -111,6 +129,62 @@ impl Document {
         let folder = folder_of(&self.path);
         if folder == Path::new(".") { path.into() } else { folder.join(path) }
     }
+}
+
+/// The choices, and the one that was probably meant.
+fn advice(given: &str, known: &[&str]) -> String {
+    let usual = ALIASES.iter().find(|(aliases, name)| {
+        known.contains(name) && aliases.split(' ').any(|alias| alias == given)
+    });
+    let distance = |name: &str| {
+        if name.starts_with(given) { 1 } else { strsim::damerau_levenshtein(given, name) }
+    };
+    let near = known
+        .iter()
+        .filter(|name| 2 * distance(name) <= given.len())
+        .min_by_key(|name| distance(name));
+    match usual.map(|(_, name)| name).or(near) {
+        Some(name) => format!("did you mean `{name}`? The choices are {}", known.join(", ")),
+        None => format!("the choices are {}", known.join(", ")),
+    }
+}
+
+/// In a comment a code page does no harm. Elsewhere only Western text is taken, with a warning.
+fn check_code_page(path: &Path, text: &str, code_page: &'static Encoding) -> Result<()> {
+    let matters = |line: &str| {
+        line.parse::<Table>().map_or_else(
+            |_| !line.split('#').next().unwrap_or("").is_ascii(),
+            |table| !table.to_string().is_ascii(),
+        )
+    };
+    let Some((line, content)) =
+        (1..).zip(text.lines()).find(|(_, line)| !line.is_ascii() && matters(line))
+    else {
+        return Ok(());
+    };
+    // Western text has its accented letters among plain ones.
+    let value = content.split('=').next_back().unwrap_or(content);
+    let runs = value.split(|c: char| c.is_ascii()).map(|run| run.chars().count());
+    let is_western = runs.max() <= Some(2)
+        && value.contains(|c: char| c.is_ascii_alphanumeric())
+        && value.chars().all(|c| c.is_ascii() || c.is_alphanumeric() || "°±×–—’".contains(c));
+    if code_page != WINDOWS_1252 || !is_western {
+        let likely = match code_page.name() {
+            "EUC-KR" => "CP949 (EUC-KR)",
+            "Shift_JIS" => "CP932 (Shift_JIS)",
+            "windows-1252" => "GBK, CP949 or CP932",
+            name => name,
+        };
+        let problem = format!(
+            "is not UTF-8, but in a legacy encoding, probably {likely}; save the file as UTF-8"
+        );
+        return Err(Error::at_line(path, line, problem));
+    }
+    let (path, content) = (path.display(), content.trim());
+    log::warn!(
+        "{path}, line {line}: is not UTF-8, and is read in the encoding Windows-1252 as `{content}`; if that is wrong, save the file as UTF-8"
+    );
+    Ok(())
 }
 
 /// The same file by a path that holds in any folder.

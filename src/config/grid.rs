@@ -94,7 +94,7 @@ pub struct GridAxis {
     /// As given.
     pub values: Vec<f64>,
     /// As wavenumbers, frequencies or speeds.
-    converted: Vec<f64>,
+    pub converted: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -33,6 +33,8 @@ pub struct FlowKeys {
     pub u_tau: Option<f64>,
     pub half_height: Option<f64>,
     pub mean: Option<Mean>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub treat_as_channel: bool,
 }
 
 /// The mean velocity of the built-in profile.

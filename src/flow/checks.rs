@@ -64,7 +64,13 @@ pub fn check_mean(re_tau: f64, mean: &Curve) -> Verdict {
     Ok(warnings)
 }
 
-pub fn check_stresses(re_tau: f64, mean: &Curve, stresses: &[Curve; 4]) -> Verdict {
+/// With `any_balance`, the total stress need not be a channel's.
+pub fn check_stresses(
+    re_tau: f64,
+    mean: &Curve,
+    stresses: &[Curve; 4],
+    any_balance: bool,
+) -> Verdict {
     let [uu, vv, ww, uv] = stresses;
     for (name, curve) in [("uu", uu), ("vv", vv), ("ww", ww)] {
         // Noise and rounding may take a value near the wall a little below zero.
@@ -87,7 +93,9 @@ pub fn check_stresses(re_tau: f64, mean: &Curve, stresses: &[Curve; 4]) -> Verdi
         ));
     }
     // Filtered data may be low by a few times, but outer units are off by hundreds.
-    if !(0.0..1.5).contains(&balance) || peak != 0.0 && !(0.03..3.0).contains(&(peak / usual)) {
+    if !(0.0..if any_balance { 2.5 } else { 1.5 }).contains(&balance)
+        || peak != 0.0 && !(0.03..3.0).contains(&(peak / usual))
+    {
         return Err(format!(
             "the total stress dU+/dy+ - uv is {balance:.3} times 1 - y/h and uu+ peaks at {peak:.3}, \
              which no channel allows; check Re_tau, the units, and which column is uv"

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::spline::{Curve, Spline};
 
+pub const STRESSES: [&str; 4] = ["uu", "vv", "ww", "uv"];
+
 /// Why a [`Flow`] could not be made.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
@@ -46,6 +48,9 @@ pub struct Flow {
     fastest: Vec<f64>,
     bulk_velocity: f64,
     peak_energy: f64,
+    /// Which of uu, vv, ww and uv were not given, and are zero.
+    #[serde(default)]
+    lacks: [bool; 4],
 }
 
 impl Flow {
@@ -59,32 +64,39 @@ impl Flow {
         stresses: Option<[&[f64]; 4]>,
     ) -> Result<Self, FlowError> {
         let curve = |values: &[f64]| Curve { distance: distance.to_vec(), values: values.to_vec() };
-        Self::from_curves(re_tau, &curve(mean), stresses.map(|all| all.map(curve)).as_ref())
+        let stresses = [0, 1, 2, 3].map(|i| stresses.map(|all| curve(all[i])));
+        Self::from_curves(re_tau, &curve(mean), stresses.each_ref().map(Option::as_ref))
     }
 
     pub(crate) fn from_curves(
         re_tau: f64,
         mean: &Curve,
-        stresses: Option<&[Curve; 4]>,
+        stresses: [Option<&Curve>; 4],
     ) -> Result<Self, FlowError> {
         if !(re_tau.is_finite() && re_tau > 0.0) {
             return Err(FlowError(format!("Re_tau is {re_tau}; it must be positive")));
         }
-        let curves: Vec<&Curve> =
-            [mean].into_iter().chain(stresses.into_iter().flatten()).collect();
-        curves.iter().try_for_each(|curve| check(curve))?;
-        let splines: Vec<Spline> = (curves.iter().zip([1.0, 1.0, 1.0, 1.0, -1.0]))
-            .map(|(curve, sign)| Spline::mirrored(curve, sign))
-            .collect();
-        let mut starts: Vec<f64> = curves.iter().flat_map(|curve| curve.distance.clone()).collect();
+        let all = [Some(mean), stresses[0], stresses[1], stresses[2], stresses[3]];
+        all.iter().flatten().try_for_each(|curve| check(curve))?;
+        let splines = [0, 1, 2, 3, 4]
+            .map(|q| all[q].map(|curve| Spline::mirrored(curve, if q == 4 { -1.0 } else { 1.0 })));
+        let mut starts: Vec<f64> =
+            all.iter().flatten().flat_map(|curve| curve.distance.clone()).collect();
         starts.retain(|&d| d < 1.0 - 1e-9);
         starts.sort_by(f64::total_cmp);
         starts.dedup();
-        let piece =
-            |&d: &f64| std::array::from_fn(|q| splines.get(q).map_or([0.0; 4], |s| s.cubic_at(d)));
-        let pieces = starts.iter().map(piece).collect();
-        let mut flow =
-            Self { re_tau, starts, pieces, fastest: vec![], bulk_velocity: 0.0, peak_energy: 0.0 };
+        let piece = |&d: &f64| {
+            splines.each_ref().map(|spline| spline.as_ref().map_or([0.0; 4], |s| s.cubic_at(d)))
+        };
+        let mut flow = Self {
+            re_tau,
+            pieces: starts.iter().map(piece).collect(),
+            starts,
+            fastest: vec![],
+            bulk_velocity: 0.0,
+            peak_energy: 0.0,
+            lacks: stresses.map(|curve| curve.is_none()),
+        };
         flow.measure();
         if !(flow.bulk_velocity.is_finite() && flow.bulk_velocity > 0.0) {
             return Err(FlowError("the bulk velocity must be positive".into()));
@@ -151,8 +163,22 @@ impl Flow {
         self.peak_energy
     }
 
-    pub(crate) fn has_stresses(&self) -> bool {
-        self.peak_energy > 0.0
+    /// The names of the stresses that the flow lacks.
+    pub(crate) fn missing_stresses(&self) -> Vec<&'static str> {
+        let known = self.known_stresses(&Statistics::default());
+        STRESSES
+            .into_iter()
+            .zip(known)
+            .filter(|(_, value)| value.is_nan())
+            .map(|(name, _)| name)
+            .collect()
+    }
+
+    /// uu, vv, ww and uv, with NaN for those that the flow lacks.
+    pub(crate) fn known_stresses(&self, at: &Statistics) -> [f64; 4] {
+        let (values, is_still) =
+            ([at.uu, at.vv, at.ww, at.uv], self.peak_energy == 0.0 && self.lacks == [false; 4]);
+        std::array::from_fn(|i| if self.lacks[i] || is_still { f64::NAN } else { values[i] })
     }
 
     /// The first wall distance at which the mean velocity reaches `speed`, or 1 if none does.
@@ -186,7 +212,7 @@ impl Flow {
             shear: slope(mean),
             uv_slope: slope(uv),
         };
-        if at.uv * at.uv > at.uu * at.vv {
+        if at.uv * at.uv > at.uu * at.vv && !(self.lacks[0] || self.lacks[1]) {
             at.uv = (at.uu * at.vv).sqrt().copysign(at.uv);
         }
         at

@@ -165,10 +165,20 @@ impl Settings {
 
     /// Checks that the flow has what these models need.
     pub(crate) fn check_flow(&self, flow: &Flow) -> Result<(), SettingsError> {
-        if self.is_stochastic() && !flow.has_stresses() {
-            let problem = "names slm or fslm, which need the stresses uu, vv, ww and uv, but the \
-                profile has none; add them, or run only \"resolvent\" and \"eddy_resolvent\"";
-            return Err(SettingsError { key: "run", problem: problem.into() });
+        let missing = flow.missing_stresses();
+        let needy: Vec<&str> = self
+            .run
+            .iter()
+            .filter(|model| !model.is_resolvent())
+            .map(|model| model.name())
+            .collect();
+        if !(missing.is_empty() || needy.is_empty()) {
+            let problem = format!(
+                "names {}, but the profile lacks {}; give a profile with all four stresses, or set run = [\"resolvent\", \"eddy_resolvent\"]",
+                needy.join(" and "),
+                missing.join(", ")
+            );
+            return Err(SettingsError { key: "run", problem });
         }
         Ok(())
     }

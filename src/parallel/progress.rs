@@ -3,6 +3,8 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
+use crate::words::duration;
+
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
 const BAR_WIDTH: usize = 30;
 
@@ -54,22 +56,4 @@ impl Progress {
             eprintln!();
         }
     }
-}
-
-pub fn duration(seconds: f64) -> String {
-    match seconds {
-        ..120.0 => format!("{seconds:.1} s"),
-        ..7200.0 => format!("{:.1} min", seconds / 60.0),
-        ..f64::INFINITY => format!("{:.1} h", seconds / 3600.0),
-        _ => "an unknown time".into(),
-    }
-}
-
-pub fn size(bytes: usize) -> String {
-    let power = (bytes.max(1).ilog10() as usize / 3).min(4);
-    format!(
-        "{:.1} {}",
-        bytes as f64 / 1000_f64.powi(power as i32),
-        ["B", "kB", "MB", "GB", "TB"][power]
-    )
 }

@@ -1,21 +1,28 @@
-//! Requests to stop early: a time limit, or a signal.
+//! Requests to stop early: a time limit, a signal, or a file that appears.
 
+use std::cell::Cell;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 
+use super::world::launcher_rank;
 use crate::error::{Error, Result};
+
+const LOOK_INTERVAL: Duration = Duration::from_millis(250);
 
 pub struct Stop {
     signalled: Arc<AtomicBool>,
     deadline: Option<Instant>,
+    /// The file to look for, and when to look next.
+    file: Option<(PathBuf, Cell<Instant>)>,
 }
 
 impl Stop {
-    /// The time limit counts from now.
-    pub fn watch(time_limit: Option<Duration>) -> Result<Self> {
+    /// The time limit counts from now. To spare the file system, only rank 0 looks for `file`.
+    pub fn watch(time_limit: Option<Duration>, file: Option<PathBuf>) -> Result<Self> {
         let signalled = Arc::new(AtomicBool::new(false));
         // With SIGXFSZ caught, passing a file size limit is a failed write and not a sudden death.
         let flags = [
@@ -32,10 +39,19 @@ impl Stop {
         Ok(Self {
             signalled,
             deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            file: file
+                .filter(|_| launcher_rank().is_none_or(|rank| rank == 0))
+                .map(|path| (path, Instant::now().into())),
         })
     }
 
     pub fn is_requested(&self) -> bool {
+        if let Some((path, next)) =
+            self.file.as_ref().filter(|(_, next)| Instant::now() >= next.get())
+        {
+            self.signalled.fetch_or(path.exists(), Ordering::Relaxed);
+            next.set(Instant::now() + LOOK_INTERVAL);
+        }
         self.signalled.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }

@@ -8,6 +8,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::open_mpi;
 use crate::error::{Error, Result};
 use crate::store::ffi;
 
@@ -28,15 +29,9 @@ pub struct World {
 impl World {
     /// Starts MPI, with or without a launcher. From here on a panic aborts the whole job.
     pub fn start() -> Result<Self> {
-        if launcher_rank().is_none() && std::env::var_os("SLURM_STEP_ID").is_none() {
-            // Alone, Open MPI need not look for ssh or a network.
-            ffi::default_environment("OMPI_MCA_ess_singleton_isolated", "1");
-            ffi::default_environment("OMPI_MCA_pml", "ob1");
-            ffi::default_environment("OMPI_MCA_btl", "self");
-        }
-        // This component takes a semaphore named after the file. Left taken by a killed job, it
-        // would hang the next one.
-        ffi::default_environment("OMPI_MCA_sharedfp", "^sm");
+        open_mpi::set_defaults(
+            launcher_rank().is_some() || std::env::var_os("SLURM_STEP_ID").is_some(),
+        );
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::Failure("MPI was started twice".into()))?;
         let report = std::panic::take_hook();
@@ -51,6 +46,13 @@ impl World {
             comm,
             _universe: universe,
         })
+    }
+
+    /// Logs what is unsafe in how the job was launched.
+    pub fn log_doubts(&self) {
+        if let Some(warning) = open_mpi::warning().filter(|_| self.is_root() && self.size > 1) {
+            log::warn!("{warning}");
+        }
     }
 
     pub fn is_root(&self) -> bool {
@@ -177,6 +179,7 @@ mod tests {
                 ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]
                     .map(|name| (format!("OMPI_{name}"), "1")),
             )
+            .env("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")
             .output()
             .unwrap();
         assert!(String::from_utf8_lossy(&output.stderr).contains("rank 1 panics"));

@@ -3,6 +3,7 @@
 //! A job holds `FILE.lock` while it runs, builds a new file as `FILE.partial`, and then renames it.
 //! Whatever a killed job leaves of either is taken over by the next.
 
+use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
@@ -13,6 +14,10 @@ use std::time::{Duration, Instant, SystemTime};
 
 use crate::error::{Error, InFile, Result};
 
+use crate::words::size;
+
+/// A disk with fewer bytes free is full.
+const FULL: u64 = 1 << 20;
 /// How long the ranks of a killed job may take to die.
 const GRACE: Duration = Duration::from_secs(3);
 /// `flock` fails or stays within one node on many parallel file systems. So the holder also
@@ -51,9 +56,27 @@ pub fn folder_of(path: &Path) -> &Path {
 
 /// The bytes free on the file system that would hold `path`.
 pub fn free_space(path: &Path) -> Option<u64> {
-    rustix::fs::statvfs(folder_of(path))
+    rustix::fs::statvfs(if path.exists() { path } else { folder_of(path) })
         .ok()
         .map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize))
+}
+
+/// Says which file a failure to write is about, and whether its disk is full.
+pub trait Writing<T> {
+    fn writing(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Display> Writing<T> for std::result::Result<T, E> {
+    fn writing(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| {
+            let disk = match free_space(path) {
+                Some(..FULL) => "The disk is full; make room".into(),
+                Some(free) => format!("Its disk has {} free, so look at your quota and limits, and at the file system", size(free as usize)),
+                None => "Check the file system".into(),
+            };
+            Error::Failure(format!("{}: writing failed: {cause}. {disk}", path.display()))
+        })
+    }
 }
 
 impl Claim {
@@ -65,7 +88,6 @@ impl Claim {
             path.into()
         };
         let lock = acquire(&path)?;
-        remove_mpi_locks(&path);
         let (heartbeat, stopped) = channel();
         let touched = lock.try_clone().in_file(&path, UNWRITABLE)?;
         std::thread::spawn(move || {
@@ -105,28 +127,6 @@ impl Drop for Claim {
     fn drop(&mut self) {
         let _ = fs::remove_file(self.partial());
         let _ = fs::remove_file(with_suffix(&self.path, ".lock"));
-    }
-}
-
-/// Open MPI keeps `FILE-JOB-PID.lock` while a file is open, and a killed job leaves it behind.
-fn remove_mpi_locks(path: &Path) {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let is_stale = |other: &str| {
-        let rest = other.strip_prefix(&*name)?;
-        let (job, process) = rest
-            .strip_prefix(".partial")
-            .unwrap_or(rest)
-            .strip_prefix('-')?
-            .strip_suffix(".lock")?
-            .split_once('-')?;
-        Some(job.parse::<u32>().is_ok() && process.parse::<u32>().is_ok())
-    };
-    for entry in fs::read_dir(folder_of(path)).into_iter().flatten().flatten() {
-        if is_stale(&entry.file_name().to_string_lossy()) == Some(true)
-            && entry.metadata().is_ok_and(|file| file.len() <= 8)
-        {
-            let _ = fs::remove_file(entry.path());
-        }
     }
 }
 

@@ -19,12 +19,10 @@ unsafe extern "C" {
     fn H5Pget_mpio_actual_io_mode(plist: hid_t, mode: *mut c_int) -> c_int;
 }
 
-/// Sets an environment variable that the user has not set. Call it before any thread starts.
-pub fn default_environment(name: &str, value: &str) {
-    if std::env::var_os(name).is_none() {
-        // SAFETY: the process has one thread, so nothing reads the environment meanwhile.
-        unsafe { std::env::set_var(name, value) }
-    }
+/// Call it before any thread starts.
+pub fn set_environment(name: &str, value: &str) {
+    // SAFETY: the process has one thread, so nothing reads the environment meanwhile.
+    unsafe { std::env::set_var(name, value) }
 }
 
 /// Ends every rank of the job, from any thread.
@@ -187,6 +185,26 @@ pub fn set_c_string(dataset: &Dataset, name: &str, text: &str) -> hdf5::Result<(
         ))?;
         let attribute: Attribute = hdf5::from_id(id)?;
         h5check(h5a::H5Awrite(attribute.id(), string.id(), text.as_ptr().cast())).map(drop)
+    })
+}
+
+/// Stores a type in the root group under a name.
+pub fn commit(file: &File, name: &str, datatype: &Datatype) -> hdf5::Result<()> {
+    let (name, default) = (CString::new(name).unwrap_or_default(), h5p::H5P_DEFAULT);
+    // SAFETY: the name outlives the call, and the new identifier has no other owner.
+    sync(|| unsafe {
+        let creation: PropertyList =
+            hdf5::from_id(h5check(h5p::H5Pcreate(*hdf5::globals::H5P_DATATYPE_CREATE))?)?;
+        h5check(h5p::H5Pset_obj_track_times(creation.id(), 0))?;
+        h5check(h5t::H5Tcommit2(
+            file.id(),
+            name.as_ptr(),
+            datatype.id(),
+            default,
+            creation.id(),
+            default,
+        ))
+        .map(drop)
     })
 }
 

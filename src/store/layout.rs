@@ -8,7 +8,7 @@ use std::path::Path;
 
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::types::{TypeDescriptor, VarLenArray, VarLenUnicode};
-use hdf5::{Dataset, File, H5Type, Location, ObjectReference1};
+use hdf5::{Dataset, Datatype, File, H5Type, Location, ObjectReference1};
 use num_complex::Complex;
 
 use super::ffi;
@@ -116,6 +116,14 @@ impl Axis {
     }
 }
 
+/// An entry of a dimension scale's `REFERENCE_LIST`.
+#[derive(H5Type)]
+#[repr(C)]
+struct ScaleUser {
+    dataset: ObjectReference1,
+    dimension: i32,
+}
+
 pub enum Attribute {
     Integer(i64),
     Real(f64),
@@ -190,6 +198,15 @@ impl Layout {
         let complex = self.variables.iter().filter(|variable| variable.element.is_complex());
         let prefill =
             complex.map(|variable| self.bytes(variable, 0)).sum::<usize>() <= PREFILL_BYTES;
+        // netCDF shows a compound only if its type has a name, which must sort before its variables.
+        for (element, name) in [
+            (Element::Complex32, "_PFNC_FLOAT_COMPLEX_TYPE"),
+            (Element::Complex64, "_PFNC_DOUBLE_COMPLEX_TYPE"),
+        ] {
+            if self.variables.iter().any(|variable| variable.element == element) {
+                ffi::commit(&file, name, &Datatype::from_descriptor(&element.descriptor())?)?;
+            }
+        }
         for variable in &self.variables {
             let dataset =
                 self.create_dataset(&file, variable, prefill || !variable.element.is_complex())?;
@@ -198,6 +215,23 @@ impl Layout {
             };
             let scales = variable.axes.iter().map(scale).collect::<hdf5::Result<Vec<_>>>()?;
             dataset.new_attr_builder().with_data(&scales).create("DIMENSION_LIST")?;
+        }
+        for Axis { variable: axis, .. } in &self.axes {
+            let mut users = vec![];
+            for variable in &self.variables {
+                if let Some(dimension) = variable.axes.iter().position(|name| *name == axis.name) {
+                    users.push(ScaleUser {
+                        dataset: file.reference(&variable.name)?,
+                        dimension: dimension as i32,
+                    });
+                }
+            }
+            if !users.is_empty() {
+                file.dataset(&axis.name)?
+                    .new_attr_builder()
+                    .with_data(&users)
+                    .create("REFERENCE_LIST")?;
+            }
         }
         Ok(file)
     }

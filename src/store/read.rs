@@ -23,11 +23,8 @@ pub struct Reader {
 
 /// Whether a file starts as HDF5 and NetCDF-4 files do, or is named as one.
 pub fn is_hdf5(path: &Path) -> Result<bool> {
-    let mut start = [0; 4];
-    let is_marked = path.is_file()
-        && std::io::Read::read_exact(&mut text::open(path)?, &mut start).is_ok()
-        && start == *b"\x89HDF";
-    Ok(is_marked || path.extension().is_some_and(|ending| ending == "h5" || ending == "hdf5"))
+    Ok(text::starts_as_hdf5(path)?
+        || path.extension().is_some_and(|ending| ending == "h5" || ending == "hdf5"))
 }
 
 impl Reader {

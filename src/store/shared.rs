@@ -11,7 +11,8 @@ use mpi::traits::CommunicatorCollectives;
 use serde::{Deserialize, Serialize};
 
 use super::{boxes, ffi};
-use crate::error::{InFile, Result};
+use crate::error::Result;
+use crate::store::claim::Writing;
 
 /// How the file system is used. None of it changes a result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -118,9 +119,11 @@ impl<'a> SharedFile<'a> {
                 found.resize(bytes.len(), 0);
                 ffi::read(dataset, &selections[&dataset.shape()], &mut found, self.collective)?;
                 if found != *bytes {
-                    return Err(
-                        format!("{} does not read back as it was written", dataset.name()).into()
-                    );
+                    return Err(format!(
+                        "{} does not read back as it was written, so writes were lost",
+                        dataset.name()
+                    )
+                    .into());
                 }
             }
             // No rank goes on until every rank's data is safe.

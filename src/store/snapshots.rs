@@ -8,32 +8,66 @@ use serde::{Deserialize, Serialize};
 
 use super::read::Reader;
 use crate::error::{Error, InFile, Result};
+use crate::linalg::C64;
+use crate::spod::PlaneTransform;
 use crate::table::{self, text};
 
 const COMPONENTS: [&str; 3] = ["Velocity_X", "Velocity_Y", "Velocity_Z"];
 
 /// The files that match a pattern in a folder, with their times, in order of time.
-pub fn find(folder: &Path, pattern: &Path) -> Result<Vec<(f64, PathBuf)>> {
+///
+/// A hyphen before the time is its sign if some names have none. Where all have one it may be a
+/// separator, and `runs_forwards` tells whether the first of two files is the earlier.
+pub fn find(
+    folder: &Path,
+    pattern: &Path,
+    runs_forwards: impl Fn(&Path, &Path, f64) -> Result<Option<bool>>,
+) -> Result<Vec<(f64, PathBuf)>> {
     let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
     let (pattern, mut files) = (&folder.join(pattern), vec![]);
     for path in glob::glob(&escaped.to_string_lossy()).in_file(pattern, "is not a valid pattern")? {
         let path = path.in_file(pattern, "cannot be listed")?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let digits = stem.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.').len();
-        let Ok(time) = stem[digits..].parse::<f64>() else {
+        let label = stem.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+        let Ok(size) = stem[label.len()..].parse::<f64>() else {
             return Err(Error::in_file(
                 &path,
                 "has no time at the end of its name, as u12.500.nc has; narrow the pattern",
             ));
         };
-        files.push((time, path));
+        let hyphens = label.len() - label.trim_end_matches('-').len();
+        files.push((size, hyphens, path));
     }
-    if files.is_empty() {
+    files.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let Some(separators) = files.iter().map(|file| file.1).min() else {
         return Err(Error::in_file(
             pattern,
             "matches no file; check input.snapshots, which is relative to the configuration",
         ));
-    }
+    };
+    let all_negative = match &files[..] {
+        [first, second, ..] if separators > 0 && files.iter().all(|file| file.1 == separators) => {
+            let name = pattern.display();
+            let is_negative = runs_forwards(&first.2, &second.2, second.0 - first.0)?.map_or_else(
+                || {
+                    log::warn!("{name}: the flow does not show whether the hyphen before each time is a minus sign. It is taken for one unless the pattern spells it out, as u-*.nc does");
+                    !pattern.file_name().unwrap_or_default().to_string_lossy().contains("-*")
+                },
+                |forwards| !forwards,
+            );
+            log::info!(
+                "{name}: the hyphen before each time is read as a {}",
+                if is_negative { "minus sign" } else { "separator" }
+            );
+            is_negative
+        }
+        _ => false,
+    };
+    let mut files: Vec<_> = (files.into_iter())
+        .map(|(size, hyphens, path)| {
+            (if all_negative || hyphens > separators { -size } else { size }, path)
+        })
+        .collect();
     files.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(files)
 }
@@ -51,6 +85,15 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// Whether they differ by no more than the rounding of single precision.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let is_near = |a: f64, b: f64, scale: f64| (a - b).abs() <= 1e-6 * scale;
+        (self.nx, self.nz, self.y.len()) == (other.nx, other.nz, other.y.len())
+            && is_near(self.lx, other.lx, self.lx)
+            && is_near(self.lz, other.lz, self.lz)
+            && self.y.iter().zip(&other.y).all(|(a, b)| is_near(*a, *b, self.half_height()))
+    }
+
     pub fn half_height(&self) -> f64 {
         0.5 * (self.y[0] - self.y[self.y.len() - 1])
     }
@@ -103,6 +146,36 @@ impl Snapshot {
         };
         Ok([read(COMPONENTS[0])?, read(COMPONENTS[1])?, read(COMPONENTS[2])?])
     }
+}
+
+/// Whether the turbulence moves downstream from one snapshot to another, `gap` away in time. `None`
+/// if too little of it is left to tell.
+pub fn moves_downstream(
+    first: &Path,
+    second: &Path,
+    gap: f64,
+    base_flow: &Path,
+) -> Result<Option<bool>> {
+    let (first, second) = (Snapshot::open(first)?, Snapshot::open(second)?);
+    let Mesh { lx, nx, nz, ref y, .. } = first.mesh;
+    if !first.mesh.is_like(&second.mesh) || nx < 3 {
+        return Ok(None);
+    }
+    let (base_flow, mut transform) =
+        (read_base_flow(base_flow, y.len())?, PlaneTransform::new(nx, nz, &[0, 1]));
+    let (mut downstream, mut energy) = (0.0, 0.0);
+    for j in (1..8).map(|eighth| eighth * y.len() / 8) {
+        let mut harmonics = |snapshot: &Snapshot| -> Result<Vec<C64>> {
+            Ok(transform.coefficients(snapshot.planes(j..j + 1)?[0].chunks_exact(nx)).to_vec())
+        };
+        let (before, after) = (harmonics(&first)?, harmonics(&second)?);
+        let turn = 2.0 * PI / lx * (base_flow[j] + before[0].re) * gap;
+        for (before, after) in before.iter().zip(&after).skip(nz) {
+            downstream += (before * after.conj()).im * libm::sin(turn);
+            energy += before.norm() * after.norm();
+        }
+    }
+    Ok((downstream.abs() > 0.02 * energy).then_some(downstream > 0.0))
 }
 
 /// The base flow at the snapshots' points, from the upper wall down. Channelflow saves it as a line

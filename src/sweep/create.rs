@@ -3,10 +3,11 @@
 use super::job::{Job, Origin};
 use super::record::Field;
 use crate::config::grid::{Grid, WAVENUMBERS};
-use crate::error::{InFile, Result};
+use crate::error::Result;
 use crate::flow::{Statistics, quadrature};
 use crate::linalg::simd::LEVEL;
 use crate::store::claim::Claim;
+use crate::store::claim::Writing;
 use crate::store::result::CONTENT;
 use crate::store::{Attribute, Axis, Element, Layout, Variable, provenance, put};
 
@@ -133,17 +134,21 @@ fn profiles(job: &Job) -> [Vec<f64>; 7] {
     let column = |value: &dyn Fn(Statistics, f64) -> f64| {
         y.iter().map(|y| value(job.flow.at(1.0 - y.abs()), *y)).collect()
     };
-    let stress = |value: &dyn Fn(Statistics, f64) -> f64| {
-        if job.flow.has_stresses() { column(value) } else { vec![f64::NAN; y.len()] }
+    let stress = |i: usize| {
+        column(&|at, y| {
+            job.flow.known_stresses(&at)[i] * if i == 3 && y > 0.0 { -1.0 } else { 1.0 }
+        })
     };
     [
         quadrature::chebyshev_weights(job.ny),
         column(&|at, _| at.mean),
-        stress(&|at, _| at.uu),
-        stress(&|at, _| at.vv),
-        stress(&|at, _| at.ww),
-        stress(&|at, y| if y > 0.0 { -at.uv } else { at.uv }),
-        stress(&|at, _| at.uv_slope),
+        stress(0),
+        stress(1),
+        stress(2),
+        stress(3),
+        column(&|at, _| {
+            if job.flow.known_stresses(&at)[3].is_nan() { f64::NAN } else { at.uv_slope }
+        }),
     ]
 }
 

@@ -60,8 +60,9 @@ pub fn load_flow(
     cess: Cess,
     refuse: impl Fn(&str, &str) -> Error,
 ) -> Result<(Flow, Vec<String>, String)> {
-    let FlowKeys { re_tau, nu, u_tau, half_height, .. } = *keys;
-    let hints = Hints { columns: keys.columns.clone(), re_tau, nu, u_tau, half_height };
+    let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, .. } = *keys;
+    let hints =
+        Hints { columns: keys.columns.clone(), re_tau, nu, u_tau, half_height, treat_as_channel };
     if let Some((key, value)) = hints.bad_number() {
         return Err(refuse(key, &format!("is {value}; it must be a positive number")));
     }
@@ -169,6 +170,9 @@ impl Job {
             spod_modes,
         };
         job.check_coverage(config.spod.file.as_deref())?;
+        for doubt in crate::config::doubts::doubts(&job.grid, &job.flow) {
+            log::warn!("{doubt}");
+        }
 
         // Files that differ only in their names then compare equal.
         config.output.file = OutputKeys::default().file;

@@ -8,6 +8,7 @@ use crate::config::grid::Coordinate;
 use crate::error::Result;
 use crate::model::{DOMINANCE_LIMIT, Model, has_no_dominant_mode};
 use crate::store::result::{ResultFile, STATUS_NAMES};
+use crate::words::number;
 
 const TABLE_ROWS: usize = 12;
 /// A shape whose energy on the output grid is further than this from 1 is not drawn faithfully.
@@ -116,16 +117,6 @@ fn table(file: &ResultFile) -> Result<String> {
             + "\n"
     };
     Ok(rows.iter().map(line).collect())
-}
-
-/// Four significant digits.
-fn number(x: f64) -> String {
-    match x.abs() {
-        size if size.is_nan() => "-".into(),
-        size if x.fract() == 0.0 && size < 1e7 => format!("{x}"),
-        size @ 0.01..1e7 => format!("{x:.*}", (3.0 - size.log10().floor()).max(0.0) as usize),
-        _ => format!("{x:.3e}"),
-    }
 }
 
 /// A wave's two wavelengths and its speed.

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 
@@ -18,6 +19,8 @@ pub struct Text {
     pub content: String,
     /// The SHA-256 of the bytes on disk.
     pub checksum: String,
+    /// The likely code page of a file that is not Unicode. It has been read as Windows-1252.
+    pub code_page: Option<&'static Encoding>,
 }
 
 pub fn open(path: &Path) -> Result<File> {
@@ -37,11 +40,11 @@ pub fn read(path: &Path) -> Result<Text> {
             format!("is over the limit of {limit} MiB for a text file; is it the right file?"),
         ));
     }
-    let content = decode(&bytes);
+    let (content, code_page) = decode(&bytes);
     if content.contains('\0') {
         return Err(Error::in_file(path, "is not a text file; save it as plain text or CSV"));
     }
-    Ok(Text { content, checksum: hex(&Sha256::digest(&bytes)) })
+    Ok(Text { content, code_page, checksum: hex(&Sha256::digest(&bytes)) })
 }
 
 /// The SHA-256 of a file of any size.
@@ -60,7 +63,7 @@ fn hex(bytes: &[u8]) -> String {
 }
 
 /// A legacy code page is read as Windows-1252, which can change only remarks and names.
-fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8]) -> (String, Option<&'static Encoding>) {
     let zeros_from =
         |start: usize| bytes.iter().skip(start).step_by(2).take(200).filter(|&&b| b == 0).count();
     let most = bytes.len().min(400) / 4;
@@ -77,5 +80,19 @@ fn decode(bytes: &[u8]) -> String {
         '\u{feff}' | '\u{200b}' | '\u{1a}' => None,
         _ => Some(c),
     };
-    text.chars().filter_map(plain).collect()
+    (text.chars().filter_map(plain).collect(), (encoding == WINDOWS_1252).then(|| code_page(bytes)))
+}
+
+/// Windows-1252 stands for every code page that gives the same text.
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    if guess.decode(bytes).0 == WINDOWS_1252.decode(bytes).0 { WINDOWS_1252 } else { guess }
+}
+
+/// Whether a file starts as HDF5 and NetCDF-4 files do.
+pub fn starts_as_hdf5(path: &Path) -> Result<bool> {
+    let mut start = [0; 4];
+    Ok(path.is_file() && open(path)?.read_exact(&mut start).is_ok() && start == *b"\x89HDF")
 }

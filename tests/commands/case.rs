@@ -107,6 +107,7 @@ impl Case {
         ] {
             command.env(format!("OMPI_MCA_{name}"), value);
         }
+        command.env("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
         // Open MPI's own scratch folders must not collide between tests.
         command.env("OMPI_MCA_orte_tmpdir_base", self.scratch_of_mpi());
         command

@@ -2,10 +2,13 @@
 
 mod bad_input;
 mod case;
+mod cluster;
 mod formats;
+mod mistakes;
 mod profiles;
 mod spod;
 mod stopping;
 #[path = "../support/mod.rs"]
 mod support;
 mod sweep;
+mod tables;

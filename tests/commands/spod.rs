@@ -116,3 +116,48 @@ fn faults_in_the_record_are_named() {
     };
     refuses(&widen, "", "u2.500.nc: the grid has changed");
 }
+
+#[test]
+fn shifted_times_and_rounding_in_the_grid_change_nothing() {
+    let case = snapshots();
+    case.fslm(0, "spod case.toml --set output.file=plain.h5 --set output.profile=plain.csv")
+        .exits(0);
+    let is_the_same = |pattern: &str| {
+        case.fslm(0, &format!("spod case.toml --overwrite --set input.snapshots={pattern}"))
+            .exits(0);
+        case.assert_identical("plain.h5", "spod.h5");
+    };
+    for (label, shift) in [("a", -4.0), ("b", -1.5), ("run-", 0.5), ("old-", -9.0), ("mid-", -1.5)]
+    {
+        for time in (0..8).map(|i| f64::from(i) / 2.0) {
+            case.copy(
+                case.path(&format!("u{time:.3}.nc")),
+                &format!("{label}{:.3}.nc", time + shift),
+            );
+        }
+        is_the_same(&format!("{label}*.nc"));
+    }
+    let y = case.edit("u2.000.nc").dataset("Y").unwrap();
+    let mut points: Vec<f64> = y.read_raw().unwrap();
+    points[10] = points[10].next_up();
+    y.write_raw(&points).unwrap();
+    drop(y);
+    is_the_same("u*.nc");
+}
+
+#[test]
+fn moving_walls_are_refused() {
+    let case = snapshots();
+    let text = std::fs::read_to_string(case.path("Ubase.asc")).unwrap();
+    let values: Vec<f64> = text.lines().filter_map(|line| line.trim().parse().ok()).collect();
+    // A factor on the base flow, a constant, and a factor on y.
+    for [kept, frame, slide] in
+        [[1.0, 0.1, 0.0], [1.0, 0.5, 0.0], [1.0, -0.5, 0.0], [1.0, 0.0, 0.5], [0.0, 0.0, 1.0]]
+    {
+        let y = |j: i32| (std::f64::consts::PI * f64::from(j) / 64.0).cos();
+        let lines =
+            (0..).zip(&values).map(|(j, u)| format!("{}\n", kept * u + frame + slide * y(j)));
+        case.write("Ubase.asc", lines.collect::<String>());
+        case.fslm(2, "spod case.toml").refuses("the walls move");
+    }
+}

@@ -123,7 +123,18 @@ fn a_failed_write_ends_the_job_and_keeps_the_finished_rounds() {
     )
     .exits(1);
     assert!(ran.log.contains("result.h5: writing failed") && done(&case) == before, "{}", ran.log);
+    assert!(!ran.log.contains("is full"), "{}", ran.log);
     finish(&case);
+}
+
+#[test]
+fn a_stop_file_stops_with_status_75() {
+    let case = sweep(120);
+    let job = case.spawn(2, "run case.toml --stop-file stop");
+    wait_until(|| done(&case) > 0);
+    case.write("stop", "");
+    Ran::from(job.wait_with_output().unwrap()).exits(75);
+    assert!(done(&case) < 24_000);
 }
 
 /// A small file system, mounted where only this test sees it.
@@ -140,7 +151,7 @@ fn a_full_disk_ends_the_job_and_keeps_the_finished_rounds() {
         "run case.toml --output disk/result.h5",
     );
     let log = Ran::from(command.output().unwrap()).exits(1).log;
-    assert!(log.contains("is the disk or the quota full") && done(&case) > 0, "{log}");
+    assert!(log.contains("The disk is full") && done(&case) > 0, "{log}");
     finish(&case);
 }
 

@@ -9,8 +9,8 @@ use super::survey::Input;
 use super::task::Task;
 use crate::error::Result;
 use crate::linalg::C64;
-use crate::parallel::progress::size;
 use crate::parallel::world::World;
+use crate::words::size;
 
 /// The most that a rank sends in one exchange, unless one sample is larger.
 const BATCH_BYTES: usize = 1 << 20;

@@ -22,9 +22,11 @@ use self::output::{Scaling, create, summary, write};
 use self::source::Source;
 use self::survey::{Input, choose};
 use self::task::prepare;
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::parallel::world::World;
 use crate::spod::Welch;
+use crate::store::claim::Writing;
+use crate::words::count;
 
 /// Returns a summary on rank 0.
 pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) -> Result<String> {
@@ -82,7 +84,11 @@ pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) 
                 .writing(claim.path())?;
             claim.publish()?;
         }
-        log::info!("finished in {:.3} s on {} ranks", began.elapsed().as_secs_f64(), world.size);
+        log::info!(
+            "finished in {:.3} s on {}",
+            began.elapsed().as_secs_f64(),
+            count(world.size, "rank")
+        );
         Ok(((), summary(&analysis, &scaling, outputs)))
     })?;
     Ok(summary.unwrap_or_default())

@@ -4,9 +4,10 @@ use super::analysis::Analysis;
 use super::collect::share;
 use super::survey::Input;
 use super::task::Outputs;
-use crate::error::{InFile, Result};
+use crate::error::Result;
 use crate::parallel::world::World;
 use crate::spod::Spectra;
+use crate::store::claim::Writing;
 use crate::store::spod_file::SpodContents;
 use crate::store::{Attribute, Element, SharedFile, put};
 

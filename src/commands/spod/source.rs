@@ -64,9 +64,15 @@ impl<'a> Source<'a> {
         let Input::Snapshots { files, mesh, .. } = &self.survey.input else { return Ok(()) };
         for path in &files[times] {
             let snapshot = Snapshot::open(path)?;
-            if snapshot.mesh != *mesh {
-                let first = files[0].display();
-                return snapshot.reader.refuse(format!("the grid has changed: it has {}, but {first} has {mesh}; use snapshots of one grid", snapshot.mesh));
+            if !snapshot.mesh.is_like(mesh) {
+                let (own, first) = (snapshot.mesh.to_string(), files[0].display());
+                let difference = match own == mesh.to_string() {
+                    true => format!("its points in Y are not those of {first}"),
+                    false => format!("it has {own}, but {first} has {mesh}"),
+                };
+                return snapshot.reader.refuse(format!(
+                    "the grid has changed: {difference}; use snapshots of one grid"
+                ));
             }
         }
         Ok(())
@@ -131,7 +137,7 @@ impl<'a> Source<'a> {
                 }
             }
         }
-        Ok(())
+        check_walls(snapshot, batch.moments[batch.moments.len() - ny * MOMENTS..].as_chunks().0)
     }
 
     fn add_series(
@@ -194,4 +200,17 @@ impl<'a> Source<'a> {
         let flip = if mirrored && component == 2 { -1.0 } else { 1.0 };
         (component * self.root_weights.len() + lower, flip * share * self.root_weights[lower])
     }
+}
+
+/// Refuses a snapshot with a velocity at a wall, given its planes' moments from the upper wall down.
+fn check_walls(snapshot: &Snapshot, planes: &[[f64; MOMENTS]]) -> Result<()> {
+    let speed = |&[_, _, _, uu, vv, ww, _]: &[f64; MOMENTS]| (uu + vv + ww).sqrt();
+    let (upper, lower) = (speed(&planes[0]), speed(&planes[planes.len() - 1]));
+    if upper.max(lower) <= 1e-3 * planes.iter().map(speed).fold(0.0, f64::max) {
+        return Ok(());
+    }
+    snapshot.reader.refuse(format!(
+        "the walls move: with the base flow, the speed is {lower:.4} at the lower one and {upper:.4} at the upper. \
+         fslm models a channel between fixed walls, so check input.base_flow, and give the flow in the frame of the walls"
+    ))
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{InFile, Result};
 use crate::linalg::C64;
+use crate::store::claim::Writing;
 
 pub enum Store {
     Memory(Vec<C64>),

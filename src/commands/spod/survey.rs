@@ -107,8 +107,11 @@ impl Survey {
         nu: f64,
         u_tau: Option<f64>,
     ) -> Result<Self> {
+        let runs_forwards = |first: &Path, second: &Path, gap| {
+            snapshots::moves_downstream(first, second, gap, base_flow)
+        };
         let (times, files): (Vec<f64>, Vec<PathBuf>) =
-            snapshots::find(folder, pattern)?.into_iter().unzip();
+            snapshots::find(folder, pattern, runs_forwards)?.into_iter().unzip();
         // The names round the time to three decimals.
         let time_step = even_step(&times, 1.001e-3, |i| files[i].display().to_string())
             .map_err(|problem| Error::in_file(&folder.join(pattern), problem))?;

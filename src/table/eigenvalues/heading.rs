@@ -53,7 +53,7 @@ pub fn column_order(table: &Table) -> Result<[usize; 4]> {
 }
 
 /// The order, and the part of the heading that gives it.
-fn by_name(table: &Table) -> Option<([usize; 4], String)> {
+pub fn by_name(table: &Table) -> Option<([usize; 4], String)> {
     let order = |names: Vec<String>| {
         let found = SPELLINGS.map(|list| names.iter().position(|name| is_in(list, name)));
         (names.len() == table.columns.len() && found.iter().all(Option::is_some))

@@ -91,7 +91,7 @@ impl Eigenvalues {
 
     /// Reads a text table, and returns its checksum too.
     pub fn read_table(path: &Path) -> Result<(Self, String)> {
-        let table = Table::read(path)?;
+        let table = Table::read(path, |table| heading::by_name(table).is_some())?;
         let indices = heading::column_order(&table)?;
         let columns = (0..4)
             .map(|i| table.finite_column(indices[i], NAMES[i]))

@@ -71,6 +71,19 @@ impl Placement {
     }
 }
 
+/// Cuts the profile of another flow down to one half-height from its wall, where it has more.
+pub fn keep_first_half(sheet: &mut Sheet, hints: &super::Hints) {
+    let from_y = sheet.column(Quantity::Y).map(|y| (y, hints.half_height.unwrap_or(1.0)));
+    let from_y_plus =
+        || Some((sheet.column(Quantity::YPlus)?, hints.re_tau.or(sheet.stated_re_tau)?));
+    let Some((y, half_height)) = from_y.or_else(from_y_plus) else { return };
+    let wall = extent(y).0;
+    let keep: Vec<bool> = y.iter().map(|y| y - wall <= (1.0 + SLACK) * half_height).collect();
+    if keep.iter().filter(|kept| **kept).count() >= 5 {
+        sheet.retain(&keep);
+    }
+}
+
 /// The refusal of a file whose rows cannot be placed. If its `y` was of no use, that is the cause.
 pub fn no_reynolds_number<T>(sheet: &Sheet, y_is_usable: bool, half_height: f64) -> Result<T> {
     match sheet.column(Quantity::Y).filter(|_| !y_is_usable).map(extent) {
@@ -206,7 +219,16 @@ fn half(sheet: &Sheet, quantity: Quantity, rows: &[(f64, usize)]) -> Result<Curv
     let column = sheet.column(quantity).unwrap_or_default();
     let peak = column.iter().fold(0.0_f64, |peak, value| peak.max(value.abs()));
     let mut curve = Curve { distance: vec![0.0], values: vec![0.0] };
-    for &(distance, row) in rows.iter().filter(|(d, _)| (-SLACK..=1.0 + SLACK).contains(d)) {
+    let is_still = |row: usize| {
+        Quantity::VALUES.iter().filter_map(|&q| sheet.column(q)).all(|c| c[row] == 0.0)
+    };
+    let inside: Vec<_> = rows.iter().filter(|(d, _)| (-SLACK..=1.0 + SLACK).contains(d)).collect();
+    for (i, &&(mut distance, row)) in inside.iter().enumerate() {
+        // A first row that is far nearer to the wall than to the next is the wall's, but for rounding.
+        let nearness = if is_still(row) { 0.05 } else { 1e-3 };
+        if i == 0 && inside.get(1).is_some_and(|next| distance < (nearness * next.0).min(SLACK)) {
+            distance = 0.0;
+        }
         if distance < 1e-12 && column[row].abs() > 0.01 * peak {
             let problem = format!(
                 "{} is {} at the wall, where it must be zero; check the columns, and give U in the frame of the walls",

@@ -1,6 +1,8 @@
 //! Reading a channel's mean and stress profiles from any set of text tables.
 
 mod geometry;
+mod identify;
+mod kind;
 mod names;
 mod sheet;
 mod units;
@@ -9,7 +11,9 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use geometry::Placement;
-use names::{KNOWN_NAMES, Quantity};
+use identify::{identify, unnamed};
+use kind::Finding;
+use names::Quantity;
 use sheet::Sheet;
 
 use super::Table;
@@ -32,6 +36,8 @@ pub struct Hints {
     pub nu: Option<f64>,
     pub u_tau: Option<f64>,
     pub half_height: Option<f64>,
+    /// Whether the profile of another flow is to be taken for a channel's.
+    pub treat_as_channel: bool,
 }
 
 impl Hints {
@@ -86,15 +92,22 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
         )));
     }
     let (mut notes, mut warnings, h) = (vec![], vec![], hints.half_height.unwrap_or(1.0));
-    let blocks = |(file, path): (usize, &PathBuf)| {
-        Table::read_blocks(path, |line| {
-            hints.columns_of(file).is_empty() && sheet::is_heading(line)
-        })
-    };
-    let tables = paths.iter().enumerate().map(blocks).collect::<Result<Vec<Vec<Table>>>>()?;
+    let blocks = |path: &PathBuf| Table::read_all(path, sheet::is_heading, true);
+    let tables = paths.iter().map(blocks).collect::<Result<Vec<Vec<Table>>>>()?;
     let (sheets, supposed) = identify(&tables, hints)?;
     let mut files = vec![];
-    for sheet in sheets {
+    let allowed = hints.treat_as_channel;
+    for mut sheet in sheets {
+        let declared = kind::by_heading(&sheet.path, &sheet.heading);
+        match (kind::by_extent(&sheet), declared) {
+            (None, Some((finding, is_sure))) => {
+                object(Some(finding), &sheet, allowed || !is_sure, &mut warnings)?
+            }
+            (finding, _) => object(finding, &sheet, allowed, &mut warnings)?,
+        }
+        if allowed {
+            geometry::keep_first_half(&mut sheet, hints);
+        }
         notes.push(format!(
             "{}: {} rows; {}",
             sheet.path.display(),
@@ -128,13 +141,17 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
         return Err(in_all(format!("Re_tau is {re_tau} {source}; it must be from 1 to 1e8")));
     }
 
-    let [mean, stresses @ ..] = gather(&files, re_tau, &mut warnings)?;
+    // The total stress tells better than the mean alone, and so has the last word where it is known.
+    let mut sheared = kind::by_shear(mean_sheet, &mean_placement.distances(mean_sheet, re_tau))
+        .filter(|_| source != units::FROM_LAST_ROW);
+    if files.iter().all(|file| file.0.column(Quantity::Uv).is_none()) {
+        object(sheared.take(), mean_sheet, allowed, &mut warnings)?;
+    }
+
+    let [mean, mut stresses @ ..] = gather(&files, re_tau, &mut warnings)?;
     let mut mean = mean.unwrap_or_default();
-    let missing: Vec<&str> =
-        (0..4).filter(|&i| stresses[i].is_none()).map(|i| Quantity::VALUES[i + 1].name()).collect();
-    let mut stresses = missing.is_empty().then(|| stresses.map(Option::unwrap_or_default));
     if source == units::FROM_LAST_ROW {
-        let balance = stresses.as_ref().map_or(0.0, |all| stress_balance(re_tau, &mean, &all[3]));
+        let balance = stresses[3].as_ref().map_or(0.0, |uv| stress_balance(re_tau, &mean, uv));
         if (balance - 1.0).abs() > 0.015 {
             return geometry::no_reynolds_number(mean_sheet, mean_placement.has_y(), h);
         }
@@ -142,18 +159,14 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
     }
     let u_tau = units::friction_velocity(mean_sheet, &mean, re_tau, hints)?;
     mean.scale(1.0 / u_tau);
-    if let Some(stresses) =
-        stresses.as_mut().filter(|all| !units::stresses_are_scaled(re_tau, &mean, &all[3], u_tau))
-    {
-        stresses.iter_mut().for_each(|curve| curve.scale(1.0 / (u_tau * u_tau)));
+    if !units::stresses_are_scaled(re_tau, &mean, &stresses, u_tau) {
+        stresses.iter_mut().flatten().for_each(|curve| curve.scale(1.0 / (u_tau * u_tau)));
     }
     if files.iter().all(|file| file.1.re_tau.is_none()) && hints.nu.is_none() {
-        warnings.extend(units::doubt(
-            mean_sheet,
-            &mean,
-            stresses.as_ref().map(|all| &all[3]),
-            re_tau,
-        ));
+        warnings.extend(units::doubt(mean_sheet, &mean, stresses[3].as_ref(), re_tau));
+    }
+    if stresses[3].as_ref().is_some_and(|uv| stress_balance(re_tau, &mean, uv) > 1.2) {
+        object(sheared, mean_sheet, allowed, &mut warnings)?;
     }
     let scaling = if u_tau == 1.0 {
         "wall units".into()
@@ -165,11 +178,15 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
     ));
 
     let mut oddities = check_mean(re_tau, &mean).map_err(in_all)?;
-    let verdict = match &stresses {
-        Some(stresses) => check_stresses(re_tau, &mean, stresses),
-        None => Ok(vec![format!(
-            "no column is known to hold {}, so only the resolvents can be run; if some do, {HOW_TO_NAME}",
-            missing.join(", ")
+    let flow = Flow::from_curves(re_tau, &mean, stresses.each_ref().map(Option::as_ref))
+        .map_err(|error| in_all(error.0))?;
+    let verdict = match stresses {
+        [Some(uu), Some(vv), Some(ww), Some(uv)] => {
+            check_stresses(re_tau, &mean, &[uu, vv, ww, uv], allowed)
+        }
+        _ => Ok(vec![format!(
+            "no column is known to hold {}, so only the resolvents can be run; if one does, {HOW_TO_NAME}",
+            flow.missing_stresses().join(", ")
         )]),
     };
     if let Some(table) = supposed {
@@ -181,8 +198,6 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
     }
     oddities.extend(verdict.map_err(in_all)?);
     warnings.extend(oddities.iter().map(|oddity| format!("{all}: {oddity}")));
-    let flow =
-        Flow::from_curves(re_tau, &mean, stresses.as_ref()).map_err(|error| in_all(error.0))?;
     Ok(Profile {
         flow,
         checksums: tables.iter().map(|blocks| blocks[0].checksum.clone()).collect(),
@@ -191,40 +206,20 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
     })
 }
 
-fn unnamed(table: &Table) -> Error {
-    let problem = format!(
-        "no heading names a coordinate and a quantity among its {} columns in a known way; {HOW_TO_NAME}. The names are {KNOWN_NAMES}. If there is no \
-         y_plus beside y, also give re_tau (--re-tau), or nu (--nu) for outer units",
-        table.columns.len()
-    );
-    Error::in_file(&table.path, problem)
-}
-
-/// The files with their columns identified, and the one whose columns are only supposed, if any.
-fn identify<'a>(
-    tables: &'a [Vec<Table>],
-    hints: &Hints,
-) -> Result<(Vec<Sheet>, Option<&'a Table>)> {
-    let (mut sheets, mut nameless) = (vec![], vec![]);
-    for (file, blocks) in tables.iter().enumerate() {
-        let before = sheets.len();
-        for table in blocks {
-            if let Some(roles) = sheet::roles(table, hints.columns_of(file))? {
-                sheets.push(Sheet::new(table, &roles)?);
-            }
+/// Refuses another flow's profile, or warns of it if the user wants it all the same.
+fn object(
+    finding: Option<Finding>,
+    sheet: &Sheet,
+    allowed: bool,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    match finding {
+        Some(finding) if !allowed => Err(finding.refusal(&sheet.path)),
+        _ => {
+            warnings.extend(finding.map(|finding| finding.warning(sheet)));
+            Ok(())
         }
-        // Beside a table that is understood, others may hold budgets and the like.
-        nameless.extend(blocks.first().filter(|_| sheets.len() == before));
     }
-    let Some(&table) = nameless.first() else { return Ok((sheets, None)) };
-    let has_only_the_mean =
-        |sheet: &Sheet| Quantity::VALUES[1..].iter().all(|&q| sheet.column(q).is_none());
-    let roles = match (nameless.len(), sheets.as_slice()) {
-        (1, [named]) if has_only_the_mean(named) => sheet::roles_beside(table, named),
-        _ => None,
-    };
-    sheets.push(Sheet::new(table, &roles.ok_or_else(|| unnamed(table))?)?);
-    Ok((sheets, Some(table)))
 }
 
 /// The curve of each quantity. Files that both hold one must agree.
@@ -253,17 +248,8 @@ fn gather(
 /// The profile as CSV, which `read` takes back. Stresses that it lacks are `nan`.
 pub fn to_csv(flow: &Flow) -> String {
     let row = |d: f64| {
-        let at = flow.at(d);
-        let stresses =
-            [at.uu, at.vv, at.ww, at.uv].map(|x| if flow.has_stresses() { x } else { f64::NAN });
-        [
-            d,
-            at.mean,
-            stresses[0],
-            stresses[1],
-            stresses[2],
-            if d == 1.0 { 0.0 * stresses[3] } else { stresses[3] },
-        ]
+        let [uu, vv, ww, uv] = flow.known_stresses(&flow.at(d));
+        [d, flow.at(d).mean, uu, vv, ww, if d == 1.0 { 0.0 * uv } else { uv }]
     };
     csv(flow.re_tau(), flow.distances().into_iter().map(row))
 }

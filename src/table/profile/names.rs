@@ -29,6 +29,8 @@ pub struct Role {
     pub rms: bool,
     /// Whether the name says that it is in wall units, or over the half-height.
     pub scaled: bool,
+    /// Whether the name could mean something else, so that a plainer one is preferred.
+    pub doubtful: bool,
 }
 
 impl Role {
@@ -40,11 +42,23 @@ impl Role {
 pub const KNOWN_NAMES: &str =
     "y, y_plus, U, uu, vv, ww, uv, -uv, u_rms, v_rms, w_rms, and _ for a column to skip";
 
-/// The axis that a file has normal to the wall. The flow is along x.
+/// The axis that a file has normal to the wall. The flow is along x, or in a pipe along z.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Normal {
     Y,
     Z,
+    Radial,
+}
+
+impl Normal {
+    /// The streamwise, wall-normal and spanwise directions.
+    fn axes(self) -> [&'static Axis; 3] {
+        match self {
+            Self::Y => [&X, &Y, &Z],
+            Self::Z => [&X, &Z, &Y],
+            Self::Radial => [&AXIAL, &RADIAL, &AZIMUTHAL],
+        }
+    }
 }
 
 /// The ways to write one direction.
@@ -57,6 +71,9 @@ struct Axis {
 const X: Axis = Axis { letter: "x", digit: "1", velocities: ["u", "ux", "u1"] };
 const Y: Axis = Axis { letter: "y", digit: "2", velocities: ["v", "uy", "u2"] };
 const Z: Axis = Axis { letter: "z", digit: "3", velocities: ["w", "uz", "u3"] };
+const AXIAL: Axis = Axis { letter: "z", digit: "3", velocities: ["u", "uz", "ux"] };
+const RADIAL: Axis = Axis { letter: "y", digit: "1", velocities: ["ur", "ur", "ur"] };
+const AZIMUTHAL: Axis = Axis { letter: "t", digit: "2", velocities: ["uphi", "ut", "utheta"] };
 
 // In these patterns `A` is the velocity along one axis, `I` its letter and `M` its digit. `B`, `J`
 // and `N` are the same for a second axis.
@@ -64,9 +81,10 @@ const WALL_DISTANCE: &str = "I xM";
 const OVER_HALF_HEIGHT: &str = "I/h I/delta I/d Ih Ioverh Ioverdelta Idelta xM/h xM/delta";
 const IN_WALL_UNITS: &str = "Ip Iutau/nu utauI/nu";
 const MEAN: &str = "A Am AmeanI meanvelocity";
-const COVARIANCE: &str = "AB BA rAB rMN rIJ covAB ApBp uprime2meanIJ";
+const COVARIANCE: &str = "AB BA rAB rMN rNM rIJ uuMN uuNM uuIJ uiujMN covAB ApBp uprime2meanIJ";
 const VARIANCE: &str = "A2 varA Avar Arms2";
 const RMS: &str = "Arms rmsA sqrtAA sqrtA2 Astd stdA sigmaA σA";
+const AVERAGES: [&str; 4] = ["mean", "avg", "ave", "bar"];
 /// Without a second factor, a prime stands for the RMS.
 const PRIMED: &str = "A' Aprime";
 
@@ -100,15 +118,20 @@ struct Name {
     scaled: bool,
     /// Whether a remark after the name says so.
     rms: bool,
+    /// Whether it bears a mark that makes it another quantity to some, as in `y*`.
+    marked: bool,
 }
 
 impl Name {
     fn new(name: &str) -> Self {
-        const SPELLINGS: [(&str, &str); 20] = [
+        const SPELLINGS: [(&str, &str); 23] = [
+            ("″", "'"),
+            ("θ", "theta"),
             ("′", "'"),
             ("’", "'"),
             ("\"", "'"),
             ("\\prime", "'"),
+            ("''", "'"),
             ("²", "2"),
             ("⁺", "+"),
             ("plus", "+"),
@@ -135,7 +158,10 @@ impl Name {
         if name.len() == 1 && (rms || remark.contains("var")) {
             name = name.repeat(2);
         }
-        let name = name.trim_start_matches(|c: char| c.is_ascii_digit() || "(:).".contains(c));
+        let name = name.trim_start_matches('(');
+        let is_numbering = |c: char| c.is_ascii_digit() || "(:).".contains(c);
+        let name =
+            if name.starts_with("1-") { name } else { name.trim_start_matches(is_numbering) };
         let name =
             SPELLINGS.iter().fold(name.to_string(), |name, (from, to)| name.replace(from, to));
         let unsigned = name.strip_prefix(['-', '\u{2212}']);
@@ -148,35 +174,43 @@ impl Name {
         };
         let scaled = drop_unit("/utau2 /utau /ut2 /ut") || name.contains('+');
         drop_unit("/ub2 /ub /ubulk2 /ubulk /uc2 /uc /u02 /u0");
-        Self { core, negated: unsigned.is_some(), scaled, rms }
+        let marked = name.trim_end_matches(['+', '}', ')']).ends_with(['*', '~', '†']);
+        Self { core, negated: unsigned.is_some(), scaled, rms, marked }
     }
 
-    fn coordinate(&self, normal: &Axis) -> Option<Role> {
-        let is = |patterns: &str| !self.negated && normal.has(patterns, &self.core);
-        let role = |quantity, scaled| Role { quantity, rms: false, scaled };
-        if is(IN_WALL_UNITS) || self.scaled && is(WALL_DISTANCE) {
+    fn coordinate(&self, normal: Normal) -> Option<Role> {
+        let is = |patterns: &str| !self.negated && normal.axes()[1].has(patterns, &self.core);
+        let role = |quantity, scaled| Role { quantity, rms: false, scaled, doubtful: self.marked };
+        let is_radial = |patterns: &str| normal == Normal::Radial && is(patterns);
+        if is(IN_WALL_UNITS) || self.scaled && (is(WALL_DISTANCE) || is_radial("1-r r-r")) {
             Some(role(Quantity::YPlus, true))
-        } else if is(OVER_HALF_HEIGHT) || normal.letter == Y.letter && is("eta") {
+        } else if is(OVER_HALF_HEIGHT)
+            || normal == Normal::Y && is("eta")
+            || is_radial("1-r 1-r/r y/r")
+        {
             Some(role(Quantity::Y, true))
+        } else if is_radial("r r/r") && !self.scaled {
+            Some(Role { doubtful: self.core == "r", ..role(Quantity::Y, false) })
         } else {
             is(WALL_DISTANCE).then(|| role(Quantity::Y, false))
         }
     }
 
     /// The statistic that `core`, the name or a part of it, stands for.
-    fn statistic(&self, core: &str, [normal, span]: [&Axis; 2]) -> Option<Role> {
-        let role = |quantity, rms| Role { quantity, rms, scaled: self.scaled };
+    fn statistic(&self, core: &str, [along, normal, span]: [&Axis; 3]) -> Option<Role> {
+        let role =
+            |quantity, rms| Role { quantity, rms, scaled: self.scaled, doubtful: self.marked };
         let unprimed = core.replace('\'', "");
-        if X.spells(normal, COVARIANCE, &unprimed) {
+        if along.spells(normal, COVARIANCE, &unprimed) {
             return Some(role(Quantity::Uv, false));
         }
         if self.negated {
             return None;
         }
-        if X.has(MEAN, core) {
+        if along.has(MEAN, core) {
             return Some(role(Quantity::Mean, false));
         }
-        let components = [(Quantity::Uu, &X), (Quantity::Vv, normal), (Quantity::Ww, span)];
+        let components = [(Quantity::Uu, along), (Quantity::Vv, normal), (Quantity::Ww, span)];
         let find = |patterns: &str, name: &str, rms: bool| {
             let found = components.iter().find(|(_, axis)| axis.has(patterns, name));
             found.map(|(quantity, _)| role(*quantity, rms))
@@ -190,17 +224,34 @@ impl Name {
 /// Recognises the spellings of the common databases and solvers, in any letter case.
 pub fn role(name: &str, normal: Normal) -> Option<Role> {
     let name = Name::new(name);
-    let axes = if normal == Normal::Y { [&Y, &Z] } else { [&Z, &Y] };
-    let statistic = |core: &str| name.statistic(core, axes);
-    let averaged = || {
-        let bare = |word| name.core.strip_suffix(word).or(name.core.strip_prefix(word));
-        // The mean of a primed velocity is not its RMS.
-        let words = ["mean", "avg", "ave", "bar"];
-        words.into_iter().filter_map(bare).filter_map(statistic).find(|role| !role.rms)
+    let statistic = |core: &str| name.statistic(core, normal.axes());
+    // The mean of a primed velocity is not its RMS.
+    let averaged = || statistic(unaveraged(&name.core)).filter(|role| !role.rms);
+    // As `yp` is y+, so `uup` is uu+. But a p may also be a prime, or the pressure.
+    let with_p = || {
+        let role = statistic(name.core.strip_suffix('p').filter(|core| !core.contains('\''))?)?;
+        Some(Role { doubtful: true, ..role })
     };
-    // As `yp` is y+, so `uup` is uu+. A p may also be a prime, so it does not vouch for the units.
-    let with_p = || statistic(name.core.strip_suffix('p').filter(|core| !core.contains('\''))?);
-    name.coordinate(axes[0]).or_else(|| statistic(&name.core)).or_else(averaged).or_else(with_p)
+    name.coordinate(normal).or_else(|| statistic(&name.core)).or_else(averaged).or_else(with_p)
+}
+
+/// The roles of all the names in a heading. Beside `u1`, `u2` is a component and not a square.
+pub fn roles(names: &[String], normal: Normal) -> Vec<Option<Role>> {
+    let cores: Vec<String> = names.iter().map(|name| Name::new(name).core).collect();
+    let has = |stem: &str| cores.iter().any(|core| unaveraged(core) == stem);
+    let counts_components = has("u1") && !has("v2");
+    (names.iter().zip(&cores))
+        .map(|(name, core)| {
+            role(name, normal).filter(|_| !(counts_components && unaveraged(core) == "u2"))
+        })
+        .collect()
+}
+
+fn unaveraged(core: &str) -> &str {
+    AVERAGES
+        .into_iter()
+        .find_map(|word| core.strip_suffix(word).or(core.strip_prefix(word)))
+        .unwrap_or(core)
 }
 
 #[cfg(test)]

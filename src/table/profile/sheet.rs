@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use regex_lite::Regex;
 
-use super::names::{KNOWN_NAMES, Normal, Quantity, Role, role};
+use super::names::{self, KNOWN_NAMES, Normal, Quantity, Role, role};
 use crate::error::{Error, Result};
 use crate::table::{Table, number};
 
@@ -17,6 +17,8 @@ pub struct Sheet {
     columns: [Option<Vec<f64>>; 7],
     /// The Reynolds number that the heading gives.
     pub stated_re_tau: Option<f64>,
+    pub normal: Normal,
+    pub heading: Vec<String>,
     /// Whether the name of the mean says that it is in wall units.
     pub mean_is_scaled: bool,
     /// Which column was taken for what.
@@ -26,29 +28,70 @@ pub struct Sheet {
 /// What each column of a table holds.
 pub struct Roles {
     columns: Vec<Option<Role>>,
-    normal: Normal,
+    pub normal: Normal,
 }
 
 impl Roles {
-    /// `None` unless the names give a quantity, and a coordinate that varies.
+    /// `None` unless the names give a quantity, and a coordinate that varies. Correlations, which
+    /// all start from 1, are no profiles.
     fn new(table: &Table, names: &[String], normal: Normal) -> Option<Self> {
-        let columns: Vec<Option<Role>> = names.iter().map(|name| role(name, normal)).collect();
+        let columns = names::roles(names, normal);
         let named = || columns.iter().zip(&table.columns).filter_map(|(r, c)| Some(((*r)?, c)));
-        let varies = |column: &[f64]| column.len() == 1 || column.iter().any(|y| *y != column[0]);
-        (named().any(|(role, _)| !role.is_coordinate())
+        let varies = |column: &[f64]| column.len() <= 1 || column.iter().any(|y| *y != column[0]);
+        let is_correlation = |role: Role, column: &[f64]| {
+            role.quantity != Quantity::Mean && column.first() == Some(&1.0)
+        };
+        (named().any(|(role, column)| !role.is_coordinate() && !is_correlation(role, column))
             && named().any(|(role, column)| role.is_coordinate() && varies(column)))
         .then_some(Self { columns, normal })
+    }
+
+    /// The quantities whose names leave no doubt.
+    pub fn sure(&self) -> impl Iterator<Item = Quantity> {
+        self.columns.iter().flatten().filter(|role| !role.doubtful).map(|role| role.quantity)
+    }
+
+    /// Drops the doubtful readings of quantities that are sure here, or in another table.
+    pub fn yield_to(&mut self, elsewhere: &[Quantity]) {
+        let own: Vec<Quantity> = self.sure().collect();
+        for column in &mut self.columns {
+            column.take_if(|role| {
+                role.doubtful
+                    && (own.contains(&role.quantity)
+                        || !role.is_coordinate() && elsewhere.contains(&role.quantity))
+            });
+        }
     }
 }
 
 /// The roles from the user's names or else the heading. `None` if the heading does not give them.
-pub fn roles(table: &Table, given: &[String]) -> Result<Option<Roles>> {
+/// All tables of a file have one `normal`, which an earlier one may have settled.
+pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<Option<Roles>> {
     let candidates = if given.is_empty() { table.possible_names() } else { vec![given.to_vec()] };
-    let roles = [Normal::Y, Normal::Z].into_iter().find_map(|normal| {
-        let usable = candidates.iter().filter_map(|names| Roles::new(table, names, normal));
+    let best = |own: Normal| {
+        let usable = candidates.iter().filter(|_| normal.is_none_or(|normal| normal == own));
         // Of equals, the last is taken, which is the line nearest the numbers.
-        usable.rev().max_by_key(|roles| roles.columns.iter().flatten().count())
-    });
+        usable
+            .filter_map(|names| Roles::new(table, names, own))
+            .rev()
+            .max_by_key(|roles| roles.columns.iter().flatten().count())
+    };
+    let (plane, radial) = (best(Normal::Y).or_else(|| best(Normal::Z)), best(Normal::Radial));
+    // A pipe shows in a radius or a radial velocity. A plane flow may have a spanwise `uz` too.
+    let has_radial_names = |radial: &Roles| {
+        let is_radial = |(i, role): (usize, &Option<Role>)| {
+            let is_new = plane.as_ref().is_none_or(|plane| plane.columns[i].is_none());
+            role.is_some_and(|role| match role.quantity {
+                Quantity::Mean | Quantity::Uu => false,
+                Quantity::Y | Quantity::YPlus if plane.is_none() => {
+                    candidates.iter().any(|names| names[i].contains(['r', 'R']))
+                }
+                _ => is_new && !role.doubtful,
+            })
+        };
+        radial.columns.iter().enumerate().any(is_radial)
+    };
+    let roles = radial.filter(has_radial_names).or(plane);
     let refuse = |problem: String| Err(Error::in_file(&table.path, problem));
     if given.len() > table.columns.len() {
         return refuse(format!(
@@ -76,6 +119,7 @@ pub fn roles(table: &Table, given: &[String]) -> Result<Option<Roles>> {
 
 impl Sheet {
     pub fn new(table: &Table, roles: &Roles) -> Result<Self> {
+        table.check()?;
         let rows = table.lines.len();
         if !(5..=MAX_ROWS).contains(&rows) {
             return Err(Error::in_file(
@@ -87,7 +131,9 @@ impl Sheet {
             path: table.path.clone(),
             lines: table.lines.clone(),
             columns: Default::default(),
-            stated_re_tau: stated_re_tau(&table.heading),
+            stated_re_tau: stated_re_tau(&table.heading).or_else(|| stated_re_tau(&table.notes)),
+            normal: roles.normal,
+            heading: table.heading.clone(),
             mean_is_scaled: false,
             description: String::new(),
         };
@@ -133,15 +179,26 @@ impl Sheet {
             let from = if role.rms { "as the square of" } else { "in" };
             sheet.description += &format!("{comma}{name} {from} column {}", index + 1);
         }
-        if roles.normal == Normal::Z {
-            sheet.description +=
-                "; its z is taken as wall-normal, so its w is v here, and its v is w";
-        }
+        sheet.description += match roles.normal {
+            Normal::Y => "",
+            Normal::Z => "; its z is taken as wall-normal, so its w is v here, and its v is w",
+            Normal::Radial => "; its axial, radial and azimuthal velocities are u, v and w here",
+        };
         Ok(sheet)
     }
 
     pub fn column(&self, quantity: Quantity) -> Option<&[f64]> {
         self.columns[quantity as usize].as_deref()
+    }
+
+    /// Drops the rows that `keep` does not mark.
+    pub fn retain(&mut self, keep: &[bool]) {
+        fn thin<T>(values: &mut Vec<T>, keep: &[bool]) {
+            let mut marks = keep.iter();
+            values.retain(|_| marks.next() == Some(&true));
+        }
+        thin(&mut self.lines, keep);
+        self.columns.iter_mut().flatten().for_each(|column| thin(column, keep));
     }
 
     pub fn refuse<T>(&self, problem: impl std::fmt::Display) -> Result<T> {
@@ -186,8 +243,9 @@ pub fn roles_beside(table: &Table, named: &Sheet) -> Option<Roles> {
     let mut quantities: Vec<Quantity> = table.columns.iter().map_while(coordinate).collect();
     let coordinates = quantities.len();
     quantities.extend(&Quantity::VALUES[1..]);
-    let roles =
-        quantities.iter().map(|&quantity| Some(Role { quantity, rms: false, scaled: false }));
+    let roles = quantities
+        .iter()
+        .map(|&quantity| Some(Role { quantity, rms: false, scaled: false, doubtful: false }));
     (coordinates > 0 && quantities.len() <= table.columns.len())
         .then(|| Roles { columns: roles.collect(), normal: Normal::Y })
 }

@@ -142,7 +142,22 @@ pub fn doubt(sheet: &Sheet, mean: &Curve, uv: Option<&Curve>, re_tau: f64) -> Op
 }
 
 /// Whether the stresses are in wall units already, although the mean was not.
-pub fn stresses_are_scaled(re_tau: f64, scaled_mean: &Curve, uv: &Curve, u_tau: f64) -> bool {
+pub fn stresses_are_scaled(
+    re_tau: f64,
+    scaled_mean: &Curve,
+    stresses: &[Option<Curve>; 4],
+    u_tau: f64,
+) -> bool {
+    let Some(uv) = &stresses[3] else {
+        // In wall units the normal stresses peak at about 8, 1 and 2.
+        let known = stresses
+            .iter()
+            .zip([8.0, 1.0, 2.0])
+            .find_map(|(curve, usual)| Some(curve.as_ref()?.peak().1 / usual));
+        return known.is_some_and(|ratio| {
+            libm::log(ratio).abs() < libm::log(ratio / (u_tau * u_tau)).abs()
+        });
+    };
     let mut scaled = uv.clone();
     scaled.scale(1.0 / (u_tau * u_tau));
     let misfit = |uv: &Curve| (stress_balance(re_tau, scaled_mean, uv) - 1.0).abs();

@@ -1,0 +1,78 @@
+//! Grids that are legal, but probably not what was meant.
+
+use std::f64::consts::TAU;
+
+use super::grid::{Coordinate, Grid};
+use crate::flow::{Flow, Wave};
+use crate::words::number;
+
+/// No motion of a turbulent channel is shorter, in wall units.
+const SHORTEST: f64 = 10.0;
+/// Waves of a smaller wavenumber are over twenty half-heights long and wide.
+const LONGEST: f64 = 0.3;
+
+/// One line for each likely mistake. A grid draws it only as a whole, and a list for any wave.
+pub fn doubts(grid: &Grid, flow: &Flow) -> Vec<String> {
+    let Grid::Product(axes) = grid else {
+        let of_wave = |i: usize| {
+            let wave @ Wave { alpha, beta, omega } = grid.wave(i);
+            let found = of_waves(flow, [&[alpha], &[beta]], true, [wave].into_iter());
+            found.into_iter().map(move |doubt| {
+                format!(
+                    "wave {} (alpha = {}, beta = {}, omega = {}): {doubt}",
+                    i + 1,
+                    number(alpha),
+                    number(beta),
+                    number(omega)
+                )
+            })
+        };
+        return (0..grid.len()).flat_map(of_wave).take(3).collect();
+    };
+    let as_wavenumbers =
+        axes[0].coordinate == Coordinate::Alpha || axes[1].coordinate == Coordinate::Beta;
+    let (spanwise, times) = (axes[1].values.len(), axes[2].values.len());
+    let waves =
+        (0..grid.len() / spanwise).map(|i| grid.wave(i / times * spanwise * times + i % times));
+    let found = of_waves(flow, [&axes[0].converted, &axes[1].converted], as_wavenumbers, waves);
+    found.into_iter().map(|doubt| format!("the whole grid: {doubt}")).collect()
+}
+
+fn of_waves(
+    flow: &Flow,
+    axes: [&[f64]; 2],
+    as_wavenumbers: bool,
+    waves: impl Iterator<Item = Wave>,
+) -> Vec<String> {
+    let (re_tau, centre, mut doubts) = (flow.re_tau(), flow.at(1.0).mean, vec![]);
+    let largest = axes.concat().iter().fold(0.0, |most, k| k.abs().max(most));
+    if as_wavenumbers && 0.0 < largest && largest < LONGEST {
+        doubts.push(format!(
+            "alpha and beta give wavelengths of {} half-heights or more; if they are in wall units, multiply them by Re_tau = {}",
+            number(TAU / largest),
+            number(re_tau)
+        ));
+    }
+    for (axis, name) in axes.into_iter().zip(["lambda_x_plus", "lambda_z_plus"]) {
+        let longest = axis.iter().fold(0.0, |most, k| (TAU * re_tau / k.abs()).max(most));
+        if longest < SHORTEST.min(0.1 * re_tau) {
+            doubts.push(format!(
+                "{name} is at most {}, shorter than any motion of the flow; if it is in half-heights, multiply it by Re_tau = {}",
+                number(longest),
+                number(re_tau)
+            ));
+        }
+    }
+    let mut speeds =
+        waves.filter(|wave| wave.alpha != 0.0).map(|wave| wave.omega / wave.alpha).peekable();
+    if let Some(&first) = speeds.peek()
+        && speeds.all(|speed| !(0.0..=1.02 * centre).contains(&speed))
+    {
+        doubts.push(format!(
+            "the phase speed c+ = {} has no critical layer, since U+ runs from 0 to {}; the energy is at speeds in that range",
+            number(first),
+            number(centre)
+        ));
+    }
+    doubts
+}

@@ -1,0 +1,34 @@
+//! Numbers as they stand in messages.
+
+/// Four significant digits.
+pub fn number(x: f64) -> String {
+    match x.abs() {
+        size if size.is_nan() => "-".into(),
+        size if (x - x.round()).abs() <= 1e-9 * size && size < 1e7 => format!("{}", x.round()),
+        size @ 0.01..1e7 => format!("{x:.*}", (3.0 - size.log10().floor()).max(0.0) as usize),
+        _ => format!("{x:.3e}"),
+    }
+}
+
+/// A count with its noun, which is given in the singular.
+pub fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..120.0 => format!("{seconds:.1} s"),
+        ..7200.0 => format!("{:.1} min", seconds / 60.0),
+        ..f64::INFINITY => format!("{:.1} h", seconds / 3600.0),
+        _ => "an unknown time".into(),
+    }
+}
+
+pub fn size(bytes: usize) -> String {
+    let power = (bytes.max(1).ilog10() as usize / 3).min(4);
+    format!(
+        "{:.1} {}",
+        bytes as f64 / 1000_f64.powi(power as i32),
+        ["B", "kB", "MB", "GB", "TB"][power]
+    )
+}
