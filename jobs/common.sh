@@ -7,36 +7,59 @@ source "$(dirname "${BASH_SOURCE[0]}")/site.sh"
 # Two mpiruns that start together on a node, as the tasks of an array do, can remove the scratch
 # folder that they share from under each other. So each job has its own, which Open MPI makes.
 export OMPI_MCA_orte_tmpdir_base=${OMPI_MCA_orte_tmpdir_base:-${TMPDIR:-/tmp}}/fslm.$UID.$SLURM_JOB_ID
-trap 'rmdir "$OMPI_MCA_orte_tmpdir_base" 2>/dev/null || true' EXIT
+export PRTE_MCA_prte_tmpdir_base=${PRTE_MCA_prte_tmpdir_base:-$OMPI_MCA_orte_tmpdir_base}
 
-launcher_pid='' warned=0 cancelled=0
-# SLURM sends USR1 to this shell alone, shortly before the time limit. The launcher passes it on.
-trap 'warned=1; [[ -z $launcher_pid ]] || kill -USR1 "$launcher_pid" 2>/dev/null || true' USR1
-trap 'cancelled=1' TERM
+# SLURM sends USR1 to this shell alone, shortly before the time limit, and TERM to end the job. Not
+# every launcher passes a signal on, so the ranks are told by a file.
+stop_file=$PWD/.fslm-stop.$SLURM_JOB_ID.${SLURM_RESTART_COUNT:-0}
+job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+trap 'touch "$stop_file" || true' USR1 TERM
+trap 'rm -f "$stop_file"; rmdir "$OMPI_MCA_orte_tmpdir_base" 2>/dev/null || true' EXIT
+
+# The ranks that were asked for. Some versions of SLURM set no SLURM_NTASKS for --ntasks-per-node.
+count_ranks() {
+    local ranks=0 group groups
+    IFS=, read -ra groups <<<"${SLURM_TASKS_PER_NODE:-${SLURM_NTASKS_PER_NODE:-1}(x${SLURM_JOB_NUM_NODES:-1})}"
+    for group in "${groups[@]}"; do
+        [[ $group =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] && ((ranks += BASH_REMATCH[1] * ${BASH_REMATCH[3]:-1}))
+    done
+    echo "${SLURM_NTASKS:-$ranks}"
+}
+
+# Requeues the job, unless it was cancelled. Preemption sends the same signal, so ask SLURM.
+requeue() {
+    local state
+    state=$(scontrol show job "$job" 2>/dev/null) || true
+    if [[ $state =~ JobState=(CANCELLED|COMPLETING|PENDING|REQUEUE) && ! $state =~ PreemptTime=[0-9] ]]; then
+        echo "Stopped early: SLURM has ended or requeued job $job"
+    elif ((${SLURM_RESTART_COUNT:-0} >= FSLM_MAX_REQUEUES)); then
+        echo "Still unfinished after $FSLM_MAX_REQUEUES requeues; submit the job again, and it will resume" >&2
+    else
+        echo "Stopped early with status $1; requeueing job $job"
+        scontrol requeue "$job" ||
+            echo "The job cannot be requeued here; submit it again with the same arguments, and it will resume" >&2
+    fi
+}
 
 # run_until_done RANKS ARGUMENTS...: returns when `fslm run --resume ARGUMENTS` is complete.
+# FSLM_COMMAND names another command than `run`.
 run_until_done() {
-    local ranks=$1 status=75 launcher
+    local ranks=$1 status=75 launcher pid
     shift
     read -ra launcher <<<"$FSLM_LAUNCHER"
-    if ((!warned)); then
-        "${launcher[@]}" -n "$ranks" "$FSLM" run --resume "$@" &
-        launcher_pid=$!
+    if [[ ! -e $stop_file ]]; then
+        "${launcher[@]}" -n "$ranks" "$FSLM" "${FSLM_COMMAND:-run}" --resume --stop-file "$stop_file" "$@" &
+        pid=$!
         # A signal interrupts `wait`, so wait until the launcher is gone, and then ask again.
-        while kill -0 "$launcher_pid" 2>/dev/null; do wait "$launcher_pid" || true; done
-        wait "$launcher_pid" && status=0 || status=$?
-        launcher_pid=''
+        while kill -0 "$pid" 2>/dev/null; do wait "$pid" || true; done
+        wait "$pid" && status=0 || status=$?
     fi
     ((status != 0)) || return 0
 
-    # A warning that comes while the ranks are starting can kill them, which loses nothing.
-    if ((!cancelled && (status == 75 || warned && status != 2))); then
-        if ((${SLURM_RESTART_COUNT:-0} < FSLM_MAX_REQUEUES)); then
-            echo "Stopped early with status $status; requeueing job $SLURM_JOB_ID"
-            scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
-        else
-            echo "error: still unfinished after $FSLM_MAX_REQUEUES requeues; submit it again to go on" >&2
-        fi
+    # A launcher that is signalled itself ends with a status of its own, which loses nothing.
+    if ((status == 75)) || [[ $status != 2 && (-e $stop_file || $(scontrol show job "$job" 2>/dev/null) =~ PreemptTime=[0-9]) ]]; then
+        requeue "$status"
+        exit 75
     fi
     exit "$status"
 }

@@ -1,11 +1,10 @@
 #!/usr/bin/env bash
 # A job array: one sweep on the built-in profile for each Reynolds number, into re_tau_N.h5. Give
-# as many array tasks, from 0, as Reynolds numbers.
+# as many array tasks, from 0, as Reynolds numbers, or only those that are to run again.
 #
-#     sbatch --array=0-2 jobs/reynolds.sbatch case.toml 1000 10000 100000
+#     sbatch --ntasks=64 --array=0-2 jobs/reynolds.sbatch case.toml 1000 10000 100000
 #
 #SBATCH --job-name=fslm-reynolds
-#SBATCH --ntasks=4
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue
@@ -17,10 +16,12 @@ source "${FSLM_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh" || exit 1
 config=${1:?give a configuration}
 shift
 (($#)) || set -- 1000 5200 20000 100000
-if ((SLURM_ARRAY_TASK_MAX != $# - 1)); then
-    echo "error: $# Reynolds numbers need --array=0-$(($# - 1))" >&2
+if ((SLURM_ARRAY_TASK_ID >= $#)); then
+    echo "error: task $SLURM_ARRAY_TASK_ID has no Reynolds number; for these $#, use --array=0-$(($# - 1))" >&2
     exit 2
+elif ((${SLURM_ARRAY_TASK_COUNT:-$#} < $#)); then
+    echo "note: this array runs $SLURM_ARRAY_TASK_COUNT of the $# Reynolds numbers; all need --array=0-$(($# - 1))" >&2
 fi
 numbers=("$@")
 re_tau=${numbers[SLURM_ARRAY_TASK_ID]}
-run_until_done "$SLURM_NTASKS" "$config" --set "flow.re_tau=$re_tau" --output "re_tau_$re_tau.h5"
+run_until_done "$(count_ranks)" "$config" --set "flow.re_tau=$re_tau" --output "re_tau_$re_tau.h5"

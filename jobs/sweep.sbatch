@@ -4,7 +4,6 @@
 #     sbatch --ntasks=256 jobs/sweep.sbatch case.toml [--output FILE] [--set KEY=VALUE]...
 #
 #SBATCH --job-name=fslm
-#SBATCH --ntasks=4
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue
@@ -12,4 +11,4 @@
 # shellcheck source=jobs/common.sh
 source "${FSLM_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh" || exit 1
 
-run_until_done "$SLURM_NTASKS" "${@:?give a configuration}"
+run_until_done "$(count_ranks)" "${@:?give a configuration}"

@@ -7,6 +7,11 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # Installs those of the given Debian packages that are missing.
 install_packages() {
     local package missing=() sudo=()
+    # Another distribution has other names for them, and the build will say what it lacks.
+    if ! command -v dpkg-query >/dev/null; then
+        echo "note: this is not Debian or Ubuntu, so install the like of these yourself: $*" >&2
+        return 0
+    fi
     for package in "$@"; do
         dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
     done
@@ -58,20 +63,39 @@ if ! printf '%s\n' "$rust_needed" "${rust_found:-0}" | sort -VC; then
     hash -r
 fi
 
+is_new_python() { "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
+
+# Makes .venv, unless there is one that works.
+make_environment() {
+    local candidate
+    is_new_python .venv/bin/python && .venv/bin/python -m pip --version &>/dev/null && return
+    if ! is_new_python python3 && apt-cache show python3.11-venv &>/dev/null; then
+        install_packages python3.11-venv
+    fi
+    for candidate in ${PYTHON:+"$PYTHON"} python3 python3.{14,13,12,11}; do
+        is_new_python "$candidate" && "$candidate" -m venv --clear .venv && return
+    done
+    echo "error: the program is built, as target/release/fslm, but the Python package needs Python 3.11" >&2
+    echo "or later with its venv module. Install one (dnf install python3.11, or module load python), or" >&2
+    echo "name it in PYTHON, and run this again." >&2
+    exit 1
+}
+
 # Installs the plotting package into .venv, with the extras in $1: "" or "[test]".
 install_python() {
     local stamp=".venv/installed$1"
+    make_environment
     [[ $stamp -nt scripts/pyproject.toml ]] && return
-    [[ -x .venv/bin/pip ]] || python3 -m venv .venv
-    .venv/bin/pip install --quiet --editable "./scripts$1"
+    .venv/bin/python -m pip install --quiet --editable "./scripts$1"
     touch "$stamp"
 }
 
-install_python ''
 cargo build --release --locked --target-dir target
+install_python ''
 
-# What Open MPI needs to run as root, as in a container, and on fewer cores than ranks.
+# What Open MPI 4 and 5 need to run as root, as in a container, and on fewer cores than ranks.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
 
 # Makes a new folder in results/, so that no earlier result is overwritten, and prints its name.
 new_results_folder() {

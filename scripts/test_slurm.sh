@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Starts a private SLURM on the loopback interface, submits every job script with both launchers,
-# has a job signalled and requeued, and stops the daemons. It needs root, and takes a minute or two.
+# has jobs signalled, preempted, cancelled and requeued, and stops the daemons. It needs root, and
+# takes a few minutes.
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 ((EUID == 0)) || { echo "error: SLURM's daemons need root; run this with sudo" >&2; exit 1; }
@@ -79,8 +80,11 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
+PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
 NodeName=$host NodeAddr=127.0.0.1 CPUs=8
-PartitionName=debug Nodes=$host Default=YES State=UP
+PartitionName=debug Nodes=$host Default=YES State=UP PriorityTier=1
+PartitionName=urgent Nodes=$host State=UP PriorityTier=2 PreemptMode=OFF
 EOF
 mungekey --create --keyfile munge/key
 munged --key-file "$scratch/munge/key" --socket "$scratch/munge/socket" --pid-file "$scratch/munge/pid" \
@@ -90,20 +94,34 @@ slurmd -c
 wait_for node_is_idle
 
 fslm init >case.toml
-long=(--set 'grid.c_plus={from=8,to=20,points=400}' --set output.ny=33)
+long=(--set 'grid.c_plus={from=8,to=20,points=800}' --set output.ny=33)
 mpirun -n 2 fslm run case.toml "${long[@]}" --output unbroken.h5 >unbroken.out 2>&1
 
-for FSLM_LAUNCHER in mpirun "srun --mpi=pmix"; do
-    rm -f requeued.h5 re_tau_*.h5
-    job=$(sbatch --parsable --ntasks 2 "$FSLM_JOBS/sweep.sbatch" case.toml "${long[@]}" --output requeued.h5)
+# start_sweep SBATCH_OPTION...: submits the long sweep as $job, and waits for its first round.
+start_sweep() {
+    rm -f stopped.h5
+    job=$(sbatch --parsable "$@" "$FSLM_JOBS/sweep.sbatch" case.toml "${long[@]}" --output stopped.h5)
     wait_for grep -qs 'waves/s' "slurm-$job.out"
-    scancel --batch --signal USR1 "$job"
+}
+expect_resumed() {
     release "$job"
     expect_success "$job"
-    grep 'Stopped early with status 75' "slurm-$job.out"
+    grep 'requeueing job' "slurm-$job.out"
     grep 'resuming' "slurm-$job.out"
-    h5diff unbroken.h5 requeued.h5
+    h5diff unbroken.h5 stopped.h5
+}
 
+# A launcher that is a shell script, as Intel MPI's is, and passes no signal on.
+printf '#!/bin/sh\ntrap : USR1\nmpirun "$@"\n' >deaf_mpirun
+chmod +x deaf_mpirun
+
+for FSLM_LAUNCHER in "$scratch/deaf_mpirun" "srun --mpi=pmix"; do
+    start_sweep --ntasks 2
+    scancel --batch --signal USR1 "$job"
+    expect_resumed
+    grep 'Stopped early with status 75' "slurm-$job.out"
+
+    rm -f re_tau_*.h5
     job=$(sbatch --parsable --ntasks 2 --array 0-1 "$FSLM_JOBS/reynolds.sbatch" case.toml 550 20000)
     expect_success "$job"
     fslm info re_tau_550.h5 | grep 'Re_tau = 550'
@@ -114,3 +132,36 @@ for FSLM_LAUNCHER in mpirun "srun --mpi=pmix"; do
     grep 'are identical' "slurm-$job.out"
     echo "Every job script works with $FSLM_LAUNCHER"
 done
+FSLM_LAUNCHER=mpirun
+
+echo "One task of an array, submitted again"
+rm re_tau_*.h5
+expect_success "$(sbatch --parsable --array 1 "$FSLM_JOBS/reynolds.sbatch" case.toml 550 20000 1e5)"
+[[ $(echo re_tau_*.h5) == re_tau_20000.h5 ]]
+
+echo "Ranks given for each node"
+job=$(sbatch --parsable --nodes 1 --ntasks-per-node 5 "$FSLM_JOBS/sweep.sbatch" case.toml --output five.h5)
+expect_success "$job"
+grep 'on 5 ranks' "slurm-$job.out"
+
+echo "Preemption"
+start_sweep --ntasks 2
+sbatch --partition urgent --ntasks 8 --wrap true
+wait_for grep -qs 'requeueing' "slurm-$job.out"
+expect_resumed
+
+echo "A cancelled job stays so"
+start_sweep --ntasks 2
+scancel "$job"
+wait_for has_ended "$job"
+job_shows "$job" JobState=CANCELLED
+
+echo "A forbidden requeue"
+start_sweep --ntasks 2 --no-requeue
+scancel --batch --signal USR1 "$job"
+wait_for has_ended "$job"
+job_shows "$job" ExitCode=75:0
+grep 'submit it again' "slurm-$job.out"
+expect_success "$(sbatch --parsable --ntasks 2 "$FSLM_JOBS/sweep.sbatch" case.toml "${long[@]}" --output stopped.h5)"
+h5diff unbroken.h5 stopped.h5
+echo "The SLURM test passes"
