@@ -25,7 +25,10 @@
 //! ```
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+// Without the program, much of what it shares with the Python package has no caller.
+#![cfg_attr(not(feature = "program"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "program")]
 mod commands;
 mod config;
 mod dataset;
@@ -34,12 +37,14 @@ mod flow;
 mod galerkin;
 mod linalg;
 mod model;
+#[cfg(feature = "program")]
 mod parallel;
 mod spod;
+#[cfg(feature = "program")]
 mod store;
-mod sweep;
 mod table;
 mod words;
+mod work;
 
 pub use flow::{Flow, FlowError, Parity, Statistics, Wave};
 pub use galerkin::Mode;
@@ -51,6 +56,7 @@ pub use model::{
 pub use table::profile::read_profile;
 
 /// The entry point of the `fslm` binary.
+#[cfg(feature = "program")]
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
     commands::main()

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::config::run::Mean;
+use crate::config::flow::Mean;
 use crate::parallel::stop::parse_time_limit;
 
 /// Resolvent and forced stochastic linear modes of turbulent channel flow.
@@ -21,39 +21,9 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Solve the waves of a configuration into one HDF5 file
-    Run {
-        #[command(flatten)]
-        config: ConfigArguments,
-        /// The result file, in place of output.file
-        #[arg(long, value_name = "FILE")]
-        output: Option<PathBuf>,
-        /// Solve only what is pending in the file, or start afresh if there is none
-        #[arg(long, conflicts_with = "overwrite")]
-        resume: bool,
-        /// Replace an existing file
-        #[arg(long)]
-        overwrite: bool,
-        /// Stop after this long, with exit status 75: in SLURM's forms, or like 90s
-        #[arg(long, value_name = "T", value_parser = parse_time_limit)]
-        time_limit: Option<Duration>,
-        /// Stop, with exit status 75, once this file exists
-        #[arg(long, value_name = "FILE")]
-        stop_file: Option<PathBuf>,
-    },
+    Run(RunArguments),
     /// Check every input, and estimate the file size, memory and core-hours
-    Plan {
-        #[command(flatten)]
-        config: ConfigArguments,
-        /// The result file, in place of output.file
-        #[arg(long, value_name = "FILE")]
-        output: Option<PathBuf>,
-        /// The number of ranks to plan for
-        #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
-        ranks: u32,
-        /// About how many waves to time
-        #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
-        sample: u32,
-    },
+    Plan(PlanArguments),
     /// Summarise a result file, finished or not
     Info {
         file: PathBuf,
@@ -73,6 +43,42 @@ pub enum Command {
     },
     /// Print a commented configuration that runs as it is
     Init,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    pub config: ConfigArguments,
+    /// The result file, in place of output.file
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Solve only what is pending in the file, or start afresh if there is none
+    #[arg(long, conflicts_with = "overwrite")]
+    pub resume: bool,
+    /// Replace an existing file
+    #[arg(long)]
+    pub overwrite: bool,
+    /// Stop after this long, with exit status 75: in SLURM's forms, or like 90s
+    #[arg(long, value_name = "T", value_parser = parse_time_limit)]
+    pub time_limit: Option<Duration>,
+    /// Stop, with exit status 75, once this file exists
+    #[arg(long, value_name = "FILE")]
+    pub stop_file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct PlanArguments {
+    #[command(flatten)]
+    pub config: ConfigArguments,
+    /// The result file, in place of output.file
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The number of ranks to plan for
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    pub ranks: u32,
+    /// About how many waves to time
+    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    pub sample: u32,
 }
 
 #[derive(Args)]

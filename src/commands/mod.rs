@@ -1,9 +1,10 @@
 //! The command line: arguments in, messages and an exit status out.
 
 mod arguments;
+mod campaign;
+mod info;
 mod plan;
 mod resume;
-mod run;
 mod spod;
 
 use std::io::{ErrorKind, Write};
@@ -11,17 +12,16 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command, ProfileArguments};
-use self::run::{Existing, Request};
-use crate::config::run::FlowKeys;
+use self::arguments::{Arguments, Command, PlanArguments, ProfileArguments, RunArguments};
+use crate::config::document::Document;
+use crate::config::flow::FlowKeys;
 use crate::error::{Error, Result};
 use crate::flow::Cess;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::{World, launcher_rank};
-use crate::store::result::ResultFile;
-use crate::sweep::job::load_flow;
-use crate::sweep::summary;
 use crate::table::profile;
+use crate::work::Campaign;
+use crate::work::sweep::Sweep;
 
 const COMPLETE: u8 = 0;
 const FAILURE: u8 = 1;
@@ -42,50 +42,29 @@ pub fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     ExitCode::from(match command {
-        Command::Run { config, output, resume, overwrite, time_limit, stop_file } => {
-            let existing = if resume {
-                Existing::Resume
-            } else if overwrite {
-                Existing::Overwrite
-            } else {
-                Existing::Refuse
-            };
-            let request =
-                Request { config: config.path, overrides: config.overrides, output, existing };
-            let stop = Stop::watch(time_limit, stop_file);
-            under_mpi(|world| {
-                let (is_complete, summary) = run::run(world, &request, &world.agree(stop)?)?;
-                Ok((if is_complete { COMPLETE } else { STOPPED }, summary))
-            })
-        }
+        Command::Run(arguments) => run::<Sweep>(&arguments),
         Command::Spod { config, overwrite } => under_mpi(|world| {
             Ok((COMPLETE, spod::run(world, &config.path, &config.overrides, overwrite)?))
         }),
         _ if is_silent => COMPLETE,
-        Command::Plan { config, output, ranks, sample } => alone(|| {
-            plan::plan(
-                &config.path,
-                &config.overrides,
-                output.as_deref(),
-                ranks as usize,
-                sample as usize,
-            )
-        }),
-        Command::Info { file, config } => alone(|| {
-            let file = ResultFile::open(&file)?;
-            match config {
-                true => file
-                    .reader
-                    .text("configuration")
-                    .map_or_else(|| file.reader.refuse("holds no configuration"), Ok),
-                false => {
-                    Ok(format!("{}\n{}", summary::provenance(&file), summary::results(&file)?))
-                }
-            }
-        }),
+        Command::Plan(arguments) => alone(|| plan(&arguments)),
+        Command::Info { file, config } => alone(|| info::info(&file, config)),
         Command::Profile(arguments) => alone(|| show_profile(arguments)),
         Command::Init => alone(|| Ok(include_str!("init.toml").into())),
     })
+}
+
+fn run<C: Campaign>(arguments: &RunArguments) -> u8 {
+    let stop = Stop::watch(arguments.time_limit, arguments.stop_file.clone());
+    under_mpi(|world| {
+        let (is_complete, summary) = campaign::run::<C>(world, arguments, &world.agree(stop)?)?;
+        Ok((if is_complete { COMPLETE } else { STOPPED }, summary))
+    })
+}
+
+fn plan(arguments: &PlanArguments) -> Result<String> {
+    let document = Document::load(&arguments.config.path, &arguments.config.overrides)?;
+    plan::plan::<Sweep>(&document, arguments)
 }
 
 fn alone(command: impl FnOnce() -> Result<String>) -> u8 {
@@ -154,5 +133,5 @@ fn show_profile(arguments: ProfileArguments) -> Result<String> {
             if key == "profiles" { "FILES".into() } else { format!("--{}", key.replace('_', "-")) };
         Error::Input(format!("{flag} {problem}"))
     };
-    Ok(profile::to_csv(&load_flow(&keys, Cess::PAPER, refuse)?.0))
+    Ok(profile::to_csv(&keys.load(Cess::PAPER, refuse)?.flow))
 }

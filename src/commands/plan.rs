@@ -1,16 +1,18 @@
 //! `fslm plan`: what a sweep will cost, from a timed sample of its waves.
 
-use std::path::Path;
 use std::time::Instant;
 
+use super::arguments::PlanArguments;
+use super::campaign::load;
+use crate::config::document::Document;
+use crate::dataset::{Column, Records};
 use crate::error::Result;
 use crate::model::Status;
 use crate::parallel::schedule::Schedule;
+use crate::store;
 use crate::store::claim::{check_target, free_space};
-use crate::sweep::create;
-use crate::sweep::job::Job;
-use crate::sweep::record::Recorder;
 use crate::words::{count, duration, size};
+use crate::work::{Campaign, Worker};
 
 /// What one rank is taken to write, flush and read back in a second.
 const WRITE_RATE: f64 = 500e6;
@@ -29,8 +31,13 @@ struct Costs {
 }
 
 impl Costs {
-    fn measure(job: &Job, recorder: &mut Recorder, sample: usize) -> Result<Self> {
-        let (shape, mut rng) = (job.grid.shape(), fastrand::Rng::with_seed(1));
+    fn measure(
+        shape: Vec<usize>,
+        worker: &mut impl Worker,
+        records: &mut Records,
+        sample: usize,
+    ) -> Result<Self> {
+        let mut rng = fastrand::Rng::with_seed(1);
         let mut cells = vec![1; shape.len()];
         while let Some(axis) = (0..shape.len())
             .filter(|&axis| cells[axis] < shape[axis])
@@ -43,7 +50,7 @@ impl Costs {
         }
         let mut costs = Self { seconds: vec![], total: 0.0, flagged: 0, shape, cells };
         // The first wave pays for cold caches.
-        recorder.record(0)?;
+        worker.record(0, records)?;
         for cell in 0..costs.cells.iter().product() {
             let (mut wave, mut waves_in_cell) = (0, 1);
             for (axis, (&points, &cells)) in costs.shape.iter().zip(&costs.cells).enumerate() {
@@ -53,9 +60,9 @@ impl Costs {
                 (wave, waves_in_cell) =
                     (wave * points + rng.usize(range.clone()), waves_in_cell * range.len());
             }
-            recorder.reset(1);
+            records.reset(1);
             let start = Instant::now();
-            costs.flagged += usize::from(recorder.record(wave)? != Status::Ok);
+            costs.flagged += usize::from(worker.record(wave, records)? != Status::Ok);
             let seconds = start.elapsed().as_secs_f64();
             costs.seconds.push(seconds);
             costs.total += seconds * waves_in_cell as f64;
@@ -96,25 +103,24 @@ impl Costs {
 }
 
 /// Checks every input, and writes no file.
-pub fn plan(
-    config: &Path,
-    overrides: &[String],
-    output: Option<&Path>,
-    ranks: usize,
-    sample: usize,
-) -> Result<String> {
-    let (job, origin) = Job::load(config, overrides, output)?;
-    check_target(&job.output, &origin.paths())?;
-    let (waves, bytes, path) =
-        (job.grid.len(), create::layout(&job, &origin).file_bytes(), job.output.display());
-    if job.output.exists() {
+pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Result<String> {
+    let (campaign, origin, inputs) = load::<C>(document, arguments.output.as_ref())?;
+    check_target(&origin.output, &inputs)?;
+    let (layout, ranks) = (campaign.layout(&origin), arguments.ranks as usize);
+    let (waves, bytes, path) = (campaign.units(), layout.file_bytes(), origin.output.display());
+    if origin.output.exists() {
         log::warn!("{path}: already exists, so the run will need --resume or --overwrite");
-    } else if let Some(free) = free_space(&job.output).filter(|free| *free < bytes as u64) {
+    } else if let Some(free) = free_space(&origin.output).filter(|free| *free < bytes as u64) {
         log::warn!("{path}: will not fit in the {} that is free", size(free as usize));
     }
-    let mut recorder = Recorder::new(&job)?;
-    let schedule = Schedule::new(waves, ranks, recorder.bytes_per_wave());
-    let costs = Costs::measure(&job, &mut recorder, sample)?;
+    let mut records = Records::new(&Column::all(&layout, campaign.shape().len()));
+    let schedule = Schedule::new(waves, ranks, records.bytes_per_unit());
+    let costs = Costs::measure(
+        campaign.shape(),
+        &mut campaign.worker(&store::open)?,
+        &mut records,
+        arguments.sample as usize,
+    )?;
     let (balance, writing) = (costs.balance(&schedule, ranks), bytes as f64 / WRITE_RATE);
     let core_seconds = costs.total / balance + writing;
     let lines = [
@@ -122,7 +128,7 @@ pub fn plan(
         format!("file size        {} ({bytes} bytes)", size(bytes)),
         format!(
             "memory per rank  {}",
-            size(BASE_MEMORY + 2 * schedule.slab_limit * recorder.bytes_per_wave())
+            size(BASE_MEMORY + 2 * schedule.slab_limit * records.bytes_per_unit())
         ),
         format!(
             "time per wave    {:.3} ms, from {} waves, of which {} were flagged",

@@ -4,27 +4,27 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toml::Value;
 
-use crate::config::run::{Config, Mean};
+use crate::dataset::{Layout, Source, SourceExt};
 use crate::error::Result;
-use crate::store::Layout;
-use crate::store::result::ResultFile;
-use crate::sweep::job::Origin;
+use crate::store::{self, Reader};
+use crate::words::count;
+use crate::work::{Campaign, Origin};
 
 /// Keys that change no result. Input files count by their contents, so they may move.
 const FREE_KEYS: [&str; 4] = ["parallel.", "output.file", "flow.profiles", "spod.file"];
 const REMEDY: &str =
     "resume it with the same, or start afresh with --overwrite or another --output";
 
-pub fn check_same_job(file: &ResultFile, origin: &Origin, layout: &Layout) -> Result<()> {
-    let reader = &file.reader;
-    let Some(stored) =
-        reader.text("configuration").and_then(|text| toml::from_str::<Config>(&text).ok())
-    else {
-        return reader.refuse(
-            "holds no configuration that this fslm can read; start afresh with --overwrite",
-        );
+/// Returns which of the layout's records the file has.
+pub fn check_same_campaign<C: Campaign>(
+    reader: &Reader,
+    origin: &Origin,
+    layout: &Layout,
+) -> Result<Vec<usize>> {
+    let stored = reader.text("configuration").and_then(|text| flatten::<C>(&text));
+    let (Some(then), Some(now)) = (stored, flatten::<C>(&origin.configuration)) else {
+        return reader.refuse("holds no configuration that this fslm can read; resume it with the release that began it");
     };
-    let (then, now) = (flatten(&stored), flatten(&origin.config));
     let shown = |keys: &BTreeMap<String, String>, key: &String| -> String {
         keys.get(key).map_or("not set".into(), |value| value.chars().take(60).collect())
     };
@@ -42,22 +42,13 @@ pub fn check_same_job(file: &ResultFile, origin: &Origin, layout: &Layout) -> Re
             .refuse(format!("was made with other settings: {}; {REMEDY}", differences.join("; ")));
     }
 
-    let inputs = |config: &Config| {
-        format!(
-            "{} profile files and {} SPOD file",
-            config.flow.profiles.len(),
-            config.spod.file.iter().count()
-        )
-    };
-    if inputs(&stored) != inputs(&origin.config) {
-        return reader.refuse(format!(
-            "was made from {}, not {}; {REMEDY}",
-            inputs(&stored),
-            inputs(&origin.config)
-        ));
-    }
     let checksums = reader.text("input_checksums").unwrap_or_default();
     let mut checksums = checksums.lines();
+    if checksums.clone().count() != origin.inputs.len() {
+        let files = count(checksums.count(), "input file");
+        return reader
+            .refuse(format!("was made from {files}, not {}; {REMEDY}", origin.inputs.len()));
+    }
     if let Some((_, path)) = origin
         .inputs
         .iter()
@@ -68,21 +59,21 @@ pub fn check_same_job(file: &ResultFile, origin: &Origin, layout: &Layout) -> Re
             path.display()
         ));
     }
-    layout.check(reader)?;
+    store::check(layout, layout.variables(), reader)?;
 
     let writer = [reader.text("program_version"), reader.text("program_commit")]
         .map(Option::unwrap_or_default);
     if writer != [env!("CARGO_PKG_VERSION"), env!("FSLM_COMMIT")] {
-        let ([version, commit], path) = (writer, reader.path.display());
+        let ([version, commit], path) = (writer, reader.path().display());
         log::warn!(
             "{path}: was begun by fslm {version} ({commit}); this build may give the rest other last digits"
         );
     }
-    Ok(())
+    Ok((0..layout.records.len()).collect())
 }
 
-/// Each value under its dotted key.
-fn flatten(config: &Config) -> BTreeMap<String, String> {
+/// Each value of a configuration under its dotted key, with this release's defaults filled in.
+fn flatten<C: Campaign>(configuration: &str) -> Option<BTreeMap<String, String>> {
     fn walk(key: String, value: &Value, flat: &mut BTreeMap<String, String>) {
         match value {
             Value::Table(table) => {
@@ -96,10 +87,11 @@ fn flatten(config: &Config) -> BTreeMap<String, String> {
             _ => drop(flat.insert(key.trim_start_matches('.').into(), value.to_string())),
         }
     }
-    let (mut flat, mut config) = (BTreeMap::new(), config.clone());
-    config.flow.mean.get_or_insert(Mean::Fitted);
-    if let Ok(value) = Value::try_from(config) {
-        walk(String::new(), &value, &mut flat);
-    }
-    flat
+    let mut flat = BTreeMap::from([("flow.mean".into(), Value::from("fitted").to_string())]);
+    walk(
+        String::new(),
+        &Value::try_from(toml::from_str::<C::Config>(configuration).ok()?).ok()?,
+        &mut flat,
+    );
+    Some(flat)
 }

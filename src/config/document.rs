@@ -8,7 +8,6 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use crate::error::{Error, InFile, Result};
-use crate::store::claim::folder_of;
 use crate::table::text;
 
 /// Keys whose values are words from a fixed list, in any letter case.
@@ -129,6 +128,10 @@ impl Document {
         let folder = folder_of(&self.path);
         if folder == Path::new(".") { path.into() } else { folder.join(path) }
     }
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// The choices, and the one that was probably meant.

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Document;
 use super::run::{GridKeys, PointRange, Points, Spacing};
+use crate::dataset::MAX_AXIS;
 use crate::error::Result;
 use crate::flow::{Flow, Wave};
-use crate::store::read::MAX_AXIS;
 
 const MAX_WAVES: usize = 1_000_000_000;
 /// No coordinate is larger, and none but zero is smaller than its reciprocal.

@@ -2,5 +2,7 @@
 
 pub mod document;
 pub mod doubts;
+pub mod flow;
 pub mod grid;
+pub mod parallel;
 pub mod run;

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use super::flow::FlowKeys;
+use crate::config::parallel::ParallelOptions;
 use crate::flow::Parity;
 use crate::model::{Criterion, EddyViscosity, Model, Settings, SlmNoise};
-use crate::store::ParallelOptions;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -19,30 +20,6 @@ pub struct Config {
     pub model: ModelKeys,
     pub output: OutputKeys,
     pub parallel: ParallelOptions,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct FlowKeys {
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub profiles: Vec<PathBuf>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub columns: Vec<Vec<String>>,
-    pub re_tau: Option<f64>,
-    pub nu: Option<f64>,
-    pub u_tau: Option<f64>,
-    pub half_height: Option<f64>,
-    pub mean: Option<Mean>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub treat_as_channel: bool,
-}
-
-/// The mean velocity of the built-in profile.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-pub enum Mean {
-    Fitted,
-    Cess,
 }
 
 /// The keys of `[grid]`, or of one `[[wave]]`.

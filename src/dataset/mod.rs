@@ -1,3 +1,13 @@
 //! Labelled arrays, whether in a file or in memory.
 
+mod layout;
+mod records;
+mod results;
 pub mod shape;
+mod source;
+pub mod spod_file;
+
+pub use layout::{Attribute, Axis, Constant, Element, Layout, MAX_AXIS, Variable, boxes};
+pub use records::{Column, Records};
+pub use results::{Results, STATUS_NAMES};
+pub use source::{Open, Source, SourceExt, is_hdf5};

@@ -2,6 +2,7 @@
 
 mod open_mpi;
 pub mod progress;
+pub mod rounds;
 pub mod schedule;
 pub mod stop;
 pub mod world;

@@ -3,13 +3,14 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-use crate::words::duration;
+use crate::words::{count, duration};
 
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
 const BAR_WIDTH: usize = 30;
 
 pub struct Progress {
     total: usize,
+    unit: String,
     done_before: usize,
     start: Instant,
     last_line: Option<Instant>,
@@ -28,9 +29,16 @@ fn reaches_terminal() -> bool {
 }
 
 impl Progress {
-    pub fn new(total: usize, done_before: usize) -> Self {
+    pub fn new(total: usize, done_before: usize, unit: &str) -> Self {
         let has_bar = reaches_terminal() && log::log_enabled!(log::Level::Info);
-        Self { total, done_before, start: Instant::now(), last_line: None, has_bar }
+        Self {
+            total,
+            unit: unit.into(),
+            done_before,
+            start: Instant::now(),
+            last_line: None,
+            has_bar,
+        }
     }
 
     /// `solved` counts the waves of this run alone.
@@ -39,8 +47,10 @@ impl Progress {
         let rate = solved as f64 / self.start.elapsed().as_secs_f64();
         let left = duration(total.saturating_sub(done) as f64 / rate);
         let line = format!(
-            "{done} of {total} waves ({}%), {rate:.0} waves/s, {left} left",
-            100 * done / total
+            "{done} of {} ({}%), {rate:.0} {}s/s, {left} left",
+            count(total, &self.unit),
+            100 * done / total,
+            self.unit
         );
         if self.has_bar {
             eprint!("\r[{:BAR_WIDTH$}] {line}\x1b[K", "#".repeat(BAR_WIDTH * done / total));

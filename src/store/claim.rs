@@ -12,6 +12,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
+use crate::config::document::folder_of;
 use crate::error::{Error, InFile, Result};
 
 use crate::words::size;
@@ -48,10 +49,6 @@ pub fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<()> {
         return Err(Error::in_file(path, "is an input as well as the output; name another output"));
     }
     rustix::fs::access(folder_of(path), rustix::fs::Access::WRITE_OK).in_file(path, UNWRITABLE)
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// The bytes free on the file system that would hold `path`.

@@ -6,6 +6,7 @@ use std::path::Path;
 use hdf5::Dataset;
 
 use super::read::Reader;
+use crate::dataset::{Source, SourceExt};
 use crate::error::Result;
 use crate::linalg::C64;
 
@@ -25,7 +26,8 @@ impl SeriesFile {
         let [time, alpha, beta, y] =
             [reader.axis("time")?, reader.axis("alpha")?, reader.axis("beta")?, reader.axis("y")?];
         let shape = [time.len(), alpha.len(), beta.len(), 3, y.len()].map(Some);
-        let velocity = reader.shaped("velocity", &shape, "time, alpha, beta, component, y")?;
+        reader.shaped("velocity", &shape, "time, alpha, beta, component, y")?;
+        let velocity = reader.dataset("velocity")?;
         let Some(re_tau) =
             reader.number("re_tau").filter(|re_tau| re_tau.is_finite() && *re_tau > 0.0)
         else {

@@ -1,53 +1,19 @@
 //! A file that all ranks have open, and write their slabs of together.
 
+use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5::{Dataset, Dataspace, File};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::CommunicatorCollectives;
-use serde::{Deserialize, Serialize};
 
-use super::{boxes, ffi};
+use super::claim::Writing;
+use super::ffi;
+use crate::config::parallel::ParallelOptions;
+use crate::dataset::boxes;
 use crate::error::Result;
-use crate::store::claim::Writing;
-
-/// How the file system is used. None of it changes a result.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct ParallelOptions {
-    pub collective: bool,
-    /// Whether what is written is read back before it counts as done.
-    pub verify: bool,
-    pub alignment: u64,
-    pub hints: BTreeMap<String, String>,
-}
-
-impl Default for ParallelOptions {
-    fn default() -> Self {
-        Self { collective: true, verify: true, alignment: 1, hints: BTreeMap::new() }
-    }
-}
-
-impl ParallelOptions {
-    /// The key that is out of range, and why.
-    pub fn check(&self) -> std::result::Result<(), (&'static str, &'static str)> {
-        let fits =
-            |text: &String, most: usize| (1..=most).contains(&text.len()) && !text.contains('\0');
-        if !(1..=1 << 30).contains(&self.alignment) {
-            return Err(("parallel.alignment", "must be from 1 to 1073741824 bytes"));
-        }
-        if !self.hints.iter().all(|(key, value)| fits(key, 35) && fits(value, 255)) {
-            return Err((
-                "parallel.hints",
-                "needs names of 1 to 35 characters and values of 1 to 255",
-            ));
-        }
-        Ok(())
-    }
-}
 
 /// The datasets share their leading axes, the grid. Slabs are ranges of flat indices into it.
 pub struct SharedFile<'a> {
@@ -97,11 +63,13 @@ impl<'a> SharedFile<'a> {
         &mut self,
         first: usize,
         slab: &[Range<usize>],
-        buffers: &[Vec<u8>],
+        buffers: &[impl AsRef<[u8]>],
     ) -> Result<()> {
         let mut write = || -> hdf5::Result<()> {
             let mut selections = HashMap::new();
-            for (dataset, bytes) in self.datasets[first..].iter().zip(buffers) {
+            for (dataset, bytes) in
+                self.datasets[first..].iter().zip(buffers.iter().map(AsRef::as_ref))
+            {
                 if let Entry::Vacant(entry) = selections.entry(dataset.shape()) {
                     entry.insert(self.select(dataset, slab)?);
                 }
@@ -113,12 +81,14 @@ impl<'a> SharedFile<'a> {
             self.file.flush()?;
             // Open MPI can report success for a collective write to a full disk.
             let mut found = vec![];
-            for (dataset, bytes) in
-                self.datasets[first..].iter().zip(buffers).filter(|_| self.verify)
+            for (dataset, bytes) in self.datasets[first..]
+                .iter()
+                .zip(buffers.iter().map(AsRef::as_ref))
+                .filter(|_| self.verify)
             {
                 found.resize(bytes.len(), 0);
                 ffi::read(dataset, &selections[&dataset.shape()], &mut found, self.collective)?;
-                if found != *bytes {
+                if found != bytes {
                     return Err(format!(
                         "{} does not read back as it was written, so writes were lost",
                         dataset.name()

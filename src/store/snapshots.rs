@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::read::Reader;
+use crate::dataset::{Source, SourceExt};
 use crate::error::{Error, InFile, Result};
 use crate::linalg::C64;
 use crate::spod::PlaneTransform;
@@ -120,7 +121,7 @@ impl Snapshot {
     pub fn open(path: &Path) -> Result<Self> {
         let reader = Reader::open(path)?;
         let y = reader.axis("Y")?;
-        let shape = reader.shaped(COMPONENTS[0], &[None, Some(y.len()), None], "Z, Y, X")?.shape();
+        let shape = reader.shaped(COMPONENTS[0], &[None, Some(y.len()), None], "Z, Y, X")?;
         for name in COMPONENTS {
             reader.shaped(name, &[shape[0], shape[1], shape[2]].map(Some), "Z, Y, X")?;
         }
@@ -135,8 +136,7 @@ impl Snapshot {
     /// The three components as (Z, Y, X), for a range of Y.
     pub fn planes(&self, y: std::ops::Range<usize>) -> Result<[Vec<f64>; 3]> {
         let read = |name: &str| {
-            let values: Vec<f64> =
-                self.reader.slice(&self.reader.dataset(name)?, &[0..self.mesh.nz, y.clone()])?;
+            let values: Vec<f64> = self.reader.reals(name, &[0..self.mesh.nz, y.clone()])?;
             match values.iter().all(|value| value.is_finite()) {
                 true => Ok(values),
                 false => self

@@ -58,7 +58,8 @@ impl Table {
         for cell in ERROR_CELLS {
             text.content = text.content.replace(cell, "nan");
         }
-        let lines: Vec<&str> = text.content.lines().collect();
+        let mut lines: Vec<&str> = text.content.lines().collect();
+        drop_wrapped_notes(&mut lines);
         let parse = |block: Block| Self::parse(path, &lines, block, &text.checksum).transpose();
         let tables = blocks(&lines, is_heading, by_restart)
             .into_iter()
@@ -219,4 +220,18 @@ fn layout(body: &[&str]) -> Option<(Separator, usize, usize)> {
         .filter_map(score)
         .max_by_key(|(score, _)| *score)
         .map(|best| best.1)
+}
+
+/// Blanks the lines over which a quoted note at the end of a row runs on.
+fn drop_wrapped_notes(lines: &mut [&str]) {
+    let is_open = |line: &str| line.matches('"').count() % 2 == 1;
+    for i in 0..lines.len() {
+        if is_open(lines[i]) && SEPARATORS.iter().any(|separator| separator.row(lines[i]).is_some())
+        {
+            let is_text = |line: &&&str| !line.starts_with(|c: char| c.is_ascii_digit());
+            let length =
+                lines[i + 1..].iter().take(10).take_while(is_text).position(|line| is_open(line));
+            lines[i + 1..][..length.map_or(0, |last| last + 1)].fill("");
+        }
+    }
 }

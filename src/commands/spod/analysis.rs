@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use super::store::Store;
 use super::task::Task;
+use crate::dataset::Element;
 use crate::dataset::shape::{append_whole_channel, phase_of};
 use crate::error::Result;
 use crate::linalg::C64;
 use crate::spod::{Decomposition, Spectra, Welch};
-use crate::store::Element;
 
 pub struct Analysis<'a> {
     pub task: &'a Task,
@@ -22,23 +22,6 @@ pub struct Analysis<'a> {
 }
 
 impl Analysis<'_> {
-    /// A bound on one pair's entries in the file.
-    pub fn output_bytes(task: &Task) -> usize {
-        8 * task.omega.as_ref().map_or(task.n_fft, Vec::len)
-            * (task.values + task.modes * 3 * task.survey.y.len())
-    }
-
-    /// A block, the output twice over, and an eigenproblem's work space.
-    fn fixed_memory(task: &Task) -> usize {
-        let unknowns = task.survey.unknowns() + 8;
-        size_of::<C64>() * (task.n_fft * (task.record() + 40) + 3 * unknowns * unknowns)
-            + 2 * Self::output_bytes(task)
-    }
-
-    pub fn least_memory(task: &Task) -> usize {
-        2 * Self::fixed_memory(task)
-    }
-
     pub fn realisations(&self, pair: usize) -> usize {
         self.welch.blocks(self.task.survey.samples) * self.task.survey.pair(pair).1.sources.len()
     }
@@ -70,7 +53,7 @@ impl Analysis<'_> {
             None
         };
         // The frequencies go in groups that fit, each with its own pass over the series.
-        let room = (task.memory * 3 / 8).saturating_sub(Self::fixed_memory(task));
+        let room = (task.memory * 3 / 8).saturating_sub(task.fixed_memory());
         for bins in
             self.bins.chunks((room / Spectra::bytes_per_frequency(realisations, unknowns)).max(1))
         {

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::config::document::Document;
+use crate::config::document::folder_of;
+use crate::config::parallel::ParallelOptions;
 use crate::config::run::Points;
 use crate::error::Result;
 use crate::flow::Parity;
-use crate::store::ParallelOptions;
-use crate::store::claim::folder_of;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

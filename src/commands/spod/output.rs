@@ -4,12 +4,13 @@ use super::analysis::Analysis;
 use super::collect::share;
 use super::survey::Input;
 use super::task::Outputs;
+use crate::dataset::Attribute;
+use crate::dataset::spod_file::SpodContents;
 use crate::error::Result;
 use crate::parallel::world::World;
 use crate::spod::Spectra;
 use crate::store::claim::Writing;
-use crate::store::spod_file::SpodContents;
-use crate::store::{Attribute, Element, SharedFile, put};
+use crate::store::{self, SharedFile};
 
 /// What is known only once the record has been read.
 pub struct Scaling {
@@ -25,7 +26,13 @@ pub fn create(analysis: &Analysis, scaling: &Scaling, outputs: &Outputs) -> Resu
     let [alpha, beta] = [&survey.alpha, &survey.beta]
         .map(|axis| axis.iter().map(|k| k.value).collect::<Vec<f64>>());
     let axes = [&alpha[..], &beta[..], &scaling.omega[..]];
+    let realisations: Vec<f64> =
+        (0..survey.pairs()).map(|pair| analysis.realisations(pair) as f64).collect();
+    let confidence: Vec<f64> =
+        (0..survey.pairs()).flat_map(|pair| analysis.confidence(pair)).collect();
     let contents = SpodContents {
+        realisations: &realisations,
+        confidence: &confidence,
         axes,
         y: &survey.y,
         values: task.values,
@@ -34,10 +41,6 @@ pub fn create(analysis: &Analysis, scaling: &Scaling, outputs: &Outputs) -> Resu
         parity: task.parity,
     };
     let mut layout = contents.layout();
-    let realisations: Vec<f64> =
-        (0..survey.pairs()).map(|pair| analysis.realisations(pair) as f64).collect();
-    let confidence: Vec<f64> =
-        (0..survey.pairs()).flat_map(|pair| analysis.confidence(pair)).collect();
     layout.attributes.extend([
         ("n_fft", Attribute::Integer(task.n_fft as i64)),
         ("overlap", Attribute::Integer(task.overlap as i64)),
@@ -47,13 +50,7 @@ pub fn create(analysis: &Analysis, scaling: &Scaling, outputs: &Outputs) -> Resu
     if matches!(survey.input, Input::Snapshots { .. }) {
         layout.attributes.push(("u_tau", Attribute::Real(scaling.u_tau)));
     }
-    let build = || -> hdf5::Result<()> {
-        let file = layout.create(&task.partial, task.parallel.alignment)?;
-        put(&file.dataset("realisations")?, Element::I32, 0, &realisations)?;
-        put(&file.dataset("confidence")?, Element::F64, 0, &confidence)?;
-        file.close()
-    };
-    build().writing(outputs.file.path())
+    store::create(&layout, &task.partial, task.parallel.alignment).writing(outputs.file.path())
 }
 
 /// Decomposes this rank's pairs, and writes as many at a time as memory allows.
@@ -70,7 +67,7 @@ pub fn write(world: &World, analysis: &Analysis) -> Result<()> {
     )?;
     let mut spectra = Spectra::default();
     let mine = share(0..task.survey.pairs(), world.rank, world.size);
-    let at_once = ((task.memory / 16).min(32 << 20) / Analysis::output_bytes(task)).max(1);
+    let at_once = ((task.memory / 16).min(32 << 20) / task.output_bytes()).max(1);
     for first in (0..task.survey.pairs().div_ceil(world.size)).step_by(at_once) {
         let (local, mut buffers) =
             (first.min(mine.len())..mine.len().min(first + at_once), [vec![], vec![]]);

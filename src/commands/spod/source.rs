@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::survey::{Input, Survey};
+use crate::dataset::SourceExt;
 use crate::error::Result;
 use crate::flow::{Parity, quadrature};
 use crate::linalg::C64;

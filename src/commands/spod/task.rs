@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::analysis::Analysis;
 use super::config::Config;
 use super::survey::Survey;
 use crate::config::document::Document;
+use crate::config::document::folder_of;
+use crate::config::parallel::ParallelOptions;
 use crate::config::run::Points;
 use crate::error::{Error, Result};
 use crate::flow::Parity;
 use crate::linalg::C64;
-use crate::store::ParallelOptions;
-use crate::store::claim::{Claim, folder_of};
+use crate::store::claim::Claim;
 
 /// The program, its libraries and MPI-IO's buffers.
 const BASE_MEMORY: usize = 48_000_000;
@@ -113,9 +113,22 @@ impl Task {
         self.survey.pairs() * self.record() * size_of::<C64>()
     }
 
+    /// A bound on one pair's entries in the file.
+    pub fn output_bytes(&self) -> usize {
+        8 * self.omega.as_ref().map_or(self.n_fft, Vec::len)
+            * (self.values + self.modes * 3 * self.survey.y.len())
+    }
+
+    /// A block, the output twice over, and an eigenproblem's work space.
+    pub fn fixed_memory(&self) -> usize {
+        let unknowns = self.survey.unknowns() + 8;
+        size_of::<C64>() * (self.n_fft * (self.record() + 40) + 3 * unknowns * unknowns)
+            + 2 * self.output_bytes()
+    }
+
     /// The series may take half of the memory, an exchange a quarter, and reading an eighth. The
     /// analysis then takes the half that the series leave.
     pub fn least_memory(&self) -> usize {
-        (8 * self.sample_bytes()).max(2 * Analysis::least_memory(self))
+        (8 * self.sample_bytes()).max(4 * self.fixed_memory())
     }
 }

@@ -4,6 +4,7 @@ use super::config::Config;
 use super::source::{Batch, Source};
 use super::survey::Survey;
 use crate::config::document::Document;
+use crate::dataset::Source as _;
 use crate::flow::Parity;
 
 fn survey(input: &str) -> Survey {
@@ -28,10 +29,8 @@ fn snapshots_give_the_coefficients_of_the_series() {
         "snapshots = 'DATA/snapshots/u*.nc'\nbase_flow = 'DATA/snapshots/Ubase.asc'\nnu = 3.5714e-4",
     );
     let series = survey("series = 'DATA/series.h5'");
-    let u_tau = crate::store::read::Reader::open(&series.input_files()[0])
-        .unwrap()
-        .number("u_tau")
-        .unwrap();
+    let u_tau =
+        crate::store::Reader::open(&series.input_files()[0]).unwrap().number("u_tau").unwrap();
     for parity in [Parity::Odd, Parity::Even] {
         let [found, expected] = [&snapshots, &series].map(|survey| {
             let mut batch = Batch::default();

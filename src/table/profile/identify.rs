@@ -1,8 +1,9 @@
 //! Which tables of a set of files are profiles, and what their columns hold.
 
+use super::hints::{HOW_TO_NAME, Hints};
+use super::kind;
 use super::names::{KNOWN_NAMES, Quantity};
 use super::sheet::{self, Roles, Sheet};
-use super::{HOW_TO_NAME, Hints, kind};
 use crate::error::{Error, Result};
 use crate::table::Table;
 

@@ -158,7 +158,7 @@ impl Sheet {
                     "columns {} and {} both look like {name}; {}",
                     index + 1,
                     other + 1,
-                    super::HOW_TO_NAME
+                    super::hints::HOW_TO_NAME
                 );
                 return Err(Error::in_file(&table.path, problem));
             }

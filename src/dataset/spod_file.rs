@@ -1,11 +1,7 @@
 //! The SPOD file: what `fslm spod` writes and `fslm run` reads.
 
-use std::path::Path;
-
-use hdf5::Dataset;
-
-use super::read::Reader;
-use super::{Attribute, Axis, Element, Layout, Variable, provenance};
+use super::layout::{Attribute, Axis, Constant, Element, Layout, Variable};
+use super::source::{Source, SourceExt};
 use crate::error::Result;
 use crate::flow::{Parity, Wave, quadrature};
 use crate::linalg::C64;
@@ -16,13 +12,12 @@ const MAX_WAVES: usize = 100_000_000;
 pub const GRID: [&str; 3] = ["alpha", "beta", "omega"];
 
 pub struct SpodFile {
-    reader: Reader,
+    reader: Box<dyn Source>,
     axes: [Vec<f64>; 3],
 }
 
 impl SpodFile {
-    pub fn open(path: &Path) -> Result<Self> {
-        let reader = Reader::open(path)?;
+    pub fn new(reader: Box<dyn Source>) -> Result<Self> {
         reader.check_version()?;
         let axes = [reader.axis(GRID[0])?, reader.axis(GRID[1])?, reader.axis(GRID[2])?];
         if let Some(i) = axes.iter().position(|axis| !axis.is_sorted_by(|a, b| a < b)) {
@@ -37,7 +32,7 @@ impl SpodFile {
 
     /// Refuses a file of another parity or flow. Returns a warning if it is only a little off.
     pub fn check_matches(&self, parity: Parity, re_tau: f64) -> Result<Option<String>> {
-        let path = self.reader.path.display();
+        let path = self.reader.path().display();
         let (Some(own_parity), Some(own_re_tau)) =
             (self.reader.text("parity"), self.reader.number("re_tau"))
         else {
@@ -71,15 +66,15 @@ impl SpodFile {
 
     pub fn eigenvalues(&self) -> Result<Eigenvalues> {
         let [a, b, c] = self.axes.each_ref().map(Vec::len);
-        let dataset = self.reader.shaped(
+        let shape = self.reader.shaped(
             "eigenvalue",
             &[Some(a), Some(b), Some(c), None],
             "alpha, beta, omega, value",
         )?;
-        let (kept, mut values) = (dataset.shape()[3].min(2), Vec::<f64>::with_capacity(a * b * c));
+        let (kept, mut values) = (shape[3].min(2), Vec::<f64>::with_capacity(a * b * c));
         for i in 0..a {
             let leading: Vec<f64> =
-                self.reader.slice(&dataset, &[i..i + 1, 0..b, 0..c, 0..kept])?;
+                self.reader.reals("eigenvalue", &[i..i + 1, 0..b, 0..c, 0..kept])?;
             if leading
                 .chunks(kept)
                 .any(|wave| wave[0] > 0.0 && wave[kept - 1] > 1.000_001 * wave[0])
@@ -109,9 +104,8 @@ impl SpodFile {
         let mut y = self.reader.axis("y")?;
         let [a, b, c] = self.axes.each_ref().map(|axis| Some(axis.len()));
         let shape = [a, b, c, None, Some(3), Some(y.len())];
-        let dataset =
-            self.reader.shaped("mode", &shape, "alpha, beta, omega, mode, component, y")?;
-        self.reader.complex_slice(&dataset, &[0..1, 0..1, 0..1, 0..1])?;
+        self.reader.shaped("mode", &shape, "alpha, beta, omega, mode, component, y")?;
+        self.reader.complexes("mode", &[0..1, 0..1, 0..1, 0..1])?;
         let descending = y[0] > y[y.len() - 1];
         if descending {
             y.reverse();
@@ -132,13 +126,12 @@ impl SpodFile {
         }
         let weights =
             if last < 0.5 { quadrature::half_weights(&y) } else { quadrature::weights_for(&y) };
-        Ok(Some(SpodModes { file: self, dataset, descending, y, weights }))
+        Ok(Some(SpodModes { file: self, descending, y, weights }))
     }
 }
 
 pub struct SpodModes {
     file: SpodFile,
-    dataset: Dataset,
     descending: bool,
     /// Ascending, with the walls at -1 and 1.
     pub y: Vec<f64>,
@@ -157,8 +150,7 @@ impl SpodModes {
         if !(matches(axes[0][i], wave.alpha) && matches(axes[1][j], wave.beta)) {
             return Ok(None);
         }
-        let mode =
-            self.file.reader.complex_slice(&self.dataset, &[i..i + 1, j..j + 1, k..k + 1, 0..1])?;
+        let mode = self.file.reader.complexes("mode", &[i..i + 1, j..j + 1, k..k + 1, 0..1])?;
         let n = self.y.len();
         let point = |p: usize| {
             [0, 1, 2]
@@ -204,7 +196,7 @@ impl SpodModes {
         );
         match share > 0.95 {
             true => self.file.reader.refuse(problem),
-            false => Ok(Some(format!("{}: {problem}", self.file.reader.path.display()))),
+            false => Ok(Some(format!("{}: {problem}", self.file.reader.path().display()))),
         }
     }
 }
@@ -217,11 +209,14 @@ pub struct SpodContents<'a> {
     pub modes: usize,
     pub re_tau: f64,
     pub parity: Parity,
+    /// One number for each pair of wavenumbers, and two.
+    pub realisations: &'a [f64],
+    pub confidence: &'a [f64],
 }
 
 impl SpodContents<'_> {
-    /// The first variables are those over the whole grid: the eigenvalues, then any modes.
-    pub fn layout(&self) -> Layout {
+    /// The records are the eigenvalues, then any modes.
+    pub fn layout(&self) -> Layout<'static> {
         let over = |more: &[&'static str]| [&GRID, more].concat();
         let mut layout = Layout {
             axes: vec![
@@ -237,21 +232,21 @@ impl SpodContents<'_> {
                 ),
                 Axis::y(self.y),
             ],
-            variables: vec![Variable::new(
+            records: vec![Variable::new(
                 "eigenvalue",
                 Element::F64,
                 &over(&["value"]),
                 "u_tau h2",
                 "SPOD eigenvalue, as a density per unit omega",
             )],
-            attributes: provenance("fslm spod"),
+            ..Layout::new("fslm spod", 1)
         };
         if self.modes > 0 {
             layout.axes.extend([
                 Axis::counting("rank", 1, self.modes, "rank of the mode"),
                 Axis::components(),
             ]);
-            layout.variables.push(Variable::new(
+            layout.records.push(Variable::new(
                 "mode",
                 Element::Complex32,
                 &over(&["rank", "component", "y"]),
@@ -259,20 +254,22 @@ impl SpodContents<'_> {
                 "SPOD mode of unit energy",
             ));
         }
-        layout.variables.extend([
-            Variable::new(
-                "realisations",
-                Element::I32,
-                &GRID[..2],
-                "1",
-                "Welch blocks, counting those of the mirror image in z",
+        let realisations = "Welch blocks, counting those of the mirror image in z";
+        let confidence = "factors on an eigenvalue that bound its 95% confidence interval";
+        layout.constants.extend([
+            Constant::new(
+                Variable::new("realisations", Element::I32, &GRID[..2], "1", realisations),
+                self.realisations.to_vec(),
             ),
-            Variable::new(
-                "confidence",
-                Element::F64,
-                &["alpha", "beta", "probability"],
-                "1",
-                "factors on an eigenvalue that bound its 95% confidence interval",
+            Constant::new(
+                Variable::new(
+                    "confidence",
+                    Element::F64,
+                    &["alpha", "beta", "probability"],
+                    "1",
+                    confidence,
+                ),
+                self.confidence.to_vec(),
             ),
         ]);
         layout.attributes.extend([

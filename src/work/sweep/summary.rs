@@ -5,18 +5,19 @@ use std::fmt::Write;
 
 use super::record::Field;
 use crate::config::grid::Coordinate;
+use crate::dataset::{Results, STATUS_NAMES, SourceExt};
 use crate::error::Result;
 use crate::model::{DOMINANCE_LIMIT, Model, has_no_dominant_mode};
-use crate::store::result::{ResultFile, STATUS_NAMES};
 use crate::words::number;
+use crate::work::Summary;
 
 const TABLE_ROWS: usize = 12;
 /// A shape whose energy on the output grid is further than this from 1 is not drawn faithfully.
 const SAMPLING_LIMIT: f64 = 0.01;
 
 /// A table of some waves, the count of each status, the comparison with SPOD, and where the file is.
-pub fn results(file: &ResultFile) -> Result<String> {
-    let (tally, waves) = (file.tally()?, file.waves());
+pub fn summary(file: &Results) -> Result<Summary> {
+    let (tally, waves) = (file.tally()?, file.units());
     let mut text = table(file)?;
     let counts = (1..6).chain([0]).filter(|&status| tally.counts[status] > 0);
     let counts: Vec<String> =
@@ -47,46 +48,14 @@ pub fn results(file: &ResultFile) -> Result<String> {
             "warning: in {count} ok waves the second FSLM eigenvalue is over {DOMINANCE_LIMIT} of the first, so the leading mode does not stand for the wave"
         );
     }
-    let state = if tally.counts[0] > 0 {
-        "Unfinished; continue it with --resume. Results so far"
-    } else {
-        "Results"
-    };
-    let _ = writeln!(text, "{state} are in {}", file.reader.path.display());
-    Ok(text)
+    Ok(Summary { text, warnings: vec![] })
 }
 
-/// What wrote the file, and from what.
-pub fn provenance(file: &ResultFile) -> String {
-    let text = |name: &str| file.reader.text(name).unwrap_or_default();
-    let number = |name: &str| file.reader.number(name).unwrap_or(f64::NAN);
-    let shape: Vec<String> = file.shape.iter().map(usize::to_string).collect();
-    let mut lines = vec![
-        format!("format version  {}", number("format_version")),
-        format!("grid            {}", shape.join(" x ")),
-        format!(
-            "flow            Re_tau = {:.2}, {} parity; profile: {}",
-            number("re_tau"),
-            text("parity"),
-            text("profile")
-        ),
-        format!(
-            "written by      fslm {} ({}), {}",
-            text("program_version"),
-            text("program_commit"),
-            text("compiler_version")
-        ),
-        format!("libraries       {}; HDF5 {}", text("mpi_version"), text("hdf5_version")),
-    ];
-    lines.extend(text("input_checksums").lines().map(|line| format!("input, SHA-256  {line}")));
-    lines.join("\n") + "\n"
-}
-
-fn table(file: &ResultFile) -> Result<String> {
-    let (waves, names) = (file.waves(), file.reader.texts("name"));
+fn table(file: &Results) -> Result<String> {
+    let (waves, names) = (file.units(), file.source.texts("name"));
     let fields = Model::ALL.map(Field::Values).into_iter().chain([Field::Iterations, Field::Gamma]);
     let fields: Vec<String> =
-        fields.map(Field::name).filter(|name| file.reader.has(name)).collect();
+        fields.map(Field::name).filter(|name| file.source.has(name)).collect();
     let heading = ["wave", "lambda_x+", "lambda_z+", "c+"].map(String::from).into_iter();
     let mut rows = vec![
         heading
@@ -101,9 +70,9 @@ fn table(file: &ResultFile) -> Result<String> {
             vec![name.map_or(wave.to_string(), |name| name.replace(char::is_control, " "))];
         row.extend(wall_units(file, wave)?.map(number));
         for name in &fields {
-            row.push(number(file.rows::<f64>(name, wave..wave + 1)?[0]));
+            row.push(number(file.rows(name, wave..wave + 1)?[0]));
         }
-        row.push(STATUS_NAMES[file.rows::<i8>("status", wave..wave + 1)?[0] as usize].into());
+        row.push(STATUS_NAMES[file.rows("status", wave..wave + 1)?[0] as usize].into());
         rows.push(row);
     }
     let width =
@@ -120,27 +89,27 @@ fn table(file: &ResultFile) -> Result<String> {
 }
 
 /// A wave's two wavelengths and its speed.
-fn wall_units(file: &ResultFile, wave: usize) -> Result<[f64; 3]> {
+fn wall_units(file: &Results, wave: usize) -> Result<[f64; 3]> {
     let index: Vec<usize> = (0..file.shape.len())
         .map(|axis| wave / file.shape[axis + 1..].iter().product::<usize>() % file.shape[axis])
         .collect();
     let read = |coordinate: Coordinate, axis: usize| -> Result<f64> {
-        let (dataset, axis) = (file.reader.dataset(coordinate.name())?, axis.min(index.len() - 1));
-        let axes = if dataset.ndim() == 2 { vec![0, axis] } else { vec![axis] };
+        let (shape, axis) = (file.source.shape_of(coordinate.name())?, axis.min(index.len() - 1));
+        let axes = if shape.len() == 2 { vec![0, axis] } else { vec![axis] };
         let ranges: Vec<_> = axes.iter().map(|&axis| index[axis]..index[axis] + 1).collect();
-        Ok(file.reader.slice(&dataset, &ranges)?[0])
+        Ok(file.source.reals(coordinate.name(), &ranges)?[0])
     };
     let (alpha, beta, omega) =
         (read(Coordinate::Alpha, 0)?, read(Coordinate::Beta, 1)?, read(Coordinate::Omega, 2)?);
-    let length = TAU * file.reader.number("re_tau").unwrap_or(f64::NAN);
+    let length = TAU * file.source.number("re_tau").unwrap_or(f64::NAN);
     Ok([length / alpha, length / beta, omega / alpha])
 }
 
-fn comparison(file: &ResultFile) -> Result<String> {
+fn comparison(file: &Results) -> Result<String> {
     let (mut means, mut compared) = (vec![], None);
     let is_known = |value: &[f64]| value[0].is_finite();
     for model in
-        Model::ALL.into_iter().filter(|&model| file.reader.has(&Field::Collinearity(model).name()))
+        Model::ALL.into_iter().filter(|&model| file.source.has(&Field::Collinearity(model).name()))
     {
         let (count, sum) = count_and_sum(file, Field::Collinearity(model), is_known)?;
         means.push(format!("{} {:.3}", model.name(), sum / count as f64));
@@ -170,16 +139,19 @@ fn comparison(file: &ResultFile) -> Result<String> {
 
 /// How many ok waves' entries in a field pass a test, and the sum of their first entries.
 fn count_and_sum(
-    file: &ResultFile,
+    file: &Results,
     field: Field,
     passes: impl Fn(&[f64]) -> bool,
 ) -> Result<(usize, f64)> {
     let (name, mut count, mut sum) = (field.name(), 0, 0.0);
-    let each = file.reader.dataset(&name).map_or(0, |all| all.size() / file.waves().max(1));
+    let each = file
+        .source
+        .shape(&name)
+        .map_or(0, |shape| shape.iter().product::<usize>() / file.units().max(1));
     for piece in file.pieces(each).take_while(|_| each > 0) {
-        let values = file.rows::<f64>(&name, piece.clone())?;
-        for (entries, status) in values.chunks_exact(each).zip(file.rows::<i8>("status", piece)?) {
-            if status == 1 && passes(entries) {
+        let values = file.rows(&name, piece.clone())?;
+        for (entries, status) in values.chunks_exact(each).zip(file.rows("status", piece)?) {
+            if status == 1.0 && passes(entries) {
                 (count, sum) = (count + 1, sum + entries[0]);
             }
         }

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::config::document::{Document, absolute};
+use crate::config::flow::LoadedFlow;
 use crate::config::grid::Grid;
-use crate::config::run::{Config, FlowKeys, Mean, OutputKeys, Precision};
+use crate::config::run::{Config, OutputKeys, Precision};
+use crate::dataset::spod_file::SpodFile;
+use crate::dataset::{Open, is_hdf5};
 use crate::error::{Error, Result};
-use crate::flow::{Cess, FITTED_RE_TAU, Flow, MeanModel, Wave};
+use crate::flow::{Flow, Wave};
 use crate::model::{Settings, SettingsError};
-use crate::store::ParallelOptions;
-use crate::store::read::is_hdf5;
-use crate::store::spod_file::SpodFile;
 use crate::table::eigenvalues::Eigenvalues;
-use crate::table::profile::{self, Hints};
 use crate::table::text;
+use crate::work::{Context, Origin};
 
 const MAX_NY: usize = 32_769;
 /// The most points of all one wave's shapes together: 48 MB in double precision.
@@ -33,84 +33,6 @@ pub struct Job {
     default_eigenvalue: Option<f64>,
     /// The SPOD file, if it has modes to compare with.
     pub spod_modes: Option<PathBuf>,
-    pub output: PathBuf,
-    pub parallel: ParallelOptions,
-}
-
-/// Where a job came from, for its result file.
-pub struct Origin {
-    /// With every default filled in and the inputs' paths absolute.
-    pub config: Config,
-    pub config_path: PathBuf,
-    /// The checksum and path of each input file.
-    pub inputs: Vec<(String, PathBuf)>,
-    /// What kind of profile it is, in words.
-    pub profile: String,
-}
-
-impl Origin {
-    pub fn paths(&self) -> Vec<PathBuf> {
-        self.inputs.iter().map(|input| input.1.clone()).chain([self.config_path.clone()]).collect()
-    }
-}
-
-/// The flow that the keys describe, its files' checksums, and what kind it is in words.
-pub fn load_flow(
-    keys: &FlowKeys,
-    cess: Cess,
-    refuse: impl Fn(&str, &str) -> Error,
-) -> Result<(Flow, Vec<String>, String)> {
-    let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, .. } = *keys;
-    let hints =
-        Hints { columns: keys.columns.clone(), re_tau, nu, u_tau, half_height, treat_as_channel };
-    if let Some((key, value)) = hints.bad_number() {
-        return Err(refuse(key, &format!("is {value}; it must be a positive number")));
-    }
-    if !keys.profiles.is_empty() {
-        if keys.mean.is_some() {
-            return Err(refuse(
-                "mean",
-                "applies only to the built-in profile; leave out either it or the profile files",
-            ));
-        }
-        if !keys.columns.is_empty() && keys.columns.len() != keys.profiles.len() {
-            return Err(refuse(
-                "columns",
-                "needs one list of names for each profile file, empty where the heading will do",
-            ));
-        }
-        let profile = profile::read(&keys.profiles, &hints)?;
-        profile.log();
-        return Ok((profile.flow, profile.checksums, "read from files".into()));
-    }
-    if nu.or(u_tau).or(half_height).is_some() || !keys.columns.is_empty() {
-        return Err(refuse(
-            "profiles",
-            "is missing, but columns, nu, u_tau or half_height describe files; name the files",
-        ));
-    }
-    let re_tau = re_tau.ok_or_else(|| {
-        refuse("re_tau", "is missing; give it for the built-in profile, or name profile files")
-    })?;
-    let (model, mut kind) = match keys.mean {
-        Some(Mean::Cess) => {
-            (MeanModel::Cess(cess), String::from("built-in model with the Cess mean"))
-        }
-        _ => (MeanModel::Fitted, String::from("built-in model")),
-    };
-    let flow = Flow::modelled(re_tau, model)
-        .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
-    let mut level = log::Level::Info;
-    if !FITTED_RE_TAU.contains(&re_tau) {
-        kind += &format!(
-            ", extrapolated beyond its fit at Re_tau {} to {}",
-            FITTED_RE_TAU.start(),
-            FITTED_RE_TAU.end()
-        );
-        level = log::Level::Warn;
-    }
-    log::log!(level, "the profile at Re_tau = {re_tau} is not data but the {kind}");
-    Ok((flow, vec![], kind))
 }
 
 /// Puts the first Chebyshev point at about y+ = 0.04, as in the paper's simulations.
@@ -119,12 +41,7 @@ fn default_ny(re_tau: f64) -> usize {
 }
 
 impl Job {
-    pub fn load(
-        path: &Path,
-        overrides: &[String],
-        output: Option<&Path>,
-    ) -> Result<(Self, Origin)> {
-        let document = Document::load(path, overrides)?;
+    pub fn new(document: &Document, context: Context) -> Result<(Self, Origin)> {
         let mut config: Config = document.parse()?;
         config.model.run.sort();
         config.model.run.dedup();
@@ -142,27 +59,24 @@ impl Job {
                 .error("spod.eigenvalue", format!("is {value}; it must be a positive number")));
         }
 
-        for path in config.flow.profiles.iter_mut().chain(&mut config.spod.file) {
-            *path = document.locate(path);
-        }
-        let refuse = |key: &str, problem: &str| document.error(&format!("flow.{key}"), problem);
-        let (flow, mut checksums, profile) = load_flow(&config.flow, settings.cess(), refuse)?;
+        config.spod.file.iter_mut().for_each(|path| *path = document.locate(path));
+        let LoadedFlow { flow, mut inputs, kind, .. } =
+            context.flow(document, &mut config.flow, settings.cess())?;
         settings.check_flow(&flow).map_err(bad_setting)?;
         let ny = *config.output.ny.get_or_insert(default_ny(flow.re_tau()));
-        check_ny(&document, ny, &settings)?;
+        check_ny(document, ny, &settings)?;
 
         let (mut eigenvalues, mut spod_modes) = (None, None);
         if let Some(path) = &config.spod.file {
-            let (values, checksum, has_modes) = load_spod(path, &settings, flow.re_tau())?;
+            let (values, checksum, has_modes) =
+                load_spod(path, context.open, &settings, flow.re_tau())?;
             (eigenvalues, spod_modes) = (Some(values), has_modes.then(|| path.clone()));
-            checksums.push(checksum);
+            inputs.push((checksum, absolute(path)?));
         }
         let job = Self {
-            grid: load_grid(&document, &config, &flow, eigenvalues.as_ref())?,
+            grid: load_grid(document, &config, &flow, eigenvalues.as_ref())?,
             default_eigenvalue: config.spod.eigenvalue.or(eigenvalues.is_none().then_some(1.0)),
-            output: output.map_or_else(|| document.locate(&config.output.file), Path::to_path_buf),
             precision: config.output.precision,
-            parallel: config.parallel.clone(),
             flow,
             settings,
             ny,
@@ -175,15 +89,14 @@ impl Job {
         }
 
         // Files that differ only in their names then compare equal.
-        config.output.file = OutputKeys::default().file;
-        let mut inputs = vec![];
-        for (path, checksum) in
-            config.flow.profiles.iter_mut().chain(&mut config.spod.file).zip(checksums)
-        {
-            *path = absolute(path)?;
-            inputs.push((checksum, path.clone()));
-        }
-        Ok((job, Origin { config, config_path: path.into(), inputs, profile }))
+        let output = document
+            .locate(&std::mem::replace(&mut config.output.file, OutputKeys::default().file));
+        config.spod.file = config.spod.file.as_deref().map(absolute).transpose()?;
+        let configuration = toml::to_string(&config).unwrap_or_default();
+        Ok((
+            job,
+            Origin { configuration, inputs, profile: kind, output, parallel: config.parallel },
+        ))
     }
 
     /// The first SPOD eigenvalue of a wave, if it has one.
@@ -232,11 +145,16 @@ fn check_ny(document: &Document, ny: usize, settings: &Settings) -> Result<()> {
 }
 
 /// The eigenvalues, the file's checksum, and whether it has modes.
-fn load_spod(path: &Path, settings: &Settings, re_tau: f64) -> Result<(Eigenvalues, String, bool)> {
+fn load_spod(
+    path: &Path,
+    open: Open,
+    settings: &Settings,
+    re_tau: f64,
+) -> Result<(Eigenvalues, String, bool)> {
     if !is_hdf5(path)? {
         return Eigenvalues::read_table(path).map(|(values, checksum)| (values, checksum, false));
     }
-    let file = SpodFile::open(path)?;
+    let file = SpodFile::new(open(path)?)?;
     if let Some(warning) = file.check_matches(settings.parity, re_tau)? {
         log::warn!("{warning}");
     }

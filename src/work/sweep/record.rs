@@ -3,14 +3,15 @@
 use super::job::Job;
 use crate::config::run::Precision;
 use crate::dataset::shape::{append_whole_channel, phase_of};
+use crate::dataset::spod_file::{SpodFile, SpodModes};
+use crate::dataset::{Element, Open, Records, Variable};
 use crate::error::{Error, Result};
 use crate::flow::{Wave, quadrature};
 use crate::galerkin::Mode;
 use crate::linalg::C64;
 use crate::model::{Model, Settings, Solution, Status, solve};
 use crate::spod::collinearity;
-use crate::store::spod_file::{SpodFile, SpodModes};
-use crate::store::{Element, Variable};
+use crate::work::Worker;
 
 /// A variable with an entry for each wave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,16 +148,6 @@ impl Field {
             long_name,
         )
     }
-
-    /// Elements for each wave.
-    fn len(self, job: &Job) -> usize {
-        match self {
-            Self::Values(_) => job.settings.values,
-            Self::Modes(_) | Self::Forcing(_) => job.settings.modes * 3 * job.ny,
-            Self::Convergence => job.settings.max_iterations,
-            _ => 1,
-        }
-    }
 }
 
 /// Solves waves, and collects their entries until they are written.
@@ -167,65 +158,51 @@ pub struct Recorder<'a> {
     /// The output points of the lower half, with the weights of the whole channel.
     lower_y: Vec<f64>,
     weights: Vec<f64>,
-    /// Each field with its type and its bytes for one wave.
-    columns: Vec<(Field, Element, usize)>,
-    /// One for each field.
-    pub buffers: Vec<Vec<u8>>,
+    fields: Vec<Field>,
     numbers: Vec<f64>,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(job: &'a Job) -> Result<Self> {
+    pub fn new(job: &'a Job, open: Open) -> Result<Self> {
         let spod = job
             .spod_modes
             .as_deref()
-            .map(|path| SpodFile::open(path)?.modes())
+            .map(|path| SpodFile::new(open(path)?)?.modes())
             .transpose()?
             .flatten();
         let mut settings = job.settings.clone();
         settings.modes = settings.modes.max(usize::from(spod.is_some()));
-        let column = |field: Field| {
-            let element = field.variable(job).element;
-            (field, element, field.len(job) * element.size())
-        };
-        let columns: Vec<_> = Field::all(job).into_iter().map(column).collect();
         let mut lower_y = quadrature::chebyshev_points(job.ny);
         lower_y.truncate(job.ny.div_ceil(2));
         let weights = quadrature::half_weights(&lower_y);
-        Ok(Self {
-            job,
-            settings,
-            spod,
-            lower_y,
-            weights,
-            buffers: vec![vec![]; columns.len()],
-            columns,
-            numbers: vec![],
-        })
+        Ok(Self { job, settings, spod, lower_y, weights, fields: Field::all(job), numbers: vec![] })
     }
 
-    pub fn bytes_per_wave(&self) -> usize {
-        self.columns.iter().map(|column| column.2).sum()
+    /// The frequency of the SPOD mode, and each model's collinearity with it.
+    fn compare(&self, wave: Wave, solution: &Solution) -> Result<(f64, [f64; 4])> {
+        let nothing = Ok((f64::NAN, [f64::NAN; 4]));
+        let Some(spod) = &self.spod else { return nothing };
+        let Some((omega, measured)) = spod.leading(wave)? else { return nothing };
+        let of = |model: Model| {
+            let leading = solution.spectrum(model).and_then(|spectrum| spectrum.modes.first());
+            leading.map_or(f64::NAN, |mode| {
+                collinearity(&mode.sample(&spod.y), &measured, &spod.weights)
+            })
+        };
+        Ok((omega, Model::ALL.map(of)))
     }
+}
 
-    /// Empties the buffers, and makes room for this many waves.
-    pub fn reset(&mut self, waves: usize) {
-        for (buffer, column) in self.buffers.iter_mut().zip(&self.columns) {
-            buffer.clear();
-            buffer.reserve_exact(waves * column.2);
-        }
-    }
-
-    /// Solves a wave of the grid, and appends its entries.
-    pub fn record(&mut self, index: usize) -> Result<Status> {
+impl Worker for Recorder<'_> {
+    fn record(&mut self, index: usize, records: &mut Records) -> Result<Status> {
         let wave = self.job.grid.wave(index);
         let solution = solve(&self.job.flow, wave, &self.settings)
             .map_err(|error| Error::Failure(error.to_string()))?;
         let eigenvalue = self.job.eigenvalue(wave).unwrap_or(f64::NAN);
         let (spod_omega, collinearities) = self.compare(wave, &solution)?;
         let (mut phases, mut sampling_error) = (vec![], f64::NAN);
-        for (&(field, element, bytes), buffer) in self.columns.iter().zip(&mut self.buffers) {
-            let (numbers, end) = (&mut self.numbers, buffer.len() + bytes);
+        for (column, &field) in self.fields.iter().enumerate() {
+            let numbers = &mut self.numbers;
             numbers.clear();
             match field {
                 Field::Values(model) => {
@@ -279,24 +256,9 @@ impl<'a> Recorder<'a> {
                 Field::SamplingError => numbers.push(sampling_error),
                 Field::Status => numbers.push(f64::from(solution.status as u8)),
             }
-            element.encode(numbers, buffer);
-            element.pad(buffer, end);
+            records.push(column, numbers);
         }
         Ok(solution.status)
-    }
-
-    /// The frequency of the SPOD mode, and each model's collinearity with it.
-    fn compare(&self, wave: Wave, solution: &Solution) -> Result<(f64, [f64; 4])> {
-        let nothing = Ok((f64::NAN, [f64::NAN; 4]));
-        let Some(spod) = &self.spod else { return nothing };
-        let Some((omega, measured)) = spod.leading(wave)? else { return nothing };
-        let of = |model: Model| {
-            let leading = solution.spectrum(model).and_then(|spectrum| spectrum.modes.first());
-            leading.map_or(f64::NAN, |mode| {
-                collinearity(&mode.sample(&spod.y), &measured, &spod.weights)
-            })
-        };
-        Ok((omega, Model::ALL.map(of)))
     }
 }
 

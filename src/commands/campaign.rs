@@ -1,0 +1,118 @@
+//! Running a campaign into a file, which is new or resumed.
+
+use std::path::PathBuf;
+
+use super::arguments::{ConfigArguments, RunArguments};
+use super::{info, resume};
+use crate::config::document::Document;
+use crate::dataset::{Column, Layout};
+use crate::error::{Error, Result};
+use crate::parallel::rounds::Rounds;
+use crate::parallel::stop::Stop;
+use crate::parallel::world::World;
+use crate::store::claim::{Claim, Writing, free_space};
+use crate::store::{self, Reader};
+use crate::words::{count, size};
+use crate::work::{Campaign, Context, Origin};
+
+/// Returns whether the campaign is complete, and on rank 0 its summary.
+pub fn run<C: Campaign>(
+    world: &World,
+    arguments: &RunArguments,
+    stop: &Stop,
+) -> Result<(bool, String)> {
+    let ((campaign, rounds), kept) = world.on_root(|| prepare::<C>(arguments))?;
+    let is_complete = rounds.run(world, stop, &mut world.agree(campaign.worker(&store::open))?);
+    let ((), summary) = world.on_root(|| {
+        if let Some((origin, _claim)) = kept.as_ref().filter(|_| is_complete) {
+            reduce(&campaign, origin)?;
+        }
+        Ok(((), info::summary::<C>(&C::results(&Reader::open(&rounds.path)?)?)?))
+    })?;
+    Ok((is_complete, summary.unwrap_or_default()))
+}
+
+/// Checks every input. Also returns the files that the output must not replace.
+pub fn load<C: Campaign>(
+    document: &Document,
+    output: Option<&PathBuf>,
+) -> Result<(C, Origin, Vec<PathBuf>)> {
+    let (campaign, mut origin) = C::load(document, Context { open: &store::open, flow: None })?;
+    origin.output = output.cloned().unwrap_or(origin.output);
+    let inputs =
+        origin.inputs.iter().map(|input| input.1.clone()).chain([document.path.clone()]).collect();
+    Ok((campaign, origin, inputs))
+}
+
+/// Claims the output, and creates it unless it is to be resumed.
+fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<((C, Rounds), (Origin, Claim))> {
+    let ConfigArguments { path, overrides } = &arguments.config;
+    let (campaign, origin, inputs) =
+        load::<C>(&Document::load(path, overrides)?, arguments.output.as_ref())?;
+    let (claim, layout) = (Claim::new(&origin.output, &inputs)?, campaign.layout(&origin));
+    let (path, units) = (origin.output.display(), campaign.units());
+    let columns = Column::all(&layout, campaign.shape().len());
+    let mut rounds = Rounds {
+        path: origin.output.clone(),
+        options: origin.parallel.clone(),
+        shape: campaign.shape(),
+        unit: C::UNIT.into(),
+        stored: (0..columns.len()).collect(),
+        columns,
+        first_pending: 0,
+        done: 0,
+    };
+    if !origin.output.exists() || arguments.overwrite {
+        create(&layout, &origin, &claim)?;
+        log::info!("{path}: created for {}, {}", count(units, C::UNIT), size(layout.file_bytes()));
+    } else if arguments.resume {
+        let reader = Reader::open(&origin.output)?;
+        let results = C::results(&reader)?;
+        rounds.stored = resume::check_same_campaign::<C>(&reader, &origin, &layout)?;
+        let tally = results.tally()?;
+        if tally.counts[0] > 0 {
+            claim.check_writable()?;
+        }
+        log::info!(
+            "{path}: resuming, with {} of {} pending",
+            tally.counts[0],
+            count(units, C::UNIT)
+        );
+        (rounds.first_pending, rounds.done) =
+            (tally.first[0].unwrap_or(units), units - tally.counts[0]);
+    } else {
+        let problem = "already exists; continue it with --resume, replace it with --overwrite, or name another --output";
+        return Err(Error::in_file(&origin.output, problem));
+    }
+    drop(layout);
+    Ok(((campaign, rounds), (origin, claim)))
+}
+
+/// Builds the file beside its place, and then moves it there.
+fn create(layout: &Layout, origin: &Origin, claim: &Claim) -> Result<()> {
+    let (bytes, path) = (layout.file_bytes(), origin.output.display());
+    if let Some(free) = free_space(&origin.output).filter(|free| *free < bytes as u64) {
+        log::warn!("{path}: will take {}, but only {} is free", size(bytes), size(free as usize));
+    }
+    store::create(layout, &claim.partial(), origin.parallel.alignment).writing(claim.path())?;
+    claim.publish()
+}
+
+/// Writes the reductions, unless they are there: the last of them is a status too.
+fn reduce<C: Campaign>(campaign: &C, origin: &Origin) -> Result<()> {
+    let layout = campaign.layout(origin);
+    let Some(last) = layout.reductions.last() else { return Ok(()) };
+    let reader = Reader::open(&origin.output)?;
+    let results = C::results(&reader)?;
+    if !results.source.reals(&last.name, &[])?.contains(&0.0) {
+        return Ok(());
+    }
+    let mut variables = vec![];
+    for (variable, numbers) in layout.reductions.iter().zip(campaign.reduce(&results)?) {
+        let mut bytes = vec![];
+        variable.element.encode(&numbers, &mut bytes);
+        variables.push((variable.name.as_str(), bytes));
+    }
+    drop(reader);
+    store::fill(&origin.output, &variables).writing(&origin.output)
+}

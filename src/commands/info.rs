@@ -1,0 +1,63 @@
+//! `fslm info`: what a result file holds, and what wrote it.
+
+use std::path::Path;
+
+use crate::dataset::{Results, Source, SourceExt};
+use crate::error::Result;
+use crate::store::Reader;
+use crate::work::Campaign;
+use crate::work::sweep::Sweep;
+
+pub fn info(path: &Path, only_configuration: bool) -> Result<String> {
+    let reader = Reader::open(path)?;
+    describe::<Sweep>(&reader, only_configuration)
+}
+
+fn describe<C: Campaign>(reader: &Reader, only_configuration: bool) -> Result<String> {
+    let results = C::results(reader)?;
+    match only_configuration {
+        true => {
+            reader.text("configuration").map_or_else(|| reader.refuse("holds no configuration"), Ok)
+        }
+        false => Ok(format!("{}\n{}", provenance(&results), summary::<C>(&results)?)),
+    }
+}
+
+/// The campaign's own summary, its warnings, and where the file is.
+pub fn summary<C: Campaign>(results: &Results) -> Result<String> {
+    let summary = C::summary(results)?;
+    let warnings: String =
+        summary.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
+    let state = if results.tally()?.counts[0] > 0 {
+        "Unfinished; continue it with --resume. Results so far"
+    } else {
+        "Results"
+    };
+    Ok(format!("{}{warnings}{state} are in {}\n", summary.text, results.source.path().display()))
+}
+
+/// What wrote the file, and from what.
+fn provenance(file: &Results) -> String {
+    let text = |name: &str| file.source.text(name).unwrap_or_default();
+    let number = |name: &str| file.source.number(name).unwrap_or(f64::NAN);
+    let shape: Vec<String> = file.shape.iter().map(usize::to_string).collect();
+    let mut lines = vec![
+        format!("format version  {}", number("format_version")),
+        format!("grid            {}", shape.join(" x ")),
+        format!(
+            "flow            Re_tau = {:.2}, {} parity; profile: {}",
+            number("re_tau"),
+            text("parity"),
+            text("profile")
+        ),
+        format!(
+            "written by      fslm {} ({}), {}",
+            text("program_version"),
+            text("program_commit"),
+            text("compiler_version")
+        ),
+        format!("libraries       {}; HDF5 {}", text("mpi_version"), text("hdf5_version")),
+    ];
+    lines.extend(text("input_checksums").lines().map(|line| format!("input, SHA-256  {line}")));
+    lines.join("\n") + "\n"
+}

@@ -1,0 +1,123 @@
+//! The keys of `[flow]`, and the flow that they describe.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::document::absolute;
+use crate::error::{Error, Result};
+use crate::flow::{Cess, FITTED_RE_TAU, Flow, MeanModel};
+use crate::table::profile::{self, Hints};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct FlowKeys {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub profiles: Vec<PathBuf>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<Vec<String>>,
+    pub re_tau: Option<f64>,
+    pub nu: Option<f64>,
+    pub u_tau: Option<f64>,
+    pub half_height: Option<f64>,
+    pub mean: Option<Mean>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub treat_as_channel: bool,
+}
+
+/// The mean velocity of the built-in profile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "program", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+pub enum Mean {
+    Fitted,
+    Cess,
+}
+
+/// A flow, and where it came from.
+#[derive(Clone)]
+pub struct LoadedFlow {
+    pub flow: Flow,
+    /// With the paths absolute.
+    pub keys: FlowKeys,
+    /// The checksum and path of each file.
+    pub inputs: Vec<(String, PathBuf)>,
+    /// What kind of profile it is, in words.
+    pub kind: String,
+}
+
+impl FlowKeys {
+    pub fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.profiles.iter_mut()
+    }
+
+    /// `refuse` makes an error from a key and what is wrong with it.
+    pub fn load(mut self, cess: Cess, refuse: impl Fn(&str, &str) -> Error) -> Result<LoadedFlow> {
+        let (flow, checksums, kind) = profile(&self, cess, &refuse)?;
+        let mut inputs = vec![];
+        for (path, checksum) in self.paths().zip(checksums) {
+            *path = absolute(path)?;
+            inputs.push((checksum, path.clone()));
+        }
+        Ok(LoadedFlow { flow, keys: self, inputs, kind })
+    }
+}
+
+/// The flow that the keys describe, its files' checksums, and what kind it is in words.
+fn profile(
+    keys: &FlowKeys,
+    cess: Cess,
+    refuse: impl Fn(&str, &str) -> Error,
+) -> Result<(Flow, Vec<String>, String)> {
+    let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, .. } = *keys;
+    let hints =
+        Hints { columns: keys.columns.clone(), re_tau, nu, u_tau, half_height, treat_as_channel };
+    if let Some((key, value)) = hints.bad_number() {
+        return Err(refuse(key, &format!("is {value}; it must be a positive number")));
+    }
+    if !keys.profiles.is_empty() {
+        if keys.mean.is_some() {
+            return Err(refuse(
+                "mean",
+                "applies only to the built-in profile; leave out either it or the profile files",
+            ));
+        }
+        if !keys.columns.is_empty() && keys.columns.len() != keys.profiles.len() {
+            return Err(refuse(
+                "columns",
+                "needs one list of names for each profile file, empty where the heading will do",
+            ));
+        }
+        let profile = profile::read(&keys.profiles, &hints)?;
+        profile.log();
+        return Ok((profile.flow, profile.checksums, "read from files".into()));
+    }
+    if nu.or(u_tau).or(half_height).is_some() || !keys.columns.is_empty() {
+        return Err(refuse(
+            "profiles",
+            "is missing, but columns, nu, u_tau or half_height describe files; name the files",
+        ));
+    }
+    let re_tau = re_tau.ok_or_else(|| {
+        refuse("re_tau", "is missing; give it for the built-in profile, or name profile files")
+    })?;
+    let (model, mut kind) = match keys.mean {
+        Some(Mean::Cess) => {
+            (MeanModel::Cess(cess), String::from("built-in model with the Cess mean"))
+        }
+        _ => (MeanModel::Fitted, String::from("built-in model")),
+    };
+    let flow = Flow::modelled(re_tau, model)
+        .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
+    let mut level = log::Level::Info;
+    if !FITTED_RE_TAU.contains(&re_tau) {
+        kind += &format!(
+            ", extrapolated beyond its fit at Re_tau {} to {}",
+            FITTED_RE_TAU.start(),
+            FITTED_RE_TAU.end()
+        );
+        level = log::Level::Warn;
+    }
+    log::log!(level, "the profile at Re_tau = {re_tau} is not data but the {kind}");
+    Ok((flow, vec![], kind))
+}

@@ -1,0 +1,237 @@
+//! The axes, variables and attributes of a result, apart from where it is kept.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// The newest layout of files that this release reads and writes.
+pub const FORMAT_VERSION: i64 = 1;
+/// The most points on one axis.
+pub const MAX_AXIS: usize = 1_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Element {
+    I8,
+    I32,
+    F64,
+    Complex32,
+    Complex64,
+    /// UTF-8, padded with zeros to this many bytes.
+    Text(usize),
+}
+
+impl Element {
+    pub fn size(self) -> usize {
+        match self {
+            Self::I8 => 1,
+            Self::I32 => 4,
+            Self::F64 | Self::Complex32 => 8,
+            Self::Complex64 => 16,
+            Self::Text(bytes) => bytes,
+        }
+    }
+
+    pub fn is_complex(self) -> bool {
+        matches!(self, Self::Complex32 | Self::Complex64)
+    }
+
+    /// Appends real numbers, the parts of complex ones in turn, or the bytes of text, in this type.
+    pub fn encode(self, numbers: &[f64], bytes: &mut Vec<u8>) {
+        match self {
+            Self::I8 | Self::Text(_) => bytes.extend(numbers.iter().map(|&x| x as u8)),
+            Self::I32 => bytes.extend(numbers.iter().flat_map(|&x| (x as i32).to_ne_bytes())),
+            Self::Complex32 => bytes.extend(numbers.iter().flat_map(|&x| (x as f32).to_ne_bytes())),
+            Self::F64 | Self::Complex64 => bytes.extend(bytemuck::cast_slice::<f64, u8>(numbers)),
+        }
+    }
+
+    /// Appends NaN, or zero for an integer, until `bytes` has this length.
+    pub fn pad(self, bytes: &mut Vec<u8>, length: usize) {
+        while bytes.len() < length {
+            self.encode(&[f64::NAN], bytes);
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub element: Element,
+    pub axes: Vec<&'static str>,
+    pub units: &'static str,
+    pub long_name: String,
+}
+
+impl Variable {
+    pub fn new(
+        name: &str,
+        element: Element,
+        axes: &[&'static str],
+        units: &'static str,
+        long_name: &str,
+    ) -> Self {
+        Self { name: name.into(), element, axes: axes.to_vec(), units, long_name: long_name.into() }
+    }
+}
+
+/// A variable that is known from the start.
+pub struct Constant<'a> {
+    pub variable: Variable,
+    /// The number at each flat index, which for text is a byte. It is not kept, as it may be large.
+    value: Box<dyn Fn(usize) -> f64 + 'a>,
+}
+
+impl<'a> Constant<'a> {
+    pub fn from_fn(variable: Variable, value: impl Fn(usize) -> f64 + 'a) -> Self {
+        Self { variable, value: Box::new(value) }
+    }
+
+    pub fn new(variable: Variable, values: Vec<f64>) -> Self {
+        Self::from_fn(variable, move |i| values[i])
+    }
+
+    /// A range of its elements.
+    pub fn bytes(&self, range: Range<usize>) -> Vec<u8> {
+        let (element, mut bytes) = (self.variable.element, vec![]);
+        let each = if let Element::Text(width) = element { width } else { 1 };
+        element.encode(
+            &(range.start * each..range.end * each).map(&self.value).collect::<Vec<f64>>(),
+            &mut bytes,
+        );
+        bytes
+    }
+}
+
+/// A dimension, with its scale.
+pub struct Axis {
+    pub scale: Constant<'static>,
+    pub length: usize,
+}
+
+impl Axis {
+    pub fn new(name: &'static str, values: &[f64], units: &'static str, long_name: &str) -> Self {
+        let variable = Variable::new(name, Element::F64, &[name], units, long_name);
+        Self { scale: Constant::new(variable, values.to_vec()), length: values.len() }
+    }
+
+    /// Whole numbers, from `first` on.
+    pub fn counting(name: &'static str, first: usize, length: usize, long_name: &str) -> Self {
+        let variable = Variable::new(name, Element::I32, &[name], "1", long_name);
+        Self { scale: Constant::from_fn(variable, move |i| (first + i) as f64), length }
+    }
+
+    pub fn components() -> Self {
+        Self::counting("component", 0, 3, "velocity component: 0 u, 1 v, 2 w")
+    }
+
+    pub fn y(points: &[f64]) -> Self {
+        Self::new("y", points, "h", "wall-normal coordinate, with the walls at -1 and 1")
+    }
+
+    pub fn name(&self) -> &str {
+        &self.scale.variable.name
+    }
+}
+
+#[derive(Clone)]
+pub enum Attribute {
+    Integer(i64),
+    Real(f64),
+    Text(String),
+}
+
+#[derive(Default)]
+pub struct Layout<'a> {
+    pub axes: Vec<Axis>,
+    pub constants: Vec<Constant<'a>>,
+    /// The variables with an entry for each unit of work. In a campaign `status` is the last.
+    pub records: Vec<Variable>,
+    /// The variables that follow from the records once all are there.
+    pub reductions: Vec<Variable>,
+    pub attributes: Vec<(&'static str, Attribute)>,
+}
+
+impl<'a> Layout<'a> {
+    /// With the attributes that say what it holds and what made it.
+    pub fn new(content: &str, format_version: i64) -> Self {
+        let attributes = vec![
+            ("format_version", Attribute::Integer(format_version)),
+            ("content", Attribute::Text(content.into())),
+            ("program_version", Attribute::Text(env!("CARGO_PKG_VERSION").into())),
+            ("program_commit", Attribute::Text(env!("FSLM_COMMIT").into())),
+            ("compiler_version", Attribute::Text(env!("FSLM_COMPILER").into())),
+        ];
+        Self { attributes, ..Self::default() }
+    }
+
+    pub fn shape(&self, axes: &[&str]) -> Vec<usize> {
+        let length = |name: &&str| {
+            self.axes.iter().find(|axis| axis.name() == *name).map_or(0, |axis| axis.length)
+        };
+        axes.iter().map(length).collect()
+    }
+
+    /// The bytes of a variable, or of one entry along its first `leading` axes.
+    pub fn bytes(&self, variable: &Variable, leading: usize) -> usize {
+        self.shape(&variable.axes[leading..]).iter().product::<usize>() * variable.element.size()
+    }
+
+    /// The axes' scales, and then the other constants.
+    pub fn known(&self) -> impl Iterator<Item = &Constant<'a>> {
+        self.axes.iter().map(|axis| &axis.scale).chain(&self.constants)
+    }
+
+    /// All but the axes' scales.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> {
+        self.constants
+            .iter()
+            .map(|constant| &constant.variable)
+            .chain(&self.records)
+            .chain(&self.reductions)
+    }
+
+    /// The size of a file, with an allowance for its metadata.
+    pub fn file_bytes(&self) -> usize {
+        let all = self.axes.iter().map(|axis| &axis.scale.variable).chain(self.variables());
+        all.map(|variable| self.bytes(variable, 0) + 1000).sum::<usize>() + 8192
+    }
+}
+
+/// A range of flat indices into an array, as a few boxes in ascending order.
+pub fn boxes(shape: &[usize], range: Range<usize>) -> Vec<Vec<Range<usize>>> {
+    let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
+    let (mut boxes, mut at) = (vec![], range.start);
+    while at < range.end {
+        // The outermost axis along which whole steps can be taken from here.
+        let fits = |&axis: &usize| at % stride(axis) == 0 && stride(axis) <= range.end - at;
+        let axis = (0..shape.len()).find(fits).unwrap_or(shape.len() - 1);
+        let index = |axis: usize| at / stride(axis) % shape[axis];
+        let steps = ((range.end - at) / stride(axis)).min(shape[axis] - index(axis));
+        boxes.push(
+            (0..=axis).map(|a| index(a)..index(a) + if a == axis { steps } else { 1 }).collect(),
+        );
+        at += steps * stride(axis);
+    }
+    boxes
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn boxes_cover_exactly_the_range() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..500 {
+            let shape = [rng.usize(1..5), rng.usize(1..5), rng.usize(1..5)];
+            let end = rng.usize(0..=shape.iter().product());
+            let range = rng.usize(0..=end)..end;
+            let mut covered = vec![];
+            for ranges in super::boxes(&shape, range.clone()) {
+                let along = |axis: usize| ranges.get(axis).cloned().unwrap_or(0..shape[axis]);
+                for (i, j) in along(0).flat_map(|i| along(1).map(move |j| (i, j))) {
+                    covered.extend(along(2).map(|k| (i * shape[1] + j) * shape[2] + k));
+                }
+            }
+            assert_eq!(covered, range.collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Reading labelled arrays, with errors that name the file and the variable.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::path::Path;
+
+use super::layout::{FORMAT_VERSION, MAX_AXIS, boxes};
+use crate::error::{Error, Result};
+use crate::linalg::C64;
+use crate::table::text;
+
+/// An HDF5 file, read by the program's library or by Python's, or a result in memory.
+pub trait Source: Send + Sync {
+    fn path(&self) -> &Path;
+    /// A root attribute that is a number, or an array of one.
+    fn number(&self, name: &str) -> Option<f64>;
+    /// A root attribute that is a string of any kind.
+    fn text(&self, name: &str) -> Option<String>;
+    /// A variable of strings.
+    fn texts(&self, name: &str) -> Option<Vec<String>>;
+    /// `None` if there is no such variable.
+    fn shape(&self, name: &str) -> Option<Vec<usize>>;
+    /// A box of a variable. It spans the axes that `ranges` leaves out.
+    fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>>;
+    fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>>;
+}
+
+/// Opens an HDF5 file.
+pub type Open<'a> = &'a (dyn Fn(&Path) -> Result<Box<dyn Source>> + Sync);
+
+/// Whether a file starts as HDF5 and NetCDF-4 files do, or is named as one.
+pub fn is_hdf5(path: &Path) -> Result<bool> {
+    Ok(text::starts_as_hdf5(path)?
+        || path.extension().is_some_and(|ending| ending == "h5" || ending == "hdf5"))
+}
+
+pub trait SourceExt: Source {
+    fn refuse<T>(&self, problem: impl Display) -> Result<T> {
+        Err(Error::in_file(self.path(), problem))
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.shape(name).is_some()
+    }
+
+    fn check_version(&self) -> Result<()> {
+        match self.number("format_version") {
+            Some(version) if version > FORMAT_VERSION as f64 => self.refuse(format!(
+                "has format version {version}, newer than version {FORMAT_VERSION}, which this fslm reads; upgrade fslm"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The shape of a variable that must be there.
+    fn shape_of(&self, name: &str) -> Result<Vec<usize>> {
+        self.shape(name).map_or_else(
+            || self.refuse(format!("has no dataset `{name}`; is it the right file?")),
+            Ok,
+        )
+    }
+
+    /// The same, if it fits `shape`, in which `None` stands for any length but zero.
+    fn shaped(&self, name: &str, shape: &[Option<usize>], axes: &str) -> Result<Vec<usize>> {
+        let found = self.shape_of(name)?;
+        let fits = |(found, wanted): (&usize, &Option<usize>)| {
+            *found > 0 && wanted.is_none_or(|wanted| wanted == *found)
+        };
+        if found.len() != shape.len() || !found.iter().zip(shape).all(fits) {
+            return self.refuse(format!(
+                "`{name}` has the shape {found:?}, which does not fit the axes ({axes})"
+            ));
+        }
+        Ok(found)
+    }
+
+    /// A list of finite numbers.
+    fn axis(&self, name: &str) -> Result<Vec<f64>> {
+        if self.shaped(name, &[None], name)?[0] > MAX_AXIS {
+            return self.refuse(format!("`{name}` has over {MAX_AXIS} points, the limit"));
+        }
+        let values = self.reals(name, &[])?;
+        match values.iter().position(|x| !x.is_finite()) {
+            Some(i) => self.refuse(format!("`{name}`[{i}] is not a finite number; mend the file")),
+            None => Ok(values),
+        }
+    }
+
+    /// The entries of a variable at a range of flat indices into its leading axes.
+    fn rows(&self, name: &str, leading: &[usize], range: Range<usize>) -> Result<Vec<f64>> {
+        let mut rows = vec![];
+        for ranges in boxes(leading, range) {
+            rows.append(&mut self.reals(name, &ranges)?);
+        }
+        Ok(rows)
+    }
+}
+
+impl<S: Source + ?Sized> SourceExt for S {}

@@ -1,0 +1,111 @@
+//! What a campaign must say of itself to get slabs, rounds, stopping, resuming and progress.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::config::document::Document;
+use crate::config::flow::{FlowKeys, LoadedFlow};
+use crate::config::parallel::ParallelOptions;
+use crate::dataset::{Attribute, Layout, Open, Records, Results, Source};
+use crate::error::Result;
+use crate::flow::Cess;
+use crate::linalg::simd::LEVEL;
+use crate::model::Status;
+
+/// A grid of units of work that do not depend on each other. It holds what every rank needs.
+pub trait Campaign: Serialize + DeserializeOwned + Sync {
+    /// The command that runs it.
+    const COMMAND: &str;
+    /// The `content` attribute of its results.
+    const CONTENT: &str;
+    /// What a unit of work is called.
+    const UNIT: &str;
+    /// The keys of its configuration.
+    type Config: Serialize + DeserializeOwned;
+
+    /// Reads and checks every input.
+    fn load(document: &Document, context: Context) -> Result<(Self, Origin)>;
+
+    fn shape(&self) -> Vec<usize>;
+
+    fn layout(&self, origin: &Origin) -> Layout<'_>;
+
+    fn worker(&self, open: Open) -> Result<impl Worker>;
+
+    /// The numbers of each of the layout's reductions, from finished records.
+    fn reduce(&self, _results: &Results) -> Result<Vec<Vec<f64>>> {
+        Ok(vec![])
+    }
+
+    fn summary(results: &Results) -> Result<Summary>;
+
+    fn units(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    fn results(source: &dyn Source) -> Result<Results<'_>> {
+        Results::new(source, Self::CONTENT, Self::COMMAND)
+    }
+}
+
+pub trait Worker {
+    /// Does one unit of work, and appends its entry to each of the layout's records.
+    fn record(&mut self, index: usize, records: &mut Records) -> Result<Status>;
+}
+
+/// What the caller brings to a configuration.
+pub struct Context<'a> {
+    pub open: Open<'a>,
+    /// In place of `[flow]`.
+    pub flow: Option<&'a LoadedFlow>,
+}
+
+impl Context<'_> {
+    /// The flow. Its keys are left as they are to be stored.
+    pub fn flow(&self, document: &Document, keys: &mut FlowKeys, cess: Cess) -> Result<LoadedFlow> {
+        keys.paths().for_each(|path| *path = document.locate(path));
+        let refuse = |key: &str, problem: &str| document.error(&format!("flow.{key}"), problem);
+        let loaded = match self.flow {
+            Some(given) => given.clone(),
+            None => keys.clone().load(cess, refuse)?,
+        };
+        *keys = loaded.keys.clone();
+        Ok(loaded)
+    }
+}
+
+/// Where a campaign came from, and where its results go.
+pub struct Origin {
+    /// As TOML, with every default filled in and the inputs' paths absolute.
+    pub configuration: String,
+    /// The checksum and path of each input file.
+    pub inputs: Vec<(String, PathBuf)>,
+    /// What kind of profile it is, in words.
+    pub profile: String,
+    pub output: PathBuf,
+    pub parallel: ParallelOptions,
+}
+
+impl Origin {
+    pub fn attributes(&self, re_tau: f64) -> [(&'static str, Attribute); 5] {
+        let checksums =
+            self.inputs.iter().map(|(checksum, path)| format!("{checksum}  {}\n", path.display()));
+        [
+            ("re_tau", Attribute::Real(re_tau)),
+            ("profile", Attribute::Text(self.profile.clone())),
+            ("configuration", Attribute::Text(self.configuration.clone())),
+            ("input_checksums", Attribute::Text(checksums.collect())),
+            ("instruction_set", Attribute::Text(LEVEL.name().into())),
+        ]
+    }
+}
+
+/// A result in a few lines.
+#[derive(Default)]
+pub struct Summary {
+    pub text: String,
+    /// Each names something doubtful, and the remedy.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,7 @@
+//! What can be computed over a grid, each as a [`Campaign`]: its inputs, its variables, its unit of
+//! work and its summary. The program runs one on ranks into a file, and Python on threads.
+
+mod campaign;
+pub mod sweep;
+
+pub use campaign::{Campaign, Context, Origin, Summary, Worker};
