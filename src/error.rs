@@ -19,7 +19,9 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub fn in_file(path: &Path, problem: impl Display) -> Self {
-        Self::Input(format!("{}: {problem}", path.display()))
+        // What was given in Python is in no file.
+        let colon = if path.as_os_str().is_empty() { "" } else { ": " };
+        Self::Input(format!("{}{colon}{problem}", path.display()))
     }
 
     pub fn at_line(path: &Path, line: usize, problem: impl Display) -> Self {

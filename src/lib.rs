@@ -39,6 +39,7 @@ mod linalg;
 mod model;
 #[cfg(feature = "program")]
 mod parallel;
+mod spectra;
 mod spod;
 #[cfg(feature = "program")]
 mod store;
@@ -50,8 +51,8 @@ pub use flow::{Flow, FlowError, Parity, Statistics, Wave};
 pub use galerkin::Mode;
 pub use linalg::C64;
 pub use model::{
-    Criterion, EddyViscosity, Model, Settings, SettingsError, SlmNoise, Solution, Spectrum, Status,
-    solve,
+    Criterion, EddyViscosity, LocalConstants, Model, Settings, SettingsError, SlmNoise, Solution,
+    Spectrum, Status, solve,
 };
 pub use table::profile::read_profile;
 

@@ -32,3 +32,15 @@ pub fn size(bytes: usize) -> String {
         ["B", "kB", "MB", "GB", "TB"][power]
     )
 }
+
+/// Rows of cells as lines, with each column aligned to the right.
+pub fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().enumerate().map(|(i, cell)| format!("{cell:>0$}", width(i))).collect();
+        cells.join("  ") + "\n"
+    };
+    rows.iter().map(line).collect()
+}

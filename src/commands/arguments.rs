@@ -22,6 +22,8 @@ pub struct Arguments {
 pub enum Command {
     /// Solve the waves of a configuration into one HDF5 file
     Run(RunArguments),
+    /// Predict the spectra at some heights with the local model, into one HDF5 file
+    Spectra(RunArguments),
     /// Check every input, and estimate the file size, memory and core-hours
     Plan(PlanArguments),
     /// Summarise a result file, finished or not
@@ -79,6 +81,9 @@ pub struct PlanArguments {
     /// About how many waves to time
     #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     pub sample: u32,
+    /// What the file system takes from all the ranks together; by default the output's is timed
+    #[arg(long, value_name = "MB/S", value_parser = clap::value_parser!(u32).range(1..))]
+    pub write_rate: Option<u32>,
 }
 
 #[derive(Args)]

@@ -6,11 +6,15 @@ use crate::dataset::{Results, Source, SourceExt};
 use crate::error::Result;
 use crate::store::Reader;
 use crate::work::Campaign;
+use crate::work::energy::Spectra;
 use crate::work::sweep::Sweep;
 
 pub fn info(path: &Path, only_configuration: bool) -> Result<String> {
     let reader = Reader::open(path)?;
-    describe::<Sweep>(&reader, only_configuration)
+    match reader.text("content").as_deref() {
+        Some(Spectra::CONTENT) => describe::<Spectra>(&reader, only_configuration),
+        _ => describe::<Sweep>(&reader, only_configuration),
+    }
 }
 
 fn describe<C: Campaign>(reader: &Reader, only_configuration: bool) -> Result<String> {
@@ -41,13 +45,15 @@ fn provenance(file: &Results) -> String {
     let text = |name: &str| file.source.text(name).unwrap_or_default();
     let number = |name: &str| file.source.number(name).unwrap_or(f64::NAN);
     let shape: Vec<String> = file.shape.iter().map(usize::to_string).collect();
+    let parity = file.source.text("parity").map_or(String::new(), |parity| {
+        format!(", {parity} parity").replace("both parity", "both parities")
+    });
     let mut lines = vec![
         format!("format version  {}", number("format_version")),
         format!("grid            {}", shape.join(" x ")),
         format!(
-            "flow            Re_tau = {:.2}, {} parity; profile: {}",
+            "flow            Re_tau = {:.2}{parity}; profile: {}",
             number("re_tau"),
-            text("parity"),
             text("profile")
         ),
         format!(

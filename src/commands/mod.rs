@@ -21,6 +21,7 @@ use crate::parallel::stop::Stop;
 use crate::parallel::world::{World, launcher_rank};
 use crate::table::profile;
 use crate::work::Campaign;
+use crate::work::energy::Spectra;
 use crate::work::sweep::Sweep;
 
 const COMPLETE: u8 = 0;
@@ -43,6 +44,7 @@ pub fn main() -> ExitCode {
     };
     ExitCode::from(match command {
         Command::Run(arguments) => run::<Sweep>(&arguments),
+        Command::Spectra(arguments) => run::<Spectra>(&arguments),
         Command::Spod { config, overwrite } => under_mpi(|world| {
             Ok((COMPLETE, spod::run(world, &config.path, &config.overrides, overwrite)?))
         }),
@@ -64,7 +66,11 @@ fn run<C: Campaign>(arguments: &RunArguments) -> u8 {
 
 fn plan(arguments: &PlanArguments) -> Result<String> {
     let document = Document::load(&arguments.config.path, &arguments.config.overrides)?;
-    plan::plan::<Sweep>(&document, arguments)
+    if document.has("spectra") {
+        plan::plan::<Spectra>(&document, arguments)
+    } else {
+        plan::plan::<Sweep>(&document, arguments)
+    }
 }
 
 fn alone(command: impl FnOnce() -> Result<String>) -> u8 {
@@ -127,6 +133,7 @@ fn show_profile(arguments: ProfileArguments) -> Result<String> {
         half_height,
         mean,
         treat_as_channel,
+        eddy_viscosity_file: None,
     };
     let refuse = |key: &str, problem: &str| {
         let flag =

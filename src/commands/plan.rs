@@ -1,21 +1,26 @@
 //! `fslm plan`: what a sweep will cost, from a timed sample of its waves.
 
+use std::os::unix::fs::FileExt;
+use std::path::Path;
 use std::time::Instant;
 
 use super::arguments::PlanArguments;
 use super::campaign::load;
-use crate::config::document::Document;
+use crate::config::document::{Document, folder_of};
 use crate::dataset::{Column, Records};
 use crate::error::Result;
 use crate::model::Status;
 use crate::parallel::schedule::Schedule;
 use crate::store;
-use crate::store::claim::{check_target, free_space};
+use crate::store::claim::{Writing, check_target, free_space};
 use crate::words::{count, duration, size};
 use crate::work::{Campaign, Worker};
 
-/// What one rank is taken to write, flush and read back in a second.
-const WRITE_RATE: f64 = 500e6;
+/// The bytes written to time the file system.
+const WRITE_SAMPLE: usize = 32 << 20;
+/// A shared file system is taken to serve this many nodes at the rate that it serves one.
+const PARALLEL_NODES: usize = 16;
+const MOST_THREADS: usize = 16;
 /// The program and its libraries, and MPI-IO's buffers.
 const BASE_MEMORY: usize = 40 << 20;
 /// The dealing of no more waves than this is simulated.
@@ -102,38 +107,95 @@ impl Costs {
     }
 }
 
-/// Checks every input, and writes no file.
+/// The bytes in a second that are written, flushed and read back beside `output`, in a file without a name.
+fn write_rate(output: &Path, file_bytes: usize) -> Result<f64> {
+    let mut bytes = vec![
+        1_u8;
+        WRITE_SAMPLE
+            .min(file_bytes)
+            .min(free_space(output).map_or(usize::MAX, |free| free as usize / 2))
+            .max(1)
+    ];
+    let mut time = || -> std::io::Result<f64> {
+        let (file, start) = (tempfile::tempfile_in(folder_of(output))?, Instant::now());
+        file.write_all_at(&bytes, 0)?;
+        file.sync_all()?;
+        file.read_exact_at(&mut bytes, 0)?;
+        // MPI-IO copies and exchanges the data on its way out and back, which about doubles that.
+        Ok(bytes.len() as f64 / (2.0 * start.elapsed().as_secs_f64()))
+    };
+    time().writing(output)
+}
+
+/// Checks every input, and leaves no file.
 pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Result<String> {
     let (campaign, origin, inputs) = load::<C>(document, arguments.output.as_ref())?;
     check_target(&origin.output, &inputs)?;
     let (layout, ranks) = (campaign.layout(&origin), arguments.ranks as usize);
     let (waves, bytes, path) = (campaign.units(), layout.file_bytes(), origin.output.display());
+    let free = free_space(&origin.output).unwrap_or(u64::MAX);
+    let is_too_large = free < bytes as u64 && !origin.output.exists();
     if origin.output.exists() {
         log::warn!("{path}: already exists, so the run will need --resume or --overwrite");
-    } else if let Some(free) = free_space(&origin.output).filter(|free| *free < bytes as u64) {
+    } else if is_too_large {
         log::warn!("{path}: will not fit in the {} that is free", size(free as usize));
     }
-    let mut records = Records::new(&Column::all(&layout, campaign.shape().len()));
-    let schedule = Schedule::new(waves, ranks, records.bytes_per_unit());
-    let costs = Costs::measure(
-        campaign.shape(),
-        &mut campaign.worker(&store::open)?,
-        &mut records,
-        arguments.sample as usize,
-    )?;
-    let (balance, writing) = (costs.balance(&schedule, ranks), bytes as f64 / WRITE_RATE);
-    let core_seconds = costs.total / balance + writing;
+    let columns = Column::all(&layout, campaign.shape().len());
+    let bytes_per_unit = Records::new(&columns).bytes_per_unit();
+    let schedule = Schedule::new(waves, ranks, bytes_per_unit);
+    // Ranks that share a node slow each other, so the sample is timed on as many threads at once.
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let measure = || {
+        Costs::measure(
+            campaign.shape(),
+            &mut campaign.worker(&store::open)?,
+            &mut Records::new(&columns),
+            arguments.sample as usize,
+        )
+    };
+    let costs = std::thread::scope(|scope| {
+        (1..ranks.min(cores).min(MOST_THREADS)).for_each(|_| drop(scope.spawn(measure)));
+        measure()
+    })?;
+    let (rate, source) = match arguments.write_rate {
+        Some(given) => (1e6 * f64::from(given), "as given".into()),
+        None => {
+            let (rate, nodes) =
+                (write_rate(&origin.output, bytes)?, ranks.div_ceil(cores).min(PARALLEL_NODES));
+            (
+                rate * nodes as f64,
+                format!(
+                    "from {}/s timed here, for {}; see --write-rate",
+                    size(rate as usize),
+                    count(nodes, "node")
+                ),
+            )
+        }
+    };
+    let balance = costs.balance(&schedule, ranks);
+    let (solving, writing) = (costs.total / balance / ranks as f64, bytes as f64 / rate);
+    let core_seconds = (solving + writing) * ranks as f64;
+    if let Some(remedy) =
+        campaign.smaller_output().filter(|_| writing > solving.max(1.0) || is_too_large)
+    {
+        log::warn!(
+            "the file system would be the limit, with {} of writing beside {} of solving; {remedy}",
+            duration(writing),
+            duration(solving)
+        );
+    }
     let lines = [
-        format!("waves            {waves}"),
+        format!("{:17}{waves}", format!("{}s", C::UNIT)),
         format!("file size        {} ({bytes} bytes)", size(bytes)),
         format!(
             "memory per rank  {}",
-            size(BASE_MEMORY + 2 * schedule.slab_limit * records.bytes_per_unit())
+            size(BASE_MEMORY + 2 * schedule.slab_limit * bytes_per_unit)
         ),
         format!(
-            "time per wave    {:.3} ms, from {} waves, of which {} were flagged",
+            "time per {:8}{:.3} ms, from {}, with {} flagged",
+            C::UNIT,
             1e3 * costs.total / waves as f64,
-            costs.seconds.len(),
+            count(costs.seconds.len(), C::UNIT),
             costs.flagged
         ),
         format!("core-hours       {:.4}", core_seconds / 3600.0),
@@ -143,11 +205,7 @@ pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Resu
             count(ranks, "rank")
         ),
         format!("efficiency       {:.1}%, from the balance of the slabs", 100.0 * balance),
-        format!(
-            "write rate       {}/s assumed for each rank, {}/s in all",
-            size(WRITE_RATE as usize),
-            size(WRITE_RATE as usize * ranks)
-        ),
+        format!("write rate       {}/s, {source}", size(rate as usize)),
     ];
     Ok(lines.join("\n") + "\n")
 }

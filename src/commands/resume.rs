@@ -11,7 +11,8 @@ use crate::words::count;
 use crate::work::{Campaign, Origin};
 
 /// Keys that change no result. Input files count by their contents, so they may move.
-const FREE_KEYS: [&str; 4] = ["parallel.", "output.file", "flow.profiles", "spod.file"];
+const FREE_KEYS: [&str; 5] =
+    ["parallel.", "output.file", "flow.profiles", "flow.eddy_viscosity_file", "spod.file"];
 const REMEDY: &str =
     "resume it with the same, or start afresh with --overwrite or another --output";
 
@@ -59,7 +60,14 @@ pub fn check_same_campaign<C: Campaign>(
             path.display()
         ));
     }
-    store::check(layout, layout.variables(), reader)?;
+    let stored: Vec<usize> = (0..layout.records.len())
+        .filter(|&i| !layout.records[i].is_optional || reader.has(&layout.records[i].name))
+        .collect();
+    store::check(
+        layout,
+        stored.iter().map(|&i| &layout.records[i]).chain(&layout.reductions),
+        reader,
+    )?;
 
     let writer = [reader.text("program_version"), reader.text("program_commit")]
         .map(Option::unwrap_or_default);
@@ -69,7 +77,7 @@ pub fn check_same_campaign<C: Campaign>(
             "{path}: was begun by fslm {version} ({commit}); this build may give the rest other last digits"
         );
     }
-    Ok((0..layout.records.len()).collect())
+    Ok(stored)
 }
 
 /// Each value of a configuration under its dotted key, with this release's defaults filled in.

@@ -11,8 +11,18 @@ use crate::error::{Error, InFile, Result};
 use crate::table::text;
 
 /// Keys whose values are words from a fixed list, in any letter case.
-const WORDS: [&str; 8] =
-    ["run", "parity", "criterion", "slm_noise", "eddy_viscosity", "mean", "spacing", "precision"];
+const WORDS: [&str; 10] = [
+    "run",
+    "parity",
+    "criterion",
+    "slm_noise",
+    "eddy_viscosity",
+    "mean",
+    "spacing",
+    "precision",
+    "noise_modes",
+    "shapes",
+];
 /// Keys that take a list, for which one item may stand.
 const LISTS: [&str; 2] = ["run", "profiles"];
 
@@ -67,6 +77,18 @@ impl Document {
         let table =
             tidy(table).map_err(|key| Error::Input(format!("--set gives `{key}` twice")))?;
         Ok(Self { path: path.into(), text, table, overrides: overrides.to_vec() })
+    }
+
+    /// A configuration that is in no file. Its paths are relative to the current folder.
+    #[cfg(feature = "python")]
+    pub fn from_table(table: Table) -> Result<Self> {
+        let table =
+            tidy(table).map_err(|key| Error::Input(format!("`{key}` is given twice; keep one")))?;
+        Ok(Self { path: PathBuf::new(), text: String::new(), table, overrides: vec![] })
+    }
+
+    pub fn has(&self, section: &str) -> bool {
+        self.table.contains_key(section)
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {

@@ -55,7 +55,7 @@ fn of_waves(
     }
     for (axis, name) in axes.into_iter().zip(["lambda_x_plus", "lambda_z_plus"]) {
         let longest = axis.iter().fold(0.0, |most, k| (TAU * re_tau / k.abs()).max(most));
-        if longest < SHORTEST.min(0.1 * re_tau) {
+        if longest < SHORTEST.min(0.1 * re_tau) && !flow.is_laminar() {
             doubts.push(format!(
                 "{name} is at most {}, shorter than any motion of the flow; if it is in half-heights, multiply it by Re_tau = {}",
                 number(longest),

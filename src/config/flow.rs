@@ -8,6 +8,10 @@ use super::document::absolute;
 use crate::error::{Error, Result};
 use crate::flow::{Cess, FITTED_RE_TAU, Flow, MeanModel};
 use crate::table::profile::{self, Hints};
+use crate::table::viscosity;
+
+/// The centreline Reynolds number at which laminar channel flow becomes unstable.
+const UNSTABLE_REYNOLDS: f64 = 5772.0;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,6 +25,7 @@ pub struct FlowKeys {
     pub u_tau: Option<f64>,
     pub half_height: Option<f64>,
     pub mean: Option<Mean>,
+    pub eddy_viscosity_file: Option<PathBuf>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub treat_as_channel: bool,
 }
@@ -32,6 +37,7 @@ pub struct FlowKeys {
 pub enum Mean {
     Fitted,
     Cess,
+    Laminar,
 }
 
 /// A flow, and where it came from.
@@ -48,12 +54,17 @@ pub struct LoadedFlow {
 
 impl FlowKeys {
     pub fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.profiles.iter_mut()
+        self.profiles.iter_mut().chain(&mut self.eddy_viscosity_file)
     }
 
     /// `refuse` makes an error from a key and what is wrong with it.
     pub fn load(mut self, cess: Cess, refuse: impl Fn(&str, &str) -> Error) -> Result<LoadedFlow> {
-        let (flow, checksums, kind) = profile(&self, cess, &refuse)?;
+        let (mut flow, mut checksums, kind) = profile(&self, cess, &refuse)?;
+        if let Some(path) = &self.eddy_viscosity_file {
+            let checksum;
+            (flow, checksum) = viscosity::read(path, flow)?;
+            checksums.push(checksum);
+        }
         let mut inputs = vec![];
         for (path, checksum) in self.paths().zip(checksums) {
             *path = absolute(path)?;
@@ -101,6 +112,16 @@ fn profile(
     let re_tau = re_tau.ok_or_else(|| {
         refuse("re_tau", "is missing; give it for the built-in profile, or name profile files")
     })?;
+    if keys.mean == Some(Mean::Laminar) {
+        let flow = Flow::laminar(re_tau)
+            .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
+        if 0.5 * re_tau * re_tau > UNSTABLE_REYNOLDS {
+            log::warn!(
+                "laminar flow is unstable at Re_tau = {re_tau}, where its centreline Reynolds number is over {UNSTABLE_REYNOLDS}; a gain is then no steady response"
+            );
+        }
+        return Ok((flow, vec![], "laminar".into()));
+    }
     let (model, mut kind) = match keys.mean {
         Some(Mean::Cess) => {
             (MeanModel::Cess(cess), String::from("built-in model with the Cess mean"))

@@ -5,15 +5,30 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
-use super::run::{GridKeys, PointRange, Points, Spacing};
-use crate::dataset::MAX_AXIS;
+use super::points::Points;
 use crate::error::Result;
 use crate::flow::{Flow, Wave};
 
-const MAX_WAVES: usize = 1_000_000_000;
+pub const MAX_WAVES: usize = 1_000_000_000;
 /// No coordinate is larger, and none but zero is smaller than its reciprocal.
 const LARGEST: f64 = 1e12;
 const MAX_NAME_BYTES: usize = 255;
+
+/// The keys of `[grid]`, or of one `[[wave]]`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct GridKeys {
+    pub name: Option<String>,
+    pub alpha: Option<Points>,
+    pub lambda_x_plus: Option<Points>,
+    pub beta: Option<Points>,
+    pub lambda_z_plus: Option<Points>,
+    pub omega: Option<Points>,
+    pub c_plus: Option<Points>,
+    pub lambda_t_plus: Option<Points>,
+    pub y_c_plus: Option<Points>,
+    pub from_spod: Option<bool>,
+}
 
 /// A way to give one coordinate of a wave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,45 +119,42 @@ pub enum Grid {
     List(Vec<(String, [f64; 3])>),
 }
 
-impl Points {
-    /// The values, or what is wrong with them.
-    pub fn expand(&self) -> std::result::Result<Vec<f64>, String> {
-        let values = match self {
-            Self::One(value) => vec![*value],
-            Self::List(values) => values.clone(),
-            Self::Range(range) => range.expand()?,
-        };
-        match values.len() {
-            0 => Err("is empty; give at least one value".into()),
-            1..=MAX_AXIS => Ok(values),
-            _ => Err(format!("has over {MAX_AXIS} values, the limit")),
-        }
-    }
+fn names(which: usize) -> String {
+    CHOICES[which].iter().map(|coordinate| coordinate.name()).collect::<Vec<&str>>().join(", ")
 }
 
-impl PointRange {
-    fn expand(&self) -> std::result::Result<Vec<f64>, String> {
-        let Self { from, to, points, spacing } = *self;
-        if points > MAX_AXIS {
-            return Err(format!("has {points} points; the limit is {MAX_AXIS}"));
-        } else if !(from.is_finite() && to.is_finite()) {
-            return Err(format!("runs from {from} to {to}; both ends must be finite"));
-        } else if points == 1 && from != to {
-            return Err("has one point but two ends; give more points, or a single number".into());
-        } else if spacing == Spacing::Log && from * to <= 0.0 {
-            return Err("is log-spaced, so its ends must have one sign and not be zero".into());
-        }
-        let (last, at) = (points.saturating_sub(1), |i: usize| i as f64);
-        let value = |i: usize| match spacing {
-            _ if i == 0 => from,
-            _ if i == last => to,
-            Spacing::Linear => (from * at(last - i) + to * at(i)) / at(last),
-            Spacing::Log => from * libm::pow(to / from, at(i) / at(last)),
+impl GridAxis {
+    /// The streamwise, spanwise or time axis, by its number, if the keys of `section` give it.
+    pub fn new(
+        document: &Document,
+        section: &str,
+        keys: &GridKeys,
+        which: usize,
+        flow: &Flow,
+    ) -> Result<Option<Self>> {
+        let given: Vec<_> =
+            CHOICES[which].iter().filter_map(|&c| Some((c, c.given(keys)?))).collect();
+        let (coordinate, points) = match given[..] {
+            [] => return Ok(None),
+            [one] => one,
+            _ => {
+                return Err(
+                    document.error(section, format!("needs exactly one of {}", names(which)))
+                );
+            }
         };
-        let snapped = |x: f64| {
-            if spacing == Spacing::Linear && x.abs() < 1e-14 * (to - from).abs() { 0.0 } else { x }
+        let key = format!("{section}.{}", coordinate.name());
+        let values = points.expand().map_err(|problem| document.error(&key, problem))?;
+        let convert = |&value: &f64| {
+            coordinate
+                .convert(value, flow)
+                .map_err(|why| document.error(&key, format!("holds {value}; {why}")))
         };
-        Ok((0..points).map(value).map(snapped).collect())
+        Ok(Some(Self {
+            coordinate,
+            converted: values.iter().map(convert).collect::<Result<_>>()?,
+            values,
+        }))
     }
 }
 
@@ -166,28 +178,12 @@ impl Grid {
         keys: &GridKeys,
         flow: &Flow,
     ) -> Result<Self> {
-        let axis = |choices: &[Coordinate]| {
-            let given: Vec<_> = choices.iter().filter_map(|&c| Some((c, c.given(keys)?))).collect();
-            let [(coordinate, points)] = given[..] else {
-                let names: Vec<&str> = choices.iter().map(|c| c.name()).collect();
-                return Err(
-                    document.error(section, format!("needs exactly one of {}", names.join(", ")))
-                );
-            };
-            let key = format!("{section}.{}", coordinate.name());
-            let values = points.expand().map_err(|problem| document.error(&key, problem))?;
-            let convert = |&value: &f64| {
-                coordinate
-                    .convert(value, flow)
-                    .map_err(|why| document.error(&key, format!("holds {value}; {why}")))
-            };
-            Ok(GridAxis {
-                coordinate,
-                converted: values.iter().map(convert).collect::<Result<_>>()?,
-                values,
-            })
+        let axis = |which: usize| {
+            let missing =
+                || document.error(section, format!("needs exactly one of {}", names(which)));
+            GridAxis::new(document, section, keys, which, flow)?.ok_or_else(missing)
         };
-        let grid = Self::Product([axis(CHOICES[0])?, axis(CHOICES[1])?, axis(CHOICES[2])?]);
+        let grid = Self::Product([axis(0)?, axis(1)?, axis(2)?]);
         if grid.len() > MAX_WAVES {
             return Err(document.error(
                 section,

@@ -5,4 +5,6 @@ pub mod doubts;
 pub mod flow;
 pub mod grid;
 pub mod parallel;
+pub mod points;
 pub mod run;
+pub mod spectra;

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use serde::{Deserialize, Deserializer, Serialize, de};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::flow::FlowKeys;
-use crate::config::parallel::ParallelOptions;
+use super::grid::GridKeys;
+use super::parallel::ParallelOptions;
 use crate::flow::Parity;
-use crate::model::{Criterion, EddyViscosity, Model, Settings, SlmNoise};
+use crate::model::{Criterion, EddyViscosity, LocalConstants, Model, Settings, SlmNoise};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -22,74 +23,84 @@ pub struct Config {
     pub parallel: ParallelOptions,
 }
 
-/// The keys of `[grid]`, or of one `[[wave]]`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct GridKeys {
-    pub name: Option<String>,
-    pub alpha: Option<Points>,
-    pub lambda_x_plus: Option<Points>,
-    pub beta: Option<Points>,
-    pub lambda_z_plus: Option<Points>,
-    pub omega: Option<Points>,
-    pub c_plus: Option<Points>,
-    pub lambda_t_plus: Option<Points>,
-    pub y_c_plus: Option<Points>,
-    pub from_spod: Option<bool>,
-}
-
-/// The values along an axis.
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
-pub enum Points {
-    One(f64),
-    List(Vec<f64>),
-    Range(PointRange),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct PointRange {
-    pub from: f64,
-    pub to: f64,
-    pub points: usize,
-    #[serde(default)]
-    pub spacing: Spacing,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Spacing {
-    #[default]
-    Linear,
-    Log,
-}
-
-// Written out, since a derived one could not say what is wrong inside a range.
-impl<'de> Deserialize<'de> for Points {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let value = toml::Value::deserialize(deserializer)?;
-        let points = match value {
-            toml::Value::Table(_) => value.try_into().map(Self::Range),
-            toml::Value::Array(_) => value.try_into().map(Self::List),
-            _ => value.try_into().map(Self::One),
-        };
-        points.map_err(|error| de::Error::custom(error.message()))
-    }
-}
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SpodKeys {
-    pub file: Option<PathBuf>,
+    /// One file, or one for each parity.
+    #[serde(with = "one_or_more", skip_serializing_if = "Vec::is_empty")]
+    pub file: Vec<PathBuf>,
     pub eigenvalue: Option<f64>,
+    /// The length and width of a periodic box, for eigenvalues from the local model.
+    #[serde(rename = "box")]
+    pub periods: Option<[f64; 2]>,
+}
+
+mod one_or_more {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(paths: &[PathBuf], serializer: S) -> Result<S::Ok, S::Error> {
+        if let [path] = paths { path.serialize(serializer) } else { paths.serialize(serializer) }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Vec<PathBuf>, D::Error> {
+        let value = toml::Value::deserialize(deserializer)?;
+        let list = if value.is_array() { value } else { vec![value].into() };
+        list.try_into().map_err(|error: toml::de::Error| de::Error::custom(error.message()))
+    }
+}
+
+/// A whole number, or `"all"`.
+mod noise_modes {
+    use super::*;
+
+    pub fn serialize<S: Serializer>(count: &usize, serializer: S) -> Result<S::Ok, S::Error> {
+        if *count == Settings::ALL_NOISE_MODES {
+            "all".serialize(serializer)
+        } else {
+            count.serialize(serializer)
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<usize, D::Error> {
+        let value = toml::Value::deserialize(deserializer)?;
+        let all = (value.as_str() == Some("all")).then_some(Settings::ALL_NOISE_MODES);
+        let count = value.as_integer().and_then(|count| count.try_into().ok());
+        all.or(count).ok_or_else(|| {
+            de::Error::custom(format!("it is {value}, but must be a whole number or \"all\""))
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Parities {
+    Odd,
+    Even,
+    Both,
+}
+
+impl Parities {
+    pub fn each(self) -> &'static [Parity] {
+        match self {
+            Self::Odd => &[Parity::Odd],
+            Self::Even => &[Parity::Even],
+            Self::Both => &[Parity::Odd, Parity::Even],
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        if let [parity] = self.each() { parity.name() } else { "both" }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ModelKeys {
     pub run: Vec<Model>,
-    pub parity: Parity,
+    pub parity: Parities,
+    #[serde(with = "noise_modes")]
     pub noise_modes: usize,
     pub tolerance: f64,
     pub criterion: Criterion,
@@ -100,6 +111,7 @@ pub struct ModelKeys {
     pub cess_kappa: f64,
     pub cess_a: f64,
     pub accuracy: f64,
+    pub local: Option<LocalConstants>,
 }
 
 impl Default for ModelKeys {
@@ -107,7 +119,7 @@ impl Default for ModelKeys {
         let usual = Settings::default();
         Self {
             run: usual.run,
-            parity: usual.parity,
+            parity: Parities::Odd,
             noise_modes: usual.noise_modes,
             tolerance: usual.tolerance,
             criterion: usual.criterion,
@@ -118,6 +130,7 @@ impl Default for ModelKeys {
             cess_kappa: usual.cess_kappa,
             cess_a: usual.cess_a,
             accuracy: usual.accuracy,
+            local: None,
         }
     }
 }
@@ -131,6 +144,18 @@ pub struct OutputKeys {
     pub modes: usize,
     pub forcing: bool,
     pub precision: Precision,
+    pub shapes: Shapes,
+    /// The room for each spline.
+    pub coefficients: Option<usize>,
+    pub pressure: bool,
+    pub totals: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Shapes {
+    Sampled,
+    Spline,
 }
 
 /// How the shapes are stored.
@@ -151,6 +176,10 @@ impl Default for OutputKeys {
             modes,
             forcing,
             precision: Precision::Single,
+            shapes: Shapes::Sampled,
+            coefficients: None,
+            pressure: false,
+            totals: false,
         }
     }
 }
@@ -160,7 +189,7 @@ impl Config {
         let (model, output) = (&self.model, &self.output);
         Settings {
             run: model.run.clone(),
-            parity: model.parity,
+            parity: model.parity.each()[0],
             noise_modes: model.noise_modes,
             tolerance: model.tolerance,
             criterion: model.criterion,
@@ -174,6 +203,8 @@ impl Config {
             values: output.values,
             modes: output.modes,
             forcing: output.forcing,
+            totals: output.totals,
+            local: model.local.unwrap_or_default(),
         }
     }
 }

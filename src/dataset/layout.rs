@@ -4,10 +4,24 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::flow::STRESSES;
+
 /// The newest layout of files that this release reads and writes.
-pub const FORMAT_VERSION: i64 = 1;
+pub const FORMAT_VERSION: i64 = 2;
+/// A new file's pending entries are set to NaN only if they take no more than this, for real numbers
+/// and again for complex ones. One rank must do it, while the others wait.
+const PREFILL_BYTES: [usize; 2] = [32 << 20, 64 << 20];
 /// The most points on one axis.
 pub const MAX_AXIS: usize = 1_000_000;
+
+/// The axes whose numbers stand for words: the name, the meaning and the words.
+pub const LABELS: [(&str, &str, &[&str]); 5] = [
+    ("component", "velocity component", &["u", "v", "w"]),
+    ("stress", "Reynolds stress", &STRESSES),
+    ("direction", "direction along the wall", &["x", "z"]),
+    ("field", "wall-normal velocity or vorticity", &["v", "eta"]),
+    ("spod_parity", "parity of the SPOD file", &["even", "odd"]),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Element {
@@ -38,9 +52,15 @@ impl Element {
     /// Appends real numbers, the parts of complex ones in turn, or the bytes of text, in this type.
     pub fn encode(self, numbers: &[f64], bytes: &mut Vec<u8>) {
         match self {
-            Self::I8 | Self::Text(_) => bytes.extend(numbers.iter().map(|&x| x as u8)),
+            Self::I8 => bytes.extend(numbers.iter().map(|&x| x as i8 as u8)),
+            Self::Text(_) => bytes.extend(numbers.iter().map(|&x| x as u8)),
             Self::I32 => bytes.extend(numbers.iter().flat_map(|&x| (x as i32).to_ne_bytes())),
-            Self::Complex32 => bytes.extend(numbers.iter().flat_map(|&x| (x as f32).to_ne_bytes())),
+            Self::Complex32 => {
+                let start = bytes.len();
+                bytes.resize(start + 4 * numbers.len(), 0);
+                let targets = bytes[start..].as_chunks_mut().0.iter_mut();
+                targets.zip(numbers).for_each(|(target, &x)| *target = (x as f32).to_ne_bytes());
+            }
             Self::F64 | Self::Complex64 => bytes.extend(bytemuck::cast_slice::<f64, u8>(numbers)),
         }
     }
@@ -60,6 +80,8 @@ pub struct Variable {
     pub axes: Vec<&'static str>,
     pub units: &'static str,
     pub long_name: String,
+    /// Whether a file from an earlier release may lack it.
+    pub is_optional: bool,
 }
 
 impl Variable {
@@ -70,7 +92,14 @@ impl Variable {
         units: &'static str,
         long_name: &str,
     ) -> Self {
-        Self { name: name.into(), element, axes: axes.to_vec(), units, long_name: long_name.into() }
+        Self {
+            name: name.into(),
+            element,
+            axes: axes.to_vec(),
+            units,
+            long_name: long_name.into(),
+            is_optional: false,
+        }
     }
 }
 
@@ -120,8 +149,12 @@ impl Axis {
         Self { scale: Constant::from_fn(variable, move |i| (first + i) as f64), length }
     }
 
-    pub fn components() -> Self {
-        Self::counting("component", 0, 3, "velocity component: 0 u, 1 v, 2 w")
+    /// One of `LABELS`, numbered from 0.
+    pub fn labelled(name: &'static str) -> Self {
+        let (_, meaning, labels) = LABELS.iter().find(|axis| axis.0 == name).unwrap_or(&LABELS[0]);
+        let legend: Vec<String> =
+            labels.iter().enumerate().map(|(i, label)| format!("{i} {label}")).collect();
+        Self::counting(name, 0, labels.len(), &format!("{meaning}: {}", legend.join(", ")))
     }
 
     pub fn y(points: &[f64]) -> Self {
@@ -153,9 +186,8 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     /// With the attributes that say what it holds and what made it.
-    pub fn new(content: &str, format_version: i64) -> Self {
+    pub fn new(content: &str) -> Self {
         let attributes = vec![
-            ("format_version", Attribute::Integer(format_version)),
             ("content", Attribute::Text(content.into())),
             ("program_version", Attribute::Text(env!("CARGO_PKG_VERSION").into())),
             ("program_commit", Attribute::Text(env!("FSLM_COMMIT").into())),
@@ -174,6 +206,22 @@ impl<'a> Layout<'a> {
     /// The bytes of a variable, or of one entry along its first `leading` axes.
     pub fn bytes(&self, variable: &Variable, leading: usize) -> usize {
         self.shape(&variable.axes[leading..]).iter().product::<usize>() * variable.element.size()
+    }
+
+    /// Whether the pending entries of this type are to be set to NaN, or to zero, beforehand.
+    pub fn is_prefilled(&self, element: Element) -> bool {
+        let alike = self
+            .records
+            .iter()
+            .filter(|variable| variable.element.is_complex() == element.is_complex());
+        alike.map(|variable| self.bytes(variable, 0)).sum::<usize>()
+            <= PREFILL_BYTES[usize::from(element.is_complex())]
+    }
+
+    /// Sets the format version: 1 if a reader of that version would read it rightly.
+    pub fn stamp(&mut self, needs_version_2: bool) {
+        self.attributes
+            .insert(0, ("format_version", Attribute::Integer(if needs_version_2 { 2 } else { 1 })));
     }
 
     /// The axes' scales, and then the other constants.

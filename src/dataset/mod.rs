@@ -9,5 +9,5 @@ pub mod spod_file;
 
 pub use layout::{Attribute, Axis, Constant, Element, Layout, MAX_AXIS, Variable, boxes};
 pub use records::{Column, Records};
-pub use results::{Results, STATUS_NAMES};
+pub use results::{Results, STATUS_MEANING, STATUS_NAMES};
 pub use source::{Open, Source, SourceExt, is_hdf5};

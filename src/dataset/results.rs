@@ -8,6 +8,8 @@ use crate::error::Result;
 /// What each value of `status` means.
 pub const STATUS_NAMES: [&str; 6] =
     ["pending", "ok", "not converged", "under-resolved", "failed", "no model"];
+pub const STATUS_MEANING: &str =
+    "0 pending, 1 ok, 2 not converged, 3 under-resolved, 4 failed, 5 no model";
 /// Numbers read at a time, so that memory does not grow with the grid.
 const PIECE: usize = 1 << 18;
 
@@ -22,6 +24,17 @@ pub struct Results<'a> {
 pub struct Tally {
     pub counts: [usize; 6],
     pub first: [Option<usize>; 6],
+}
+
+impl Tally {
+    /// As "5 ok, 7 pending".
+    pub fn in_words(&self) -> String {
+        let present = (1..6).chain([0]).filter(|&status| self.counts[status] > 0);
+        present
+            .map(|status| format!("{} {}", self.counts[status], STATUS_NAMES[status]))
+            .collect::<Vec<String>>()
+            .join(", ")
+    }
 }
 
 impl<'a> Results<'a> {
@@ -44,7 +57,7 @@ impl<'a> Results<'a> {
     }
 
     /// The grid in pieces of a bounded size, for a variable with this many numbers for each wave.
-    pub fn pieces(&self, numbers: usize) -> impl Iterator<Item = Range<usize>> {
+    fn pieces(&self, numbers: usize) -> impl Iterator<Item = Range<usize>> {
         let (waves, length) = (self.units(), PIECE.div_ceil(numbers.max(1)));
         (0..waves).step_by(length).map(move |start| start..waves.min(start + length))
     }
@@ -52,6 +65,35 @@ impl<'a> Results<'a> {
     /// A variable over the grid, for a range of waves.
     pub fn rows(&self, name: &str, waves: Range<usize>) -> Result<Vec<f64>> {
         self.source.rows(name, &self.shape, waves)
+    }
+
+    /// Calls `visit` with each unit's number, and its entries in some variables. Those of a variable
+    /// that the file lacks are empty.
+    pub fn scan<const N: usize>(
+        &self,
+        names: [&str; N],
+        mut visit: impl FnMut(usize, [&[f64]; N]),
+    ) -> Result<()> {
+        let each = names.map(|name| {
+            self.source
+                .shape(name)
+                .map_or(0, |shape| shape.iter().product::<usize>() / self.units())
+        });
+        for piece in self.pieces(each.iter().sum()) {
+            let read = |i: usize| {
+                if each[i] > 0 { self.rows(names[i], piece.clone()) } else { Ok(vec![]) }
+            };
+            let rows = (0..N).map(read).collect::<Result<Vec<Vec<f64>>>>()?;
+            for (offset, unit) in piece.clone().enumerate() {
+                visit(
+                    unit,
+                    std::array::from_fn(|i| {
+                        rows[i].get(offset * each[i]..(offset + 1) * each[i]).unwrap_or(&[])
+                    }),
+                );
+            }
+        }
+        Ok(())
     }
 
     pub fn tally(&self) -> Result<Tally> {

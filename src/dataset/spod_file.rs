@@ -30,8 +30,8 @@ impl SpodFile {
         Ok(Self { reader, axes })
     }
 
-    /// Refuses a file of another parity or flow. Returns a warning if it is only a little off.
-    pub fn check_matches(&self, parity: Parity, re_tau: f64) -> Result<Option<String>> {
+    /// The file's parity. It is refused if that is not among `parities`, or if it is of another flow.
+    pub fn check_matches(&self, parities: &[Parity], re_tau: f64) -> Result<Parity> {
         let path = self.reader.path().display();
         let (Some(own_parity), Some(own_re_tau)) =
             (self.reader.text("parity"), self.reader.number("re_tau"))
@@ -40,18 +40,26 @@ impl SpodFile {
                 "lacks the attribute `parity` or `re_tau`; add both, so that they can be checked",
             );
         };
-        if own_parity.trim().to_lowercase() != parity.name() {
+        let Some(&parity) =
+            parities.iter().find(|parity| own_parity.trim().to_lowercase() == parity.name())
+        else {
+            let wanted: Vec<&str> = parities.iter().map(|parity| parity.name()).collect();
             return self.reader.refuse(format!(
-                "holds SPOD of {own_parity} parity, but model.parity is \"{}\"; make them agree",
-                parity.name()
+                "holds SPOD of {own_parity} parity, but model.parity is {}; make them agree",
+                wanted.join(" and ")
             ));
-        }
+        };
         let mismatch = format!("is at Re_tau = {own_re_tau:.1}, but the profile is at {re_tau:.1}");
         match (own_re_tau / re_tau - 1.0).abs() {
-            ..=0.01 => Ok(None),
-            ..=0.05 => Ok(Some(format!("{path}: {mismatch}"))),
-            _ => self.reader.refuse(format!("{mismatch}; give SPOD and profiles of one flow")),
+            ..=0.01 => {}
+            ..=0.05 => log::warn!("{path}: {mismatch}"),
+            _ => {
+                return self
+                    .reader
+                    .refuse(format!("{mismatch}; give SPOD and profiles of one flow"));
+            }
         }
+        Ok(parity)
     }
 
     fn wave(&self, index: usize) -> Wave {
@@ -239,12 +247,12 @@ impl SpodContents<'_> {
                 "u_tau h2",
                 "SPOD eigenvalue, as a density per unit omega",
             )],
-            ..Layout::new("fslm spod", 1)
+            ..Layout::new("fslm spod")
         };
         if self.modes > 0 {
             layout.axes.extend([
                 Axis::counting("rank", 1, self.modes, "rank of the mode"),
-                Axis::components(),
+                Axis::labelled("component"),
             ]);
             layout.records.push(Variable::new(
                 "mode",
@@ -276,6 +284,7 @@ impl SpodContents<'_> {
             ("re_tau", Attribute::Real(self.re_tau)),
             ("parity", Attribute::Text(self.parity.name().into())),
         ]);
+        layout.stamp(false);
         layout
     }
 }

@@ -13,6 +13,6 @@ mod wave;
 
 pub use built_in::{FITTED_RE_TAU, MeanModel};
 pub use cess::Cess;
-pub use profile::{Flow, FlowError, Statistics};
+pub use profile::{Flow, FlowError, STRESSES, Statistics};
 pub use spline::Curve;
 pub use wave::{Parity, Wave};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Cess;
 use super::spline::{Curve, Spline};
 
 pub const STRESSES: [&str; 4] = ["uu", "vv", "ww", "uv"];
@@ -51,6 +52,17 @@ pub struct Flow {
     /// Which of uu, vv, ww and uv were not given, and are zero.
     #[serde(default)]
     lacks: [bool; 4],
+    #[serde(default)]
+    eddy: Eddy,
+}
+
+/// Where the eddy viscosity comes from.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+enum Eddy {
+    #[default]
+    Cess,
+    Zero,
+    Table(Spline),
 }
 
 impl Flow {
@@ -95,6 +107,7 @@ impl Flow {
             fastest: vec![],
             bulk_velocity: 0.0,
             peak_energy: 0.0,
+            eddy: Eddy::Cess,
             lacks: stresses.map(|curve| curve.is_none()),
         };
         flow.measure();
@@ -102,6 +115,55 @@ impl Flow {
             return Err(FlowError("the bulk velocity must be positive".into()));
         }
         Ok(flow)
+    }
+
+    /// Laminar flow, `U = Re_tau (1 - y^2) / 2`, with no stresses and no eddy viscosity. The
+    /// Reynolds number of its centreline velocity is `Re_tau^2 / 2`.
+    pub fn laminar(re_tau: f64) -> Result<Self, FlowError> {
+        if !(1e-3..=1e6).contains(&re_tau) {
+            return Err(FlowError(format!(
+                "laminar flow takes Re_tau from 0.001 to 1e6, not {re_tau}"
+            )));
+        }
+        // The spline through a parabola is that parabola.
+        let distance: Vec<f64> = (0..=32).map(|j| f64::from(j) / 32.0).collect();
+        let mean: Vec<f64> = distance.iter().map(|d| re_tau * d * (1.0 - 0.5 * d)).collect();
+        Ok(Self { eddy: Eddy::Zero, ..Self::from_table(re_tau, &distance, &mean, None)? })
+    }
+
+    /// The same flow with `nu_t / nu` from a table, in place of the eddy viscosity of Cess.
+    /// `distance` is as in [`Flow::from_table`].
+    pub fn with_eddy_viscosity(self, distance: &[f64], ratio: &[f64]) -> Result<Self, FlowError> {
+        let curve = Curve { distance: distance.to_vec(), values: ratio.to_vec() };
+        check(&curve)?;
+        if let Some((distance, ratio)) = distance.iter().zip(ratio).find(|(_, ratio)| **ratio < 0.0)
+        {
+            return Err(FlowError(format!(
+                "the eddy viscosity is {ratio} at y/h = {distance}; it cannot be negative"
+            )));
+        }
+        Ok(Self { eddy: Eddy::Table(Spline::mirrored(&curve, 1.0)), ..self })
+    }
+
+    /// The same flow with the eddy viscosity of another.
+    pub(crate) fn with_eddy_viscosity_of(self, other: &Self) -> Self {
+        Self { eddy: other.eddy.clone(), ..self }
+    }
+
+    /// `nu_t / nu` and its derivative at a distance from the wall.
+    pub(crate) fn eddy_viscosity(&self, cess: Cess, distance: f64) -> (f64, f64) {
+        match &self.eddy {
+            Eddy::Cess => cess.ratio_and_slope(self.re_tau, distance),
+            Eddy::Zero => (0.0, 0.0),
+            Eddy::Table(spline) => match spline.cubic_at(distance) {
+                [ratio, slope, ..] if ratio > 0.0 => (ratio, slope),
+                _ => (0.0, 0.0),
+            },
+        }
+    }
+
+    pub(crate) fn is_laminar(&self) -> bool {
+        matches!(self.eddy, Eddy::Zero)
     }
 
     fn measure(&mut self) {
@@ -141,8 +203,14 @@ impl Flow {
     pub(crate) fn along(&self, distances: &[f64]) -> Vec<Statistics> {
         let mut piece = 0;
         let at = |&distance: &f64| {
-            while self.starts.get(piece + 1).is_some_and(|&next| next <= distance) {
-                piece += 1;
+            // The next piece is a few further on, so four are tried at a time, without a branch.
+            loop {
+                let ahead = self.starts[piece + 1..].iter().take(4);
+                let passed = ahead.map(|&start| usize::from(start <= distance)).sum::<usize>();
+                piece += passed;
+                if passed < 4 {
+                    break;
+                }
             }
             self.in_piece(piece, distance)
         };

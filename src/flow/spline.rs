@@ -8,6 +8,7 @@ pub struct Curve {
 }
 
 /// A not-a-knot cubic spline across the whole channel.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Spline {
     x: Vec<f64>,
     f: Vec<f64>,

@@ -3,7 +3,7 @@
 //! The knots are clamped at the wall and mirrored about the centre. Element `e` carries the
 //! functions `e` to `e + 7`.
 
-use crate::linalg::simd::{LANES, Lanes, Simd};
+use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
 
 pub const DEGREE: usize = 7;
 
@@ -28,6 +28,17 @@ impl Basis {
 
     pub fn breaks(&self) -> &[f64] {
         &self.knots[DEGREE..self.knots.len() - DEGREE]
+    }
+
+    pub fn knots(&self) -> &[f64] {
+        &self.knots
+    }
+
+    /// The element at a point, and the values, first and second derivatives of its functions there.
+    pub fn at(&self, distance: f64) -> (usize, [[f64; DEGREE + 1]; 3]) {
+        let element = self.element_at(distance);
+        let tables = dispatch!(|s| self.evaluate(s, element, s.splat(distance)));
+        (element, tables.map(|table| table.map(|lanes| lanes.0[0])))
     }
 
     pub fn elements(&self) -> usize {

@@ -44,4 +44,17 @@ impl Bisection {
         });
         fine
     }
+
+    /// The transpose of `prolong`, which takes loads on the finer space to the coarser.
+    pub fn restrict(&self, loads: &Matrix, unknowns: usize) -> Matrix {
+        let mut coarse = Matrix::zeros(unknowns, loads.cols());
+        dispatch!(|s| for (row, terms) in self.terms.iter().enumerate() {
+            for &(target, weight) in terms {
+                for (sum, load) in coarse.row_mut(target).iter_mut().zip(loads.row(row)) {
+                    *sum = s.add_scaled(*sum, s.splat(weight), *load);
+                }
+            }
+        });
+        coarse
+    }
 }

@@ -14,8 +14,8 @@
 
 use super::basis::{DEGREE, Table};
 use super::space::{Field, Space};
-use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
-use crate::linalg::{Band, BlockBand, DIAGONAL};
+use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
+use crate::linalg::{Band, BlockBand, DIAGONAL, Matrix};
 
 /// The positive half of the eight-point Gauss-Legendre rule: nodes and weights.
 const GAUSS: [(f64, f64); 4] = [
@@ -40,7 +40,7 @@ pub struct Form {
 }
 
 /// `factor` times the integral of a coefficient, a derivative of `f` and a derivative of `g`.
-struct Term<'a>(f64, &'a [f64], [usize; 2]);
+pub struct Term<'a>(pub f64, pub &'a [f64], pub [usize; 2]);
 
 /// The B-splines of a space, tabulated at its quadrature points.
 pub struct Assembler {
@@ -109,6 +109,58 @@ impl Assembler {
             constrain(eta_v, eta, v)
         });
         BlockBand { diagonal: [constrain(v_v, v, v), constrain(eta_eta, eta, eta)], coupling }
+    }
+
+    /// The matrix of some terms between two scalar fields. Those in `imaginary` are times `i`.
+    pub fn scalar(&self, test: Field, trial: Field, real: &[Term], imaginary: &[Term]) -> Band {
+        let mut band = self.zeros();
+        self.add(&mut band, real, imaginary);
+        constrain(band, test, trial)
+    }
+
+    /// A derivative at each quadrature point, of the field whose unknowns are the rows of `x` from
+    /// `first` on.
+    pub fn values(&self, field: Field, derivative: usize, x: &Matrix, first: usize) -> Matrix {
+        let mut values = Matrix::zeros(self.points.len(), x.cols());
+        dispatch!(|s| for (element, tables) in self.tables.iter().enumerate() {
+            for pack in 0..x.width() {
+                let mut sums = [Pack::ZERO; LANES];
+                for j in 0..LANES {
+                    let Some((row, sign)) = field.unknown(element + j) else { continue };
+                    let coefficient = s.scale(s.splat(sign), x.row(first + row)[pack]);
+                    for (sum, functions) in sums.iter_mut().zip(&tables[derivative]) {
+                        *sum = s.add_scaled(*sum, s.splat(functions.0[j]), coefficient);
+                    }
+                }
+                (0..LANES).for_each(|q| values.row_mut(element * LANES + q)[pack] = sums[q]);
+            }
+        });
+        values
+    }
+
+    /// The integral of each of a field's functions times what is given at the quadrature points.
+    pub fn loads(&self, field: Field, values: &Matrix) -> Matrix {
+        let mut loads = Matrix::zeros(field.len(), values.cols());
+        dispatch!(|s| for (element, tables) in self.tables.iter().enumerate() {
+            for pack in 0..values.width() {
+                let mut sums = [Pack::ZERO; LANES];
+                for (q, functions) in tables[0].iter().enumerate() {
+                    let value = s.scale(
+                        s.splat(self.weights[element].0[q]),
+                        values.row(element * LANES + q)[pack],
+                    );
+                    for (sum, function) in sums.iter_mut().zip(functions.0) {
+                        *sum = s.add_scaled(*sum, s.splat(function), value);
+                    }
+                }
+                for (j, sum) in sums.into_iter().enumerate() {
+                    let Some((row, sign)) = field.unknown(element + j) else { continue };
+                    let load = &mut loads.row_mut(row)[pack];
+                    *load = s.add_scaled(*load, s.splat(sign), sum);
+                }
+            }
+        });
+        loads
     }
 
     fn zeros(&self) -> Band {

@@ -13,12 +13,15 @@
 mod basis;
 mod bisection;
 mod forms;
-mod mesh;
+mod grading;
 mod mode;
+mod pressure;
 mod space;
+mod stored;
 
 pub use bisection::Bisection;
-pub use forms::{Assembler, Form};
-pub use mesh::{Grading, StochasticModes};
+pub use forms::{Assembler, Form, Term};
+pub use grading::Grading;
 pub use mode::Mode;
 pub use space::Space;
+pub use stored::EXTRA_KNOTS;

@@ -1,32 +1,44 @@
 //! A computed shape, which can be sampled anywhere across the channel.
 
-use super::basis::DEGREE;
 use super::space::Space;
-use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
+use crate::linalg::simd::{LANES, Pack, Simd, dispatch};
 use crate::linalg::{C64, Matrix};
 
 /// A divergence-free velocity profile. The integral of `|u|^2 + |v|^2 + |w|^2` over the whole
 /// channel is 1, and the phase is arbitrary.
 #[derive(Clone, Debug)]
 pub struct Mode {
-    space: Space,
+    pub(super) space: Space,
     /// The coefficients of `v` and `eta` for each B-spline.
-    coefficients: Vec<[C64; 2]>,
+    pub(super) coefficients: Vec<[C64; 2]>,
+    /// Those of the pressure, once it has been solved for.
+    pub(super) pressure: Vec<C64>,
 }
 
 impl Mode {
     /// From a column of unit norm in the mass matrix.
     pub(crate) fn new(space: &Space, x: &Matrix, column: usize) -> Self {
-        let fields = space.fields();
+        let [v, eta] = space.fields();
         // The mass matrix covers half the channel and leaves out a factor 1 / k^2.
         let scale = (space.wave.k_squared() / 2.0).sqrt();
-        let coefficient = |spline: usize, field: usize| match fields[field].unknown(spline) {
-            Some((row, sign)) => sign * scale * x.get(row + field * fields[0].len(), column),
-            None => C64::ZERO,
-        };
-        let splines = 0..space.basis.elements() + DEGREE;
-        let coefficients = splines.map(|j| [coefficient(j, 0), coefficient(j, 1)]).collect();
-        Self { space: space.clone(), coefficients }
+        let pairs = space.unfold(v, x, 0, column).zip(space.unfold(eta, x, v.len(), column));
+        let coefficients = pairs.map(|(v, eta)| [scale * v, scale * eta]).collect();
+        Self { space: space.clone(), coefficients, pressure: vec![] }
+    }
+
+    /// A derivative of a spline on this mode's mesh, at a distance from the wall.
+    pub(super) fn scalar(
+        &self,
+        coefficient: impl Fn(usize) -> C64,
+        derivative: usize,
+        distance: f64,
+    ) -> C64 {
+        let (element, tables) = self.space.basis.at(distance);
+        tables[derivative]
+            .iter()
+            .enumerate()
+            .map(|(j, function)| function * coefficient(element + j))
+            .sum()
     }
 
     /// `[u, v, w]` at each `y`, which runs from -1 at one wall to 1 at the other.
@@ -58,16 +70,11 @@ impl Mode {
             eta = s.add_scaled(eta, values[j], s.broadcast(*of_eta));
         }
         let (alpha, beta) = (wave.alpha / wave.k_squared(), wave.beta / wave.k_squared());
-        let u = times_i(s, s.add_scaled(s.scale(s.splat(alpha), v_slope), s.splat(-beta), eta));
-        let w = times_i(s, s.add_scaled(s.scale(s.splat(beta), v_slope), s.splat(alpha), eta));
+        let u = s.times_i(s.add_scaled(s.scale(s.splat(alpha), v_slope), s.splat(-beta), eta));
+        let w = s.times_i(s.add_scaled(s.scale(s.splat(beta), v_slope), s.splat(alpha), eta));
         for (lane, y) in y[..count].iter().enumerate() {
             let signs = if *y > 0.0 { self.space.parity.mirror_signs() } else { [1.0; 3] };
             samples.push([signs[0] * u.get(lane), signs[1] * v.get(lane), signs[2] * w.get(lane)]);
         }
     }
-}
-
-#[inline(always)]
-fn times_i<S: Simd>(s: S, z: Pack) -> Pack {
-    Pack { re: s.sub(Lanes::ZERO, z.im), im: z.re }
 }

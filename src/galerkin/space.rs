@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::basis::{Basis, DEGREE};
 use crate::flow::{Parity, Wave};
+use crate::linalg::simd::LANES;
+use crate::linalg::{C64, Matrix};
 
 /// The unknowns of `v` or of `eta`: one for each B-spline from `first` up to the centre.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Field {
+pub struct Field {
     /// The B-splines before this one are left out, to meet the wall conditions.
     pub first: usize,
     /// The B-spline that is its own mirror image.
@@ -17,6 +19,11 @@ pub(super) struct Field {
 }
 
 impl Field {
+    /// The same field with no condition at the wall.
+    pub fn free(self) -> Self {
+        Self { first: 0, ..self }
+    }
+
     pub fn len(&self) -> usize {
         self.central - self.first + usize::from(self.sign > 0.0)
     }
@@ -49,14 +56,63 @@ impl Space {
         (unknowns.saturating_sub(4).div_ceil(2)).max(DEGREE + 1)
     }
 
+    pub fn breaks(&self) -> &[f64] {
+        self.basis.breaks()
+    }
+
+    pub fn elements(&self) -> usize {
+        self.basis.elements()
+    }
+
+    /// For `v` and for `eta`: three columns `c`, such that `c^H x` is `u`, `v` and `w` at a distance
+    /// from the wall. Each is repeated across a pack.
+    pub fn probes(&self, distance: f64) -> [Matrix; 2] {
+        let (Wave { alpha, beta, .. }, (element, [values, slopes, _])) =
+            (self.wave, self.basis.at(distance));
+        let conjugate = C64::new(0.0, -1.0 / self.wave.k_squared());
+        let [v, eta] = self.fields();
+        let of_v = |j: usize| {
+            [conjugate * alpha * slopes[j], values[j].into(), conjugate * beta * slopes[j]]
+        };
+        let of_eta =
+            |j: usize| [conjugate * -beta * values[j], C64::ZERO, conjugate * alpha * values[j]];
+        let probe = |field: Field, weights: &dyn Fn(usize) -> [C64; 3]| {
+            let mut probe = Matrix::zeros(field.len(), 3 * LANES);
+            for (j, (row, sign)) in
+                (0..=DEGREE).filter_map(|j| Some((j, field.unknown(element + j)?)))
+            {
+                let weights = weights(j);
+                (0..3 * LANES).for_each(|column| {
+                    probe.set(row, column, probe.get(row, column) + sign * weights[column / LANES])
+                });
+            }
+            probe
+        };
+        [probe(v, &of_v), probe(eta, &of_eta)]
+    }
+
     pub fn unknowns(&self) -> usize {
         self.fields().iter().map(Field::len).sum()
     }
 
     /// `v`, then `eta`.
-    pub(super) fn fields(&self) -> [Field; 2] {
+    pub fn fields(&self) -> [Field; 2] {
         let central = self.basis.elements() + DEGREE / 2;
         let [u_sign, v_sign, _] = self.parity.mirror_signs();
         [Field { first: 2, central, sign: v_sign }, Field { first: 1, central, sign: u_sign }]
+    }
+
+    /// The coefficient of each B-spline, for a field whose unknowns are a column of `x` from the row
+    /// `first` on.
+    pub(super) fn unfold(
+        &self,
+        field: Field,
+        x: &Matrix,
+        first: usize,
+        column: usize,
+    ) -> impl Iterator<Item = C64> {
+        (0..self.elements() + DEGREE).map(move |spline| {
+            field.unknown(spline).map_or(C64::ZERO, |(row, sign)| sign * x.get(first + row, column))
+        })
     }
 }

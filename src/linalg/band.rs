@@ -112,20 +112,43 @@ impl Band {
 
     /// Runs a sweep over rows of `width` packs.
     pub(super) fn sweep(&self, sweep: &Sweep, x: &mut [Pack], width: usize) {
-        in_groups!(width, |first, W| match (self.real, sweep.op) {
-            (true, Op::Plain) =>
-                dispatch!(|s| self.sweep_packs::<_, W, true, false>(s, sweep, x, width, first)),
-            (true, Op::Adjoint) =>
-                dispatch!(|s| self.sweep_packs::<_, W, true, true>(s, sweep, x, width, first)),
-            (false, Op::Plain) =>
-                dispatch!(|s| self.sweep_packs::<_, W, false, false>(s, sweep, x, width, first)),
-            (false, Op::Adjoint) =>
-                dispatch!(|s| self.sweep_packs::<_, W, false, true>(s, sweep, x, width, first)),
-        });
+        if width == 1 {
+            return self.sweep_group::<1, true>(sweep, x, 1, 0);
+        }
+        in_groups!(width, |first, W| self.sweep_group::<W, false>(sweep, x, width, first));
+    }
+
+    fn sweep_group<const W: usize, const ALONE: bool>(
+        &self,
+        sweep: &Sweep,
+        x: &mut [Pack],
+        width: usize,
+        first: usize,
+    ) {
+        match (self.real, sweep.op) {
+            (true, Op::Plain) => dispatch!(
+                |s| self.sweep_packs::<_, W, ALONE, true, false>(s, sweep, x, width, first)
+            ),
+            (true, Op::Adjoint) => {
+                dispatch!(|s| self.sweep_packs::<_, W, ALONE, true, true>(s, sweep, x, width, first))
+            }
+            (false, Op::Plain) => dispatch!(
+                |s| self.sweep_packs::<_, W, ALONE, false, false>(s, sweep, x, width, first)
+            ),
+            (false, Op::Adjoint) => dispatch!(
+                |s| self.sweep_packs::<_, W, ALONE, false, true>(s, sweep, x, width, first)
+            ),
+        }
     }
 
     #[inline(always)]
-    fn sweep_packs<S: Simd, const W: usize, const REAL: bool, const ADJOINT: bool>(
+    fn sweep_packs<
+        S: Simd,
+        const W: usize,
+        const ALONE: bool,
+        const REAL: bool,
+        const ADJOINT: bool,
+    >(
         &self,
         s: S,
         sweep: &Sweep,
@@ -142,7 +165,9 @@ impl Band {
             true => 1 - offset(sweep.slots.end)..1 - offset(sweep.slots.start),
             false => offset(sweep.slots.start)..offset(sweep.slots.end),
         };
+        let (width, first) = if ALONE { (1, 0) } else { (width, first) };
         let backwards = reach.start > 0;
+        let count = sweep.slots.len();
         for step in 0..n {
             let i = if backwards { n - 1 - step } else { step };
             let terms = i.saturating_add_signed(reach.start)
@@ -150,14 +175,9 @@ impl Band {
             let y = &source.unwrap_or(x)[first..];
             let mut sums = [Pack::ZERO; W];
             macro_rules! add_terms {
-                ($order:expr) => {
-                    for j in $order {
-                        let entry = if ADJOINT {
-                            rows[j].get(i + centre - j)
-                        } else {
-                            rows[i].get(j + centre - i)
-                        };
-                        let (entry, y) = (s.broadcast(entry), &y[j * width..j * width + W]);
+                ($order:expr, |$j:ident| $entry:expr, $y:expr) => {
+                    for $j in $order {
+                        let (entry, y) = (s.broadcast($entry), $y);
                         for w in 0..W {
                             sums[w] = match (REAL, ADJOINT) {
                                 (true, _) => s.add_scaled(sums[w], entry.re, y[w]),
@@ -168,11 +188,45 @@ impl Band {
                     }
                 };
             }
+            // Away from the ends the slots are known, so the loop unrolls and checks no bounds.
+            macro_rules! add_whole {
+                ($slots:expr, $order:expr) => {{
+                    const COUNT: usize = $slots.end - $slots.start;
+                    let own = if ADJOINT { &rows[terms.start..][..COUNT] } else { &rows[i..=i] };
+                    let y = &y[terms.start * width..][..(COUNT - 1) * width + W];
+                    add_terms!(
+                        $order,
+                        |j| if ADJOINT {
+                            own[j].get($slots.end - 1 - j)
+                        } else {
+                            own[0].get($slots.start + j)
+                        },
+                        &y[j * width..j * width + W]
+                    )
+                }};
+            }
+            macro_rules! add_any {
+                ($order:expr) => {
+                    add_terms!(
+                        $order,
+                        |j| if ADJOINT {
+                            rows[j].get(i + centre - j)
+                        } else {
+                            rows[i].get(j + centre - i)
+                        },
+                        &y[j * width..j * width + W]
+                    )
+                };
+            }
             // The row solved last comes last, so that the other terms need not wait for it.
-            if backwards {
-                add_terms!(terms.rev())
-            } else {
-                add_terms!(terms)
+            match (terms.len() == count, &sweep.slots, backwards) {
+                (true, &WHOLE, false) => add_whole!(WHOLE, 0..COUNT),
+                (true, &BELOW, _) if ADJOINT => add_whole!(BELOW, (0..COUNT).rev()),
+                (true, &BELOW, _) => add_whole!(BELOW, 0..COUNT),
+                (true, &ABOVE, _) if ADJOINT => add_whole!(ABOVE, 0..COUNT),
+                (true, &ABOVE, _) => add_whole!(ABOVE, (0..COUNT).rev()),
+                (.., true) => add_any!(terms.rev()),
+                (.., false) => add_any!(terms),
             }
             for (x, sum) in x[i * width + first..][..W].iter_mut().zip(sums) {
                 let difference = Pack { re: s.sub(x.re, sum.re), im: s.sub(x.im, sum.im) };

@@ -135,6 +135,11 @@ impl Cholesky {
         x
     }
 
+    /// The order of the first block.
+    pub fn first_order(&self) -> usize {
+        self.factors.diagonal[0].cols
+    }
+
     /// `R^T`, dense.
     pub fn transposed(&self) -> Matrix {
         let n = self.factors.order();
@@ -149,5 +154,40 @@ impl Cholesky {
             start += band.cols;
         }
         dense
+    }
+}
+
+impl Band {
+    /// `op(self) x`, for the rows of `x` from `first` on, added to `sum` if there is one.
+    pub fn times(&self, op: Op, x: &Matrix, first: usize, sum: Option<Matrix>) -> Matrix {
+        let update = if sum.is_some() { Update::Add } else { Update::Set };
+        let rows = if op == Op::Plain { self.rows.len() } else { self.cols };
+        let mut product = sum.unwrap_or_else(|| Matrix::stale(rows, x.cols()));
+        let source = Some(&x.data[first * x.width()..]);
+        self.sweep(&Sweep { op, slots: WHOLE, source, update }, &mut product.data, x.width());
+        product
+    }
+
+    pub fn lu(mut self) -> BandLu {
+        BandLu { reciprocals: self.factorise(), factors: self }
+    }
+}
+
+/// The factors of one square band.
+pub struct BandLu {
+    factors: Band,
+    reciprocals: Vec<C64>,
+}
+
+impl BandLu {
+    pub fn solve(&self, mut x: Matrix) -> Matrix {
+        let width = x.width();
+        for sweep in [
+            substitution(Op::Plain, BELOW, None),
+            substitution(Op::Plain, ABOVE, Some(&self.reciprocals)),
+        ] {
+            self.factors.sweep(&sweep, &mut x.data, width);
+        }
+        x
     }
 }

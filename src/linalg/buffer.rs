@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 use super::simd::Pack;
 
 /// Buffers come in lengths that are powers of two, and those of `2^CLASSES` packs are not kept.
-const CLASSES: usize = 12;
+const CLASSES: usize = 14;
 const KEPT_OF_EACH: usize = 24;
 
 thread_local! {

@@ -53,6 +53,74 @@ impl Hermitian {
         self.tiles()[tile_row_start(i / LANES) + j / LANES][i % LANES].get(j % LANES)
     }
 
+    /// The sum of some matrices, each times its weight.
+    pub fn combination(terms: &[(f64, &Self)]) -> Self {
+        let (order, mut packs) = (terms[0].1.order, Buffer::stale(terms[0].1.packs.len()));
+        dispatch!(
+            |s| for (index, tile) in packs.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+                let mut sums = [Pack::ZERO; LANES];
+                for (weight, matrix) in terms {
+                    for (sum, z) in sums.iter_mut().zip(&matrix.tiles()[index]) {
+                        *sum = s.add_scaled(*sum, s.splat(*weight), *z);
+                    }
+                }
+                *tile = sums;
+            }
+        );
+        Self { order, packs }
+    }
+
+    pub fn trace(&self) -> f64 {
+        (0..self.order).map(|i| self.get(i, i).re).sum()
+    }
+
+    /// The Frobenius inner product.
+    pub fn dot(&self, other: &Self) -> f64 {
+        let mut sum = 0.0;
+        dispatch!(|s| for row in 0..self.order.div_ceil(LANES) {
+            let mut sums = [Lanes::ZERO; LANES];
+            for col in 0..=row {
+                let index = tile_row_start(row) + col;
+                for ((sum, a), b) in
+                    sums.iter_mut().zip(&self.tiles()[index]).zip(&other.tiles()[index])
+                {
+                    // What is left of the diagonal counts twice.
+                    *sum = if col == row { s.add(*sum, *sum) } else { *sum };
+                    *sum = s.fma(a.im, b.im, s.fma(a.re, b.re, *sum));
+                }
+            }
+            sum += s.row_sums(sums).sum();
+        });
+        sum
+    }
+
+    pub fn norm(&self) -> f64 {
+        self.dot(self).sqrt()
+    }
+
+    /// With both triangles.
+    pub fn full(&self) -> Matrix {
+        let mut full = Matrix::stale(self.order, self.order);
+        let width = full.width();
+        dispatch!(|s| for (i, j) in (0..width).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            let tile = &self.tiles()[tile_row_start(i) + j];
+            for (r, z) in tile.iter().enumerate().take(self.order - i * LANES) {
+                full.data[(i * LANES + r) * width + j] = *z;
+            }
+            if j < i {
+                let (mut re, mut im) = ([Lanes::ZERO; LANES], [Lanes::ZERO; LANES]);
+                for r in 0..LANES {
+                    (re[r], im[r]) = (tile[r].re, s.sub(Lanes::ZERO, tile[r].im));
+                }
+                let (re, im) = (s.transpose(re), s.transpose(im));
+                for r in 0..LANES {
+                    full.data[(j * LANES + r) * width + i] = Pack { re: re[r], im: im[r] };
+                }
+            }
+        });
+        full
+    }
+
     /// The Frobenius norms of `self` and of `self - other`.
     pub fn norm_and_distance(&self, other: &Self) -> (f64, f64) {
         let (mut norm, mut distance) = (0.0, 0.0);

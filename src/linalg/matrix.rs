@@ -11,17 +11,19 @@ use super::simd::{LANES, Lanes, Pack, Simd, dispatch};
 pub struct Matrix {
     rows: usize,
     cols: usize,
+    /// See `with_zero_corner`.
+    corner: usize,
     pub(super) data: Buffer,
 }
 
 impl Matrix {
     pub fn zeros(rows: usize, cols: usize) -> Self {
-        Self { rows, cols, data: Buffer::zeros(rows * cols.div_ceil(LANES)) }
+        Self { rows, cols, corner: 0, data: Buffer::zeros(rows * cols.div_ceil(LANES)) }
     }
 
     /// For a caller that writes every pack.
     pub(super) fn stale(rows: usize, cols: usize) -> Self {
-        Self { rows, cols, data: Buffer::stale(rows * cols.div_ceil(LANES)) }
+        Self { rows, cols, corner: 0, data: Buffer::stale(rows * cols.div_ceil(LANES)) }
     }
 
     pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> C64) -> Self {
@@ -33,6 +35,18 @@ impl Matrix {
             }
         }
         matrix
+    }
+
+    /// Matrices of one width, each below the last.
+    pub fn stacked<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let cols = parts.clone().next().map_or(0, Self::cols);
+        let mut stack = Self::stale(parts.clone().map(Self::rows).sum(), cols);
+        stack
+            .data
+            .iter_mut()
+            .zip(parts.flat_map(|part| &*part.data))
+            .for_each(|(to, from)| *to = *from);
+        stack
     }
 
     pub fn rows(&self) -> usize {
@@ -152,6 +166,43 @@ impl Matrix {
         sums.iter().flat_map(|sum| sum.re.0).take(self.cols).collect()
     }
 
+    /// `self + factor x x^H`, given the row `x^H`.
+    pub fn plus_outer(mut self, factor: f64, x: &[Pack]) -> Self {
+        dispatch!(|s| for (i, row) in self.data.chunks_exact_mut(x.len()).enumerate() {
+            let left = s.broadcast(factor * x[i / LANES].get(i % LANES));
+            for (z, right) in row.iter_mut().zip(x) {
+                *z = s.add_conj_product(*z, left, *right);
+            }
+        });
+        self
+    }
+
+    /// `self - a b^H self`, where `a` and `b` are the first columns of `along` and `test`.
+    pub fn less_first_column(mut self, along: &Self, test: &Self) -> Self {
+        let width = self.width();
+        dispatch!(|s| for pack in 0..width {
+            let mut dots = Pack::ZERO;
+            for i in 0..self.rows {
+                dots = s.add_conj_product(
+                    dots,
+                    s.broadcast(test.get(i, 0)),
+                    self.data[i * width + pack],
+                );
+            }
+            for i in 0..self.rows {
+                let z = &mut self.data[i * width + pack];
+                *z = s.sub_product(*z, s.broadcast(along.get(i, 0)), dots);
+            }
+        });
+        self
+    }
+
+    /// Declares that the first `order` columns are zero from row `order` on, which products with
+    /// this on the right then skip.
+    pub fn with_zero_corner(self, order: usize) -> Self {
+        Self { corner: order, ..self }
+    }
+
     /// `self^H other`.
     pub fn adjoint_times(&self, other: &Self) -> Self {
         let mut product = Self::stale(self.cols, other.cols);
@@ -182,7 +233,7 @@ pub(super) fn for_each_product<S: Simd>(
         while pack < width(row) {
             pack += if !S::WIDE {
                 product_tile::<S, 2, 1>(s, a, b, (row, rows), pack, &mut store)
-            } else if width(row) - pack >= 2 {
+            } else if width(row) - pack >= 2 && pack + 1 != b.corner / LANES {
                 product_tile::<S, 4, 2>(s, a, b, (row, rows), pack, &mut store)
             } else {
                 product_tile::<S, 4, 1>(s, a, b, (row, rows), pack, &mut store)
@@ -202,7 +253,8 @@ fn product_tile<S: Simd, const R: usize, const W: usize>(
 ) -> usize {
     let mut sums = [[Pack::ZERO; W]; R];
     let lane = row % LANES / R * R;
-    for (a, b) in a.data.chunks_exact(a.width()).zip(b.data.chunks_exact(b.width())) {
+    let depth = if (pack + W) * LANES <= b.corner { b.corner } else { b.rows };
+    for (a, b) in a.data.chunks_exact(a.width()).zip(b.data.chunks_exact(b.width())).take(depth) {
         let (a, b) = (&a[row / LANES], &b[pack..pack + W]);
         for (r, sums) in sums.iter_mut().enumerate() {
             let a = s.broadcast(a.get(lane + r));

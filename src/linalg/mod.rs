@@ -4,30 +4,28 @@
 //! where a wave spends its time. Everything here works on eight columns at once, with real and
 //! imaginary parts apart, and rounds alike under every instruction set.
 
+mod anderson;
 mod band;
 mod block;
 mod buffer;
 mod eigen;
 mod hermitian;
 mod matrix;
+mod row;
+mod scalar;
+mod shifted;
 pub mod simd;
 mod tridiagonal;
 
+pub use anderson::Anderson;
 pub use band::{Band, DIAGONAL};
-pub use block::{BlockBand, BlockLu, Cholesky};
+pub use block::{BandLu, BlockBand, BlockLu, Cholesky};
 pub use eigen::{Eigenpairs, leading_eigenpairs, leading_eigenpairs_of_factor};
 pub use hermitian::Hermitian;
 pub use matrix::Matrix;
-
-/// A double-precision complex number.
-pub type C64 = num_complex::Complex<f64>;
-
-/// Whether an operation takes a matrix as it is or its conjugate transpose.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Op {
-    Plain,
-    Adjoint,
-}
+pub use row::{Row, leading_pair};
+pub use scalar::{C64, Op};
+pub use shifted::ShiftedLu;
 
 #[cfg(test)]
 mod tests;

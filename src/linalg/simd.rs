@@ -107,6 +107,11 @@ pub trait Simd: Copy {
         Pack { re: self.splat(z.re), im: self.splat(z.im) }
     }
 
+    #[inline(always)]
+    fn times_i(self, z: Pack) -> Pack {
+        Pack { re: self.sub(Lanes::ZERO, z.im), im: z.re }
+    }
+
     /// `x z`, for real `x`.
     #[inline(always)]
     fn scale(self, x: Lanes, z: Pack) -> Pack {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::{EddyViscosity, Settings};
 use crate::flow::{Flow, Statistics, Wave};
 use crate::galerkin::{Assembler, Form, Space};
-use crate::linalg::{BlockBand, Matrix, Op};
+use crate::linalg::{BlockBand, BlockLu, Cholesky, Hermitian, Matrix, Op};
 
 /// What stays fixed while one wave is solved.
 #[derive(Clone, Copy)]
@@ -24,10 +24,10 @@ impl Problem<'_> {
 }
 
 pub struct Operators<'a> {
-    problem: Problem<'a>,
+    pub problem: Problem<'a>,
     pub space: Space,
-    assembler: Assembler,
-    statistics: Vec<Statistics>,
+    pub assembler: Assembler,
+    pub statistics: Vec<Statistics>,
     /// `M`, the energy inner product.
     pub mass: BlockBand,
 }
@@ -57,7 +57,7 @@ impl<'a> Operators<'a> {
         let Problem { flow, wave, settings } = self.problem;
         let (nu, cess) = (flow.viscosity(), settings.cess());
         let (total, mut slope): (Vec<f64>, Vec<f64>) = (self.assembler.points().iter())
-            .map(|&distance| cess.ratio_and_slope(flow.re_tau(), distance))
+            .map(|&distance| flow.eddy_viscosity(cess, distance))
             .map(|(ratio, slope)| (nu * (1.0 + ratio), nu * slope))
             .unzip();
         if settings.eddy_viscosity == EddyViscosity::Laplacian {
@@ -117,5 +117,34 @@ impl<'a> Operators<'a> {
 
     fn profile(&self, value: impl Fn(&Statistics) -> f64) -> Vec<f64> {
         self.statistics.iter().map(value).collect()
+    }
+}
+
+/// `A~`, `N` and `Q` on one mesh.
+pub struct Dynamics {
+    pub lu: BlockLu,
+    pub noise_input: BlockBand,
+    pub forcing: BlockBand,
+}
+
+impl Dynamics {
+    pub fn new(operators: &Operators) -> Self {
+        Self {
+            lu: operators.stochastic().factorise(),
+            noise_input: operators.noise_input(),
+            forcing: operators.forcing_covariance(),
+        }
+    }
+
+    /// In the coordinates `R x`: the response to the forcing, `F = A~^-1 Q A~^-H`, and the adjoint
+    /// of the noise's transfer `T = -A~^-1 N`.
+    pub fn in_energy(&self, factor: &Cholesky, transposed: &Matrix) -> (Hermitian, Matrix) {
+        let adjoint = self.lu.solve(Op::Adjoint, transposed.clone());
+        let noise = self.noise_input.times(Op::Adjoint, &adjoint);
+        let forced = self.forcing.times(Op::Plain, &adjoint).with_zero_corner(factor.first_order());
+        (
+            Hermitian::product(&adjoint, &forced),
+            factor.solve(Op::Adjoint, noise).with_zero_corner(factor.first_order()),
+        )
     }
 }

@@ -1,30 +1,10 @@
 //! A resolvent's gains: with `M = R^T R`, the singular values of `R A^-1 R^T`.
 
+use super::meshes::{Energy, Meshes};
 use super::operators::Operators;
 use super::{Settings, Spectrum};
-use crate::galerkin::{Mode, Space};
-use crate::linalg::{
-    BlockBand, BlockLu, Cholesky, Eigenpairs, Hermitian, Matrix, Op, leading_eigenpairs,
-};
-
-/// The coordinates `R x`, in which the energy inner product is the plain one.
-pub struct Energy {
-    pub factor: Cholesky,
-    /// `R^T`.
-    pub transposed: Matrix,
-}
-
-impl Energy {
-    pub fn new(mass: &BlockBand) -> Self {
-        let factor = mass.cholesky();
-        Self { transposed: factor.transposed(), factor }
-    }
-
-    /// Back to the unknowns of the space.
-    pub fn unknowns(&self, x: Matrix) -> Matrix {
-        self.factor.solve(Op::Plain, x)
-    }
-}
+use crate::galerkin::Mode;
+use crate::linalg::{BlockBand, BlockLu, Eigenpairs, Hermitian, Matrix, Op, leading_eigenpairs};
 
 pub struct Resolvent {
     pub lu: BlockLu,
@@ -45,6 +25,7 @@ impl Resolvent {
     ) -> Option<Self> {
         let lu = operator.factorise();
         let adjoint = energy.factor.times(&lu.solve(Op::Adjoint, energy.transposed.clone()));
+        let adjoint = adjoint.with_zero_corner(energy.factor.first_order());
         let csd = Hermitian::product(&adjoint, &adjoint);
         let pairs = leading_eigenpairs(&csd, count)?;
         let responses = energy.unknowns(pairs.vectors.leading_columns(settings.pairs_wanted()));
@@ -53,7 +34,8 @@ impl Resolvent {
 
     pub fn spectrum(&self, operators: &Operators, settings: &Settings) -> Spectrum {
         let gains: Vec<f64> = self.pairs.values.iter().map(|value| value.sqrt()).collect();
-        let mut spectrum = spectrum(&operators.space, &gains, &self.responses, settings);
+        let mut spectrum = Spectrum::new(&operators.space, &gains, &self.responses, settings);
+        spectrum.mesh_sum.trace = self.csd.trace();
         if settings.forcing {
             let forcing = self.lu.solve(Op::Adjoint, operators.weigh(&self.responses));
             let forcing = forcing.scaled_columns(|j| 1.0 / gains[j]);
@@ -64,12 +46,9 @@ impl Resolvent {
     }
 }
 
-/// The values and modes that the caller asked for, less any that are zero.
-pub fn spectrum(space: &Space, values: &[f64], modes: &Matrix, settings: &Settings) -> Spectrum {
-    let rank = values.iter().take_while(|value| **value > 0.0).count();
-    Spectrum {
-        values: values[..rank.min(settings.values)].to_vec(),
-        modes: (0..rank.min(settings.modes)).map(|j| Mode::new(space, modes, j)).collect(),
-        forcing: vec![],
-    }
+/// The relative change in the first gain, if every element were halved. `lu` is on that finer mesh.
+pub fn gain_error(meshes: &Meshes, resolvent: &Resolvent, lu: &BlockLu) -> f64 {
+    0.5 * meshes.power_step(&resolvent.responses, &resolvent.pairs.values, lu, |forcing| {
+        meshes.fine.weigh(forcing)
+    })
 }

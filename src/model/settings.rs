@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
+use super::constants::LocalConstants;
 use crate::flow::{Cess, Flow, Parity};
 
-/// One of the four linear models.
+/// One of the linear models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -20,14 +21,26 @@ pub enum Model {
     Slm,
     /// Forced stochastic linear modes.
     Fslm,
+    /// This project's empirical closure, which predicts energy. It is run only when named.
+    Local,
 }
 
 impl Model {
-    pub(crate) const ALL: [Self; 4] = [Self::Resolvent, Self::EddyResolvent, Self::Slm, Self::Fslm];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Resolvent, Self::EddyResolvent, Self::Slm, Self::Fslm, Self::Local];
 
     /// The name used in configurations and result files.
     pub fn name(self) -> &'static str {
-        ["resolvent", "eddy_resolvent", "slm", "fslm"][self as usize]
+        ["resolvent", "eddy_resolvent", "slm", "fslm", "local"][self as usize]
+    }
+
+    pub(crate) fn is_stochastic(self) -> bool {
+        matches!(self, Self::Slm | Self::Fslm)
+    }
+
+    /// How many times `accuracy` its error may be. SLM is made of the higher noise modes alone.
+    pub(crate) fn allowance(self) -> f64 {
+        if self == Self::Slm { 100.0 } else { 1.0 }
     }
 
     pub(crate) fn is_resolvent(self) -> bool {
@@ -76,7 +89,7 @@ pub struct Settings {
     pub run: Vec<Model>,
     /// The symmetry of the modes.
     pub parity: Parity,
-    /// How many modes after the first make up the noise.
+    /// How many modes after the first make up the noise, or [`Settings::ALL_NOISE_MODES`].
     pub noise_modes: usize,
     /// The iteration stops when its measure falls below this.
     pub tolerance: f64,
@@ -103,12 +116,18 @@ pub struct Settings {
     pub modes: usize,
     /// Whether to return the resolvents' forcing modes too.
     pub forcing: bool,
+    /// Whether to sum the squared gains, or the eigenvalues, over all modes.
+    #[serde(default)]
+    pub totals: bool,
+    /// The constants of the local model.
+    #[serde(default)]
+    pub local: LocalConstants,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            run: Model::ALL.to_vec(),
+            run: Model::ALL[..4].to_vec(),
             parity: Parity::Odd,
             noise_modes: 20,
             tolerance: 1e-3,
@@ -123,6 +142,8 @@ impl Default for Settings {
             values: 5,
             modes: 1,
             forcing: false,
+            totals: false,
+            local: LocalConstants::default(),
         }
     }
 }
@@ -148,11 +169,26 @@ fn within<T: PartialOrd + Display>(
 }
 
 impl Settings {
+    /// As `noise_modes`, it keeps every mode after the first: the converged choice, and the fastest.
+    pub const ALL_NOISE_MODES: usize = usize::MAX;
+
+    pub(crate) fn keeps_all_noise(&self) -> bool {
+        self.noise_modes == Self::ALL_NOISE_MODES
+    }
+
     pub(crate) fn check(&self) -> Result<(), SettingsError> {
         if self.run.is_empty() {
             return Err(SettingsError { key: "run", problem: "is empty; name a model".into() });
         }
-        within("noise_modes", self.noise_modes, 1..=100)?;
+        if !self.keeps_all_noise() {
+            within("noise_modes", self.noise_modes, 1..=100).map_err(|error| SettingsError {
+                problem: error.problem + ", or \"all\"",
+                ..error
+            })?;
+        }
+        for (key, value, range) in self.local.ranges() {
+            within(key, value, range)?;
+        }
         within("tolerance", self.tolerance, 1e-14..=1.0)?;
         within("max_iterations", self.max_iterations, 1..=10_000)?;
         within("tau_scale", self.tau_scale, 0.0..=1000.0)?;

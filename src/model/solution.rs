@@ -1,7 +1,8 @@
 //! What solving one wave returns.
 
-use super::Model;
-use crate::galerkin::Mode;
+use super::{Model, Settings};
+use crate::galerkin::{Mode, Space};
+use crate::linalg::Matrix;
 
 /// How far a wave's results can be trusted. The numbers are those of the result file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,29 +26,78 @@ pub enum Status {
 #[non_exhaustive]
 pub struct Spectrum {
     /// The gains of a resolvent, or the eigenvalues of SLM or FSLM for a first SPOD eigenvalue of
-    /// 1. Those eigenvalues are proportional to it.
+    /// 1, to which they are proportional. The local model's are per unit alpha, beta and omega.
     pub values: Vec<f64>,
     /// The response modes.
     pub modes: Vec<Mode>,
     /// A resolvent's forcing modes, if asked for. Each gives its response mode times the gain.
     pub forcing: Vec<Mode>,
+    /// How far this model's results can be trusted.
+    pub status: Status,
+    /// The estimated relative mesh error of the first value.
+    pub error_estimate: f64,
+    /// With `Settings::totals`, the sum over all modes of the squared gains, or of the eigenvalues.
+    pub total: Option<f64>,
+    /// The estimated relative error of that sum.
+    pub(crate) total_error: f64,
+    /// Of SLM and FSLM: the estimated share of the first value that further iteration would change.
+    pub iteration_error: f64,
+    /// Of SLM and FSLM: the least share that the modes left out of the noise would add to it.
+    pub(crate) truncation_error: f64,
+    pub(super) mesh_sum: MeshSum,
+}
+
+/// The sum of the eigenvalues that a mesh holds.
+#[derive(Clone, Debug)]
+pub(super) struct MeshSum {
+    pub trace: f64,
+    /// What the eigenvalues have been multiplied by, and the trace has not.
+    pub scale: f64,
+    pub space: Space,
+}
+
+/// What one way of solving finds, for the models that it covers.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub spectra: Vec<(Model, Spectrum)>,
+    pub convergence: Vec<f64>,
+}
+
+impl Spectrum {
+    /// The values and modes that the caller asked for, less any that are zero.
+    pub(super) fn new(space: &Space, values: &[f64], modes: &Matrix, settings: &Settings) -> Self {
+        let rank = values.iter().take_while(|value| **value > 0.0).count();
+        Self {
+            mesh_sum: MeshSum { trace: f64::NAN, scale: 1.0, space: space.clone() },
+            values: values[..rank.min(settings.values)].to_vec(),
+            modes: (0..rank.min(settings.modes)).map(|j| Mode::new(space, modes, j)).collect(),
+            forcing: vec![],
+            status: Status::Ok,
+            error_estimate: 0.0,
+            total: None,
+            total_error: f64::NAN,
+            iteration_error: 0.0,
+            truncation_error: 0.0,
+        }
+    }
 }
 
 /// The results for one wave.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
-    /// How far the results can be trusted.
+    /// The worst of the models' statuses.
     pub status: Status,
-    /// The unknowns of the final mesh.
+    /// The unknowns of the largest final mesh.
     pub unknowns: usize,
-    /// The estimated relative mesh error, to be compared with `Settings::accuracy`.
+    /// The largest of the models' error estimates, with SLM's divided by its allowance, to be
+    /// compared with `Settings::accuracy`.
     pub error_estimate: f64,
     /// The decorrelation time of the unresolved turbulence.
     pub decorrelation_time: f64,
     /// The stopping measure after each iteration.
     pub convergence: Vec<f64>,
-    pub(super) spectra: [Option<Spectrum>; 4],
+    pub(super) spectra: [Option<Spectrum>; Model::ALL.len()],
 }
 
 impl Solution {
@@ -60,6 +110,11 @@ impl Solution {
             convergence: vec![],
             spectra: Default::default(),
         }
+    }
+
+    /// A model's status, which is the wave's if it has no results.
+    pub(crate) fn status_of(&self, model: Model) -> Status {
+        self.spectrum(model).map_or(self.status, |spectrum| spectrum.status)
     }
 
     /// A model's results, unless it was not run or the wave has none.

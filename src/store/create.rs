@@ -17,8 +17,6 @@ use crate::error::Result;
 
 /// Elements of a constant written at a time.
 const PIECE: usize = 1 << 16;
-/// Complex arrays are filled with NaN beforehand only up to this size, since that writes them twice.
-const PREFILL_BYTES: usize = 64 << 20;
 
 /// An entry of a dimension scale's `REFERENCE_LIST`.
 #[derive(H5Type)]
@@ -86,10 +84,17 @@ pub fn create(layout: &Layout, path: &Path, alignment: u64) -> hdf5::Result<()> 
             put(&dataset, start, &constant.bytes(start..dataset.size().min(start + PIECE)))?;
         }
     }
-    let complex = layout.variables().filter(|variable| variable.element.is_complex());
-    let prefill = complex.map(|variable| layout.bytes(variable, 0)).sum::<usize>() <= PREFILL_BYTES;
-    for variable in layout.records.iter().chain(&layout.reductions) {
-        create_dataset(layout, &file, variable, prefill || !variable.element.is_complex())?;
+    for variable in &layout.records {
+        // A pending unit is known by its status alone, so that is always set.
+        create_dataset(
+            layout,
+            &file,
+            variable,
+            variable.name == "status" || layout.is_prefilled(variable.element),
+        )?;
+    }
+    for variable in &layout.reductions {
+        create_dataset(layout, &file, variable, true)?;
     }
     attach_scales(layout, &file)?;
     file.close()

@@ -7,6 +7,7 @@ mod heading;
 mod parse;
 pub mod profile;
 pub mod text;
+pub mod viscosity;
 
 pub use cells::{is_column_number, number};
 pub use parse::Table;

@@ -6,11 +6,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::config::document::Document;
-use crate::config::flow::{FlowKeys, LoadedFlow};
+use crate::config::flow::{FlowKeys, LoadedFlow, Mean};
 use crate::config::parallel::ParallelOptions;
 use crate::dataset::{Attribute, Layout, Open, Records, Results, Source};
 use crate::error::Result;
-use crate::flow::Cess;
+use crate::flow::{Cess, Flow, MeanModel};
 use crate::linalg::simd::LEVEL;
 use crate::model::Status;
 
@@ -41,6 +41,11 @@ pub trait Campaign: Serialize + DeserializeOwned + Sync {
 
     fn summary(results: &Results) -> Result<Summary>;
 
+    /// How to make its file smaller, for when the file system would be the limit.
+    fn smaller_output(&self) -> Option<String> {
+        None
+    }
+
     fn units(&self) -> usize {
         self.shape().iter().product()
     }
@@ -68,6 +73,12 @@ impl Context<'_> {
         keys.paths().for_each(|path| *path = document.locate(path));
         let refuse = |key: &str, problem: &str| document.error(&format!("flow.{key}"), problem);
         let loaded = match self.flow {
+            // The Cess mean follows the model's constants, as it does in a configuration.
+            Some(given) if given.keys.mean == Some(Mean::Cess) => {
+                let flow = Flow::modelled(given.flow.re_tau(), MeanModel::Cess(cess))
+                    .map_err(|error| refuse("re_tau", &error.to_string()))?;
+                LoadedFlow { flow: flow.with_eddy_viscosity_of(&given.flow), ..given.clone() }
+            }
             Some(given) => given.clone(),
             None => keys.clone().load(cess, refuse)?,
         };
@@ -106,6 +117,9 @@ impl Origin {
 #[derive(Default)]
 pub struct Summary {
     pub text: String,
+    /// Why units were flagged. The text says so too.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    pub flags: Vec<String>,
     /// Each names something doubtful, and the remedy.
     pub warnings: Vec<String>,
 }

@@ -2,6 +2,7 @@
 //! work and its summary. The program runs one on ranks into a file, and Python on threads.
 
 mod campaign;
+pub mod energy;
 pub mod sweep;
 
 pub use campaign::{Campaign, Context, Origin, Summary, Worker};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::config::document::Document;
 use crate::config::document::folder_of;
 use crate::config::parallel::ParallelOptions;
-use crate::config::run::Points;
+use crate::config::points::Points;
 use crate::error::Result;
 use crate::flow::Parity;
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::config::Config;
 use crate::config::document::Document;
-use crate::config::run::Points;
+use crate::config::points::Points;
 use crate::error::{Error, Result};
 use crate::flow::quadrature::{chebyshev_points, is_symmetric};
 use crate::spod::even_step;

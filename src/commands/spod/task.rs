@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::config::document::Document;
 use crate::config::document::folder_of;
 use crate::config::parallel::ParallelOptions;
-use crate::config::run::Points;
+use crate::config::points::Points;
 use crate::error::{Error, Result};
 use crate::flow::Parity;
 use crate::linalg::C64;

@@ -16,7 +16,7 @@ use hints::HOW_TO_NAME;
 pub use hints::Hints;
 use identify::{identify, unnamed};
 use kind::Finding;
-use names::Quantity;
+pub use names::{Quantity, coordinate};
 use sheet::Sheet;
 
 use super::Table;

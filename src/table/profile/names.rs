@@ -235,6 +235,16 @@ pub fn role(name: &str, normal: Normal) -> Option<Role> {
     name.coordinate(normal).or_else(|| statistic(&name.core)).or_else(averaged).or_else(with_p)
 }
 
+/// The wall-normal coordinate that a name stands for, if it does.
+pub fn coordinate(name: &str) -> Option<Quantity> {
+    let is_spelt_out =
+        ["wall_distance", "distance", "d"].contains(&name.trim().to_lowercase().as_str());
+    Name::new(name)
+        .coordinate(Normal::Y)
+        .map(|role| role.quantity)
+        .or(is_spelt_out.then_some(Quantity::Y))
+}
+
 /// The roles of all the names in a heading. Beside `u1`, `u2` is a component and not a square.
 pub fn roles(names: &[String], normal: Normal) -> Vec<Option<Role>> {
     let cores: Vec<String> = names.iter().map(|name| Name::new(name).core).collect();

@@ -1,25 +1,24 @@
 //! Reading and checking every input of a sweep, which one rank does for all.
 
-use std::path::{Path, PathBuf};
-
 use serde::{Deserialize, Serialize};
 
+use super::spod::{Spod, StandIn};
 use crate::config::document::{Document, absolute};
+use crate::config::doubts::doubts;
 use crate::config::flow::LoadedFlow;
 use crate::config::grid::Grid;
-use crate::config::run::{Config, OutputKeys, Precision};
-use crate::dataset::spod_file::SpodFile;
-use crate::dataset::{Open, is_hdf5};
-use crate::error::{Error, Result};
-use crate::flow::{Flow, Wave};
-use crate::model::{Settings, SettingsError};
+use crate::config::run::{Config, OutputKeys, Parities, Precision, Shapes};
+use crate::error::Result;
+use crate::flow::Flow;
+use crate::model::{Model, Settings, SettingsError};
 use crate::table::eigenvalues::Eigenvalues;
-use crate::table::text;
 use crate::work::{Context, Origin};
 
 const MAX_NY: usize = 32_769;
 /// The most points of all one wave's shapes together: 48 MB in double precision.
 const MAX_SHAPE_POINTS: usize = 1_000_000;
+/// The room for a spline. The most holds the finest mesh.
+const COEFFICIENTS: std::ops::RangeInclusive<usize> = 24..=264;
 
 /// What every rank needs to solve waves and write them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,12 +26,15 @@ pub struct Job {
     pub flow: Flow,
     pub grid: Grid,
     pub settings: Settings,
+    pub parities: Parities,
     pub ny: usize,
+    /// The room for each spline, if the shapes are stored so.
+    pub coefficients: Option<usize>,
     pub precision: Precision,
-    eigenvalues: Option<Eigenvalues>,
-    default_eigenvalue: Option<f64>,
-    /// The SPOD file, if it has modes to compare with.
-    pub spod_modes: Option<PathBuf>,
+    pub pressure: bool,
+    pub spod: Spod,
+    /// Why no wave can be compared with SPOD, if none can.
+    pub mismatch: Option<String>,
 }
 
 /// Puts the first Chebyshev point at about y+ = 0.04, as in the paper's simulations.
@@ -40,129 +42,137 @@ fn default_ny(re_tau: f64) -> usize {
     (64 * (0.184 * re_tau.sqrt()).round().max(2.0) as usize + 1).min(MAX_NY)
 }
 
+/// Enough for nearly every mesh as it is.
+pub fn default_coefficients(re_tau: f64, accuracy: f64) -> usize {
+    let room = 1.6 * libm::log10(re_tau).max(2.5) * libm::pow((1e-4 / accuracy).max(1.0), 0.1);
+    (16 * room.round() as usize).min(*COEFFICIENTS.end())
+}
+
 impl Job {
     pub fn new(document: &Document, context: Context) -> Result<(Self, Origin)> {
+        if document.has("spectra") {
+            return Err(document
+                .error("spectra", "is a section for `fslm spectra`; run this file with that"));
+        }
         let mut config: Config = document.parse()?;
         config.model.run.sort();
         config.model.run.dedup();
-        let settings = config.settings();
+        if config.model.run.contains(&Model::Local) || config.spod.periods.is_some() {
+            config.model.local.get_or_insert_default();
+        }
+        let (settings, parities) = (config.settings(), config.model.parity);
         let bad_setting = |SettingsError { key, problem }| {
             let section = if matches!(key, "values" | "modes") { "output" } else { "model" };
             document.error(&format!("{section}.{key}"), problem)
         };
         settings.check().map_err(bad_setting)?;
         config.parallel.check().map_err(|(key, problem)| document.error(key, problem))?;
-        if let Some(value) =
-            config.spod.eigenvalue.filter(|value| !(value.is_normal() && *value > 0.0))
-        {
-            return Err(document
-                .error("spod.eigenvalue", format!("is {value}; it must be a positive number")));
-        }
 
-        config.spod.file.iter_mut().for_each(|path| *path = document.locate(path));
         let LoadedFlow { flow, mut inputs, kind, .. } =
             context.flow(document, &mut config.flow, settings.cess())?;
         settings.check_flow(&flow).map_err(bad_setting)?;
         let ny = *config.output.ny.get_or_insert(default_ny(flow.re_tau()));
-        check_ny(document, ny, &settings)?;
-
-        let (mut eigenvalues, mut spod_modes) = (None, None);
-        if let Some(path) = &config.spod.file {
-            let (values, checksum, has_modes) =
-                load_spod(path, context.open, &settings, flow.re_tau())?;
-            (eigenvalues, spod_modes) = (Some(values), has_modes.then(|| path.clone()));
-            inputs.push((checksum, absolute(path)?));
+        if config.output.shapes == Shapes::Spline {
+            config
+                .output
+                .coefficients
+                .get_or_insert(default_coefficients(flow.re_tau(), settings.accuracy));
         }
-        let job = Self {
-            grid: load_grid(document, &config, &flow, eigenvalues.as_ref())?,
-            default_eigenvalue: config.spod.eigenvalue.or(eigenvalues.is_none().then_some(1.0)),
-            precision: config.output.precision,
-            flow,
-            settings,
-            ny,
-            eigenvalues,
-            spod_modes,
-        };
-        job.check_coverage(config.spod.file.as_deref())?;
-        for doubt in crate::config::doubts::doubts(&job.grid, &job.flow) {
+        check_output(document, &config, ny)?;
+
+        config.spod.file.iter_mut().for_each(|path| *path = document.locate(path));
+        let spod =
+            Spod::load(document, &config.spod, context.open, parities.each(), flow.re_tau())?;
+        if let (Some(StandIn::Local(_)), [_, ..]) = (spod.stand_in, &flow.missing_stresses()[..]) {
+            return Err(document.error(
+                "spod.box",
+                "calls for the local model, which needs all four stresses; leave it out",
+            ));
+        }
+        let grid = load_grid(
+            document,
+            &config,
+            &flow,
+            spod.inputs.first().map(|input| &input.eigenvalues),
+        )?;
+        spod.check_coverage(&grid)?;
+        let mismatch = spod
+            .inputs
+            .iter()
+            .filter(|input| input.has_modes)
+            .find_map(|input| input.mismatch(&grid, flow.re_tau()));
+        let has_no_eddies = flow.is_laminar() && settings.runs(Model::EddyResolvent);
+        let no_eddies = "laminar flow has no eddy viscosity, so eddy_resolvent repeats resolvent; leave it out, or give flow.eddy_viscosity_file";
+        for doubt in doubts(&grid, &flow)
+            .iter()
+            .chain(&mismatch)
+            .map(String::as_str)
+            .chain(has_no_eddies.then_some(no_eddies))
+        {
             log::warn!("{doubt}");
         }
 
         // Files that differ only in their names then compare equal.
         let output = document
             .locate(&std::mem::replace(&mut config.output.file, OutputKeys::default().file));
-        config.spod.file = config.spod.file.as_deref().map(absolute).transpose()?;
+        config.spod.file =
+            spod.inputs.iter().map(|input| absolute(&input.path)).collect::<Result<_>>()?;
+        inputs.extend(
+            spod.inputs.iter().map(|input| input.checksum.clone()).zip(config.spod.file.clone()),
+        );
+        let OutputKeys { coefficients, precision, pressure, .. } = config.output;
+        let job = Self {
+            flow,
+            grid,
+            settings,
+            parities,
+            ny,
+            coefficients,
+            precision,
+            pressure,
+            spod,
+            mismatch,
+        };
         let configuration = toml::to_string(&config).unwrap_or_default();
         Ok((
             job,
             Origin { configuration, inputs, profile: kind, output, parallel: config.parallel },
         ))
     }
-
-    /// The first SPOD eigenvalue of a wave, if it has one.
-    pub fn eigenvalue(&self, wave: Wave) -> Option<f64> {
-        self.eigenvalues.as_ref().and_then(|table| table.at(wave)).or(self.default_eigenvalue)
-    }
-
-    /// Refuses waves that the SPOD file does not cover, or warns of them if they have a stand-in.
-    fn check_coverage(&self, path: Option<&Path>) -> Result<()> {
-        let (Some(path), Some(table)) = (path, &self.eigenvalues) else { return Ok(()) };
-        let is_outside = |wave: &Wave| wave.k_squared() > 0.0 && !table.covers(*wave);
-        let mut outside = (0..self.grid.len()).map(|i| self.grid.wave(i)).filter(is_outside);
-        let Some(Wave { alpha, beta, omega }) = outside.next() else { return Ok(()) };
-        let problem = format!(
-            "does not cover the wave alpha = {alpha:.5}, beta = {beta:.5}, omega = {omega:.5}: it has {}",
-            table.coverage()
-        );
-        if self.default_eigenvalue.is_none() {
-            let remedy = "Narrow the grid, or set spod.eigenvalue for the waves outside";
-            return Err(Error::in_file(path, format!("{problem}. {remedy}")));
-        }
-        let (path, count, waves) = (path.display(), 1 + outside.count(), self.grid.len());
-        let comparison = match self.spod_modes {
-            Some(_) => {
-                ", and any collinearity that they have is at another frequency (see spod_omega)"
-            }
-            None => "",
-        };
-        log::warn!("{path}: {problem}. {count} of {waves} waves take spod.eigenvalue{comparison}");
-        Ok(())
-    }
 }
 
-fn check_ny(document: &Document, ny: usize, settings: &Settings) -> Result<()> {
-    let forcings =
-        settings.run.iter().filter(|model| settings.forcing && model.is_resolvent()).count();
-    if !(3..=MAX_NY).contains(&ny) {
-        return Err(document.error("output.ny", format!("is {ny}; it must be from 3 to {MAX_NY}")));
-    } else if ny * settings.modes * (settings.run.len() + forcings) > MAX_SHAPE_POINTS {
-        let problem = format!(
-            "times ny and the number of models is over {MAX_SHAPE_POINTS}, the limit; keep fewer"
-        );
-        return Err(document.error("output.modes", problem));
+fn check_output(document: &Document, config: &Config, ny: usize) -> Result<()> {
+    let (output, run) = (&config.output, &config.model.run);
+    let shapes =
+        run.len() + run.iter().filter(|model| output.forcing && model.is_resolvent()).count();
+    let rules = [
+        ((3..=MAX_NY).contains(&ny), "ny", format!("is {ny}; it must be from 3 to {MAX_NY}")),
+        (
+            output.shapes == Shapes::Spline || ny.saturating_mul(output.modes * shapes) <= MAX_SHAPE_POINTS,
+            "modes",
+            format!("times ny and the number of models is over {MAX_SHAPE_POINTS}, the limit; keep fewer"),
+        ),
+        (
+            output.shapes == Shapes::Spline || output.coefficients.is_none(),
+            "coefficients",
+            "applies only to shapes = \"spline\"; set that, or leave it out".into(),
+        ),
+        (
+            output.coefficients.is_none_or(|room| COEFFICIENTS.contains(&room)),
+            "coefficients",
+            format!("must be from {} to {}", COEFFICIENTS.start(), COEFFICIENTS.end()),
+        ),
+        (!output.pressure || output.modes > 0, "pressure", "is that of the modes, but modes is 0; keep one or more".into()),
+        (
+            config.model.parity != Parities::Both || output.modes <= output.values,
+            "modes",
+            "cannot exceed values with both parities, since a mode's parity is its value's; raise values".into(),
+        ),
+    ];
+    match rules.into_iter().find(|(holds, ..)| !holds) {
+        Some((_, key, problem)) => Err(document.error(&format!("output.{key}"), problem)),
+        None => Ok(()),
     }
-    Ok(())
-}
-
-/// The eigenvalues, the file's checksum, and whether it has modes.
-fn load_spod(
-    path: &Path,
-    open: Open,
-    settings: &Settings,
-    re_tau: f64,
-) -> Result<(Eigenvalues, String, bool)> {
-    if !is_hdf5(path)? {
-        return Eigenvalues::read_table(path).map(|(values, checksum)| (values, checksum, false));
-    }
-    let file = SpodFile::new(open(path)?)?;
-    if let Some(warning) = file.check_matches(settings.parity, re_tau)? {
-        log::warn!("{warning}");
-    }
-    let (eigenvalues, modes) = (file.eigenvalues()?, file.modes()?);
-    if let Some(modes) = &modes {
-        modes.check(&eigenvalues, settings.parity)?.inspect(|warning| log::warn!("{warning}"));
-    }
-    Ok((eigenvalues, text::checksum(path)?, modes.is_some()))
 }
 
 fn load_grid(

@@ -1,10 +1,12 @@
 //! The axes and variables of a sweep's result.
 
+use super::fields::Field;
 use super::job::Job;
-use super::record::Field;
 use crate::config::grid::{Grid, WAVENUMBERS};
+use crate::config::run::Parities;
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
 use crate::flow::{Statistics, quadrature};
+use crate::galerkin::EXTRA_KNOTS;
 use crate::work::Origin;
 
 pub const CONTENT: &str = "fslm result";
@@ -20,9 +22,9 @@ const PROFILES: [(&str, &str, &str); 7] = [
 
 pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     let (grid, settings) = (&job.grid, &job.settings);
-    let mut layout = Layout::new(CONTENT, 1);
+    let mut layout = Layout::new(CONTENT);
     layout.attributes.extend(origin.attributes(job.flow.re_tau()));
-    layout.attributes.push(("parity", Attribute::Text(settings.parity.name().into())));
+    layout.attributes.push(("parity", Attribute::Text(job.parities.name().into())));
     match grid {
         Grid::Product(axes) => layout.axes.extend(axes.iter().map(|axis| {
             let (name, units, long_name) = axis.coordinate.labels();
@@ -49,9 +51,21 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     if settings.modes > 0 {
         layout.axes.extend([
             Axis::counting("mode", 1, settings.modes, "rank of the mode"),
-            Axis::components(),
+            Axis::labelled("component"),
         ]);
     }
+    if let Some(room) = job.coefficients.filter(|_| settings.modes > 0) {
+        layout.axes.extend([
+            Axis::labelled("field"),
+            Axis::counting("coefficient", 0, room, "position among a spline's coefficients"),
+            Axis::counting("knot", 0, room + EXTRA_KNOTS, "position among a spline's knots"),
+        ]);
+    }
+    layout.axes.extend(job.pressure.then(|| Axis::labelled("direction")));
+    layout.axes.extend((job.spod.inputs.len() > 1).then(|| Axis::labelled("spod_parity")));
+    layout
+        .attributes
+        .extend(job.mismatch.clone().map(|mismatch| ("spod_mismatch", Attribute::Text(mismatch))));
     if settings.iterates() {
         layout.axes.push(Axis::counting(
             "iteration",
@@ -69,6 +83,11 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
         },
     ));
     layout.records.extend(Field::all(job).iter().map(|field| field.variable(job)));
+    layout.stamp(
+        job.coefficients.is_some()
+            || job.parities == Parities::Both
+            || !layout.is_prefilled(Element::F64),
+    );
     layout
 }
 

@@ -1,8 +1,12 @@
 //! The campaign of `fslm run` and `fslm.solve`: the models of each wave of a grid.
 
+mod fields;
+mod flags;
 mod job;
 mod layout;
 mod record;
+mod shapes;
+mod spod;
 mod summary;
 
 use self::job::Job;
@@ -35,6 +39,18 @@ impl Campaign for Sweep {
 
     fn worker(&self, open: Open) -> Result<impl Worker> {
         Recorder::new(self, open)
+    }
+
+    fn smaller_output(&self) -> Option<String> {
+        // A sample has three complex numbers. A coefficient has two, and a knot.
+        let ratio = self.ny / job::default_coefficients(self.flow.re_tau(), self.settings.accuracy);
+        match (self.settings.modes, self.coefficients) {
+            (0, _) => None,
+            (_, None) if ratio >= 2 => Some(format!(
+                "output.shapes = \"spline\" would make the shapes about {ratio} times smaller"
+            )),
+            _ => Some("output.modes = 0 would leave out the shapes".into()),
+        }
     }
 
     fn summary(results: &Results) -> Result<Summary> {

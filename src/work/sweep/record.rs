@@ -1,271 +1,264 @@
-//! What is stored for each wave, and turning a solution into those bytes.
+//! Solving one wave of a sweep in each of its parities, and recording the outcome.
 
+use super::fields::{Field, Own};
 use super::job::Job;
-use crate::config::run::Precision;
-use crate::dataset::shape::{append_whole_channel, phase_of};
+use super::shapes::{Shape, Shaper};
+use super::spod::StandIn;
 use crate::dataset::spod_file::{SpodFile, SpodModes};
-use crate::dataset::{Element, Open, Records, Variable};
+use crate::dataset::{Open, Records};
 use crate::error::{Error, Result};
-use crate::flow::{Wave, quadrature};
-use crate::galerkin::Mode;
-use crate::linalg::C64;
-use crate::model::{Model, Settings, Solution, Status, solve};
+use crate::flow::{Parity, Wave};
+use crate::model::{Model, Solution, Spectrum, Status, solve};
 use crate::spod::collinearity;
 use crate::work::Worker;
 
-/// A variable with an entry for each wave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    Values(Model),
-    Modes(Model),
-    Forcing(Model),
-    Collinearity(Model),
-    Convergence,
-    Iterations,
-    Unknowns,
-    ErrorEstimate,
-    DecorrelationTime,
-    SpodEigenvalue,
-    SpodOmega,
-    Gamma,
-    SamplingError,
-    Status,
-}
-
-impl Field {
-    /// A job's fields. `Status` is last, since it is written after the rest.
-    pub fn all(job: &Job) -> Vec<Self> {
-        let (settings, compares) = (&job.settings, job.spod_modes.is_some());
-        let mut fields = vec![];
-        for &model in &settings.run {
-            fields.push(Self::Values(model));
-            fields.extend((settings.modes > 0).then_some(Self::Modes(model)));
-            fields.extend(
-                (settings.modes > 0 && settings.forcing && model.is_resolvent())
-                    .then_some(Self::Forcing(model)),
-            );
-            fields.extend(compares.then_some(Self::Collinearity(model)));
-        }
-        fields.extend(settings.iterates().then_some(Self::Convergence));
-        fields.extend([
-            Self::Iterations,
-            Self::Unknowns,
-            Self::ErrorEstimate,
-            Self::DecorrelationTime,
-            Self::SpodEigenvalue,
-        ]);
-        fields.extend(compares.then_some(Self::SpodOmega));
-        fields.extend(
-            (compares && settings.runs(Model::Fslm) && settings.runs(Model::EddyResolvent))
-                .then_some(Self::Gamma),
-        );
-        fields.extend((settings.modes > 0).then_some(Self::SamplingError));
-        fields.push(Self::Status);
-        fields
-    }
-
-    pub fn name(self) -> String {
-        match self {
-            Self::Values(model) => format!(
-                "{}_{}",
-                model.name(),
-                if model.is_resolvent() { "gain" } else { "eigenvalue" }
-            ),
-            Self::Modes(model) => format!("{}_mode", model.name()),
-            Self::Forcing(model) => format!("{}_forcing", model.name()),
-            Self::Collinearity(model) => format!("{}_collinearity", model.name()),
-            Self::Convergence => "fslm_convergence".into(),
-            Self::Iterations => "fslm_iterations".into(),
-            Self::Unknowns => "unknowns".into(),
-            Self::ErrorEstimate => "error_estimate".into(),
-            Self::DecorrelationTime => "decorrelation_time".into(),
-            Self::SpodEigenvalue => "spod_eigenvalue".into(),
-            Self::SpodOmega => "spod_omega".into(),
-            Self::Gamma => "gamma".into(),
-            Self::SamplingError => "sampling_error".into(),
-            Self::Status => "status".into(),
-        }
-    }
-
-    pub fn variable(self, job: &Job) -> Variable {
-        use Element::{F64, I8, I32};
-        let complex = if job.precision == Precision::Single {
-            Element::Complex32
-        } else {
-            Element::Complex64
-        };
-        let shape: &[&str] = &["mode", "component", "y"];
-        let (element, axes, units, long_name): (_, &[&str], _, _) = match self {
-            Self::Values(model) if model.is_resolvent() => (F64, &["value"], "h/u_tau", "gain"),
-            Self::Values(_) => (
-                F64,
-                &["value"],
-                "u_tau h2",
-                "eigenvalue of the cross-spectral density, proportional to spod_eigenvalue",
-            ),
-            Self::Modes(_) => (
-                complex,
-                shape,
-                "h-1/2",
-                "mode of unit energy, real and positive at its largest entry with y <= 0",
-            ),
-            Self::Forcing(_) => (
-                complex,
-                shape,
-                "h-1/2",
-                "forcing of unit energy, whose response is the mode times its gain",
-            ),
-            Self::Collinearity(_) => {
-                (F64, &[], "1", "collinearity of the leading mode with the leading SPOD mode")
-            }
-            Self::Convergence => {
-                (F64, &["iteration"], "1", "stopping measure after each iteration")
-            }
-            Self::Iterations => (I32, &[], "1", "iterations taken"),
-            Self::Unknowns => (I32, &[], "1", "unknowns of the final mesh"),
-            Self::ErrorEstimate => {
-                (F64, &[], "1", "estimated relative mesh error, to be compared with accuracy")
-            }
-            Self::DecorrelationTime => (F64, &[], "h/u_tau", "decorrelation time"),
-            Self::SpodEigenvalue => (F64, &[], "u_tau h2", "first SPOD eigenvalue used"),
-            Self::SpodOmega => (F64, &[], "u_tau/h", "frequency of the SPOD mode compared with"),
-            Self::Gamma => (F64, &[], "1", "ln(fslm_collinearity / eddy_resolvent_collinearity)"),
-            Self::SamplingError => {
-                (F64, &[], "1", "largest departure from 1 of a stored shape's energy on y")
-            }
-            Self::Status => (
-                I8,
-                &[],
-                "1",
-                "0 pending, 1 ok, 2 not converged, 3 under-resolved, 4 failed, 5 no model",
-            ),
-        };
-        Variable::new(
-            &self.name(),
-            element,
-            &[&job.grid.axis_names(), axes].concat(),
-            units,
-            long_name,
-        )
-    }
-}
-
-/// Solves waves, and collects their entries until they are written.
 pub struct Recorder<'a> {
     job: &'a Job,
-    settings: Settings,
-    spod: Option<SpodModes>,
-    /// The output points of the lower half, with the weights of the whole channel.
-    lower_y: Vec<f64>,
-    weights: Vec<f64>,
     fields: Vec<Field>,
+    shaper: Shaper<'a>,
+    /// For each SPOD file.
+    spod: Vec<Option<SpodModes>>,
     numbers: Vec<f64>,
+}
+
+/// One parity of a wave.
+struct Half {
+    parity: Parity,
+    solution: Solution,
+    /// The first SPOD eigenvalue, and how far it can be trusted.
+    eigenvalue: f64,
+    eigenvalue_status: Status,
+}
+
+/// A gain or eigenvalue, and where it comes from.
+struct Ranked<'a> {
+    value: f64,
+    half: &'a Half,
+    spectrum: &'a Spectrum,
+    index: usize,
+}
+
+/// A wave beside one SPOD file.
+struct Comparison {
+    omega: f64,
+    collinearities: [f64; Model::ALL.len()],
+}
+
+impl Half {
+    fn scale(&self, model: Model) -> f64 {
+        if model.is_stochastic() { self.eigenvalue } else { 1.0 }
+    }
+
+    fn status(&self, model: Model) -> Status {
+        worst([
+            self.solution.status_of(model),
+            if model.is_stochastic() { self.eigenvalue_status } else { Status::Ok },
+        ])
+    }
+}
+
+fn worst(statuses: impl IntoIterator<Item = Status>) -> Status {
+    statuses.into_iter().max_by_key(|status| *status as u8).unwrap_or(Status::Ok)
+}
+
+/// The largest that is not NaN, if there is one.
+fn largest(values: impl Iterator<Item = f64>) -> Option<f64> {
+    values.filter(|value| !value.is_nan()).reduce(f64::max)
+}
+
+/// A model's values from all the parities, in descending order.
+fn ranking(halves: &[Half], model: Model) -> Vec<Ranked<'_>> {
+    let mut ranked = vec![];
+    for (half, spectrum) in
+        halves.iter().filter_map(|half| Some((half, half.solution.spectrum(model)?)))
+    {
+        // There may be more modes than values.
+        let value = |index: usize| {
+            spectrum.values.get(index).map_or(f64::NAN, |value| half.scale(model) * value)
+        };
+        let indices = 0..spectrum.values.len().max(spectrum.modes.len());
+        ranked.extend(indices.map(|index| Ranked { value: value(index), half, spectrum, index }));
+    }
+    if halves.len() > 1 {
+        ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
+    }
+    ranked
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(job: &'a Job, open: Open) -> Result<Self> {
+        let modes = |path| SpodFile::new(open(path)?)?.modes();
         let spod = job
-            .spod_modes
-            .as_deref()
-            .map(|path| SpodFile::new(open(path)?)?.modes())
-            .transpose()?
-            .flatten();
-        let mut settings = job.settings.clone();
-        settings.modes = settings.modes.max(usize::from(spod.is_some()));
-        let mut lower_y = quadrature::chebyshev_points(job.ny);
-        lower_y.truncate(job.ny.div_ceil(2));
-        let weights = quadrature::half_weights(&lower_y);
-        Ok(Self { job, settings, spod, lower_y, weights, fields: Field::all(job), numbers: vec![] })
+            .spod
+            .inputs
+            .iter()
+            .map(|input| if input.has_modes { modes(&input.path) } else { Ok(None) });
+        Ok(Self {
+            job,
+            fields: Field::all(job),
+            shaper: Shaper::new(job),
+            spod: spod.collect::<Result<_>>()?,
+            numbers: vec![],
+        })
     }
 
-    /// The frequency of the SPOD mode, and each model's collinearity with it.
-    fn compare(&self, wave: Wave, solution: &Solution) -> Result<(f64, [f64; 4])> {
-        let nothing = Ok((f64::NAN, [f64::NAN; 4]));
-        let Some(spod) = &self.spod else { return nothing };
+    fn solve(&self, wave: Wave, parity: Parity) -> Result<Half> {
+        let (job, mut settings) = (self.job, self.job.settings.clone());
+        (settings.parity, settings.modes) =
+            (parity, settings.modes.max(usize::from(job.spod.compares())));
+        let source = job.spod.eigenvalue(wave, parity).map(StandIn::Given).or(job.spod.stand_in);
+        settings.run.extend(matches!(source, Some(StandIn::Local(_))).then_some(Model::Local));
+        let solution =
+            solve(&job.flow, wave, &settings).map_err(|error| Error::Failure(error.to_string()))?;
+        let local = solution.spectrum(Model::Local).and_then(|local| local.values.first());
+        let (eigenvalue, eigenvalue_status) = match source {
+            Some(StandIn::Given(value)) => (value, Status::Ok),
+            Some(StandIn::Local(spacings)) => {
+                (local.map_or(f64::NAN, |first| first * spacings), solution.status_of(Model::Local))
+            }
+            None => (f64::NAN, Status::Ok),
+        };
+        Ok(Half { parity, solution, eigenvalue, eigenvalue_status })
+    }
+
+    /// Each model's leading mode of a file's own parity, against that file's.
+    fn compare(&self, wave: Wave, half: &Half, file: usize) -> Result<Comparison> {
+        let nothing = Ok(Comparison { omega: f64::NAN, collinearities: [f64::NAN; _] });
+        let Some(Some(spod)) = self.spod.get(file) else { return nothing };
         let Some((omega, measured)) = spod.leading(wave)? else { return nothing };
         let of = |model: Model| {
-            let leading = solution.spectrum(model).and_then(|spectrum| spectrum.modes.first());
+            let leading = half.solution.spectrum(model).and_then(|spectrum| spectrum.modes.first());
             leading.map_or(f64::NAN, |mode| {
                 collinearity(&mode.sample(&spod.y), &measured, &spod.weights)
             })
         };
-        Ok((omega, Model::ALL.map(of)))
+        Ok(Comparison { omega, collinearities: Model::ALL.map(of) })
+    }
+
+    fn shapes(&self, ranked: &[Ranked]) -> Vec<Shape> {
+        let shape = |Ranked { half, spectrum, index, .. }: &Ranked| {
+            Some(self.shaper.shape(
+                half.parity,
+                spectrum.modes.get(*index)?,
+                spectrum.forcing.get(*index),
+            ))
+        };
+        ranked.iter().take(self.job.settings.modes).map_while(shape).collect()
     }
 }
 
 impl Worker for Recorder<'_> {
     fn record(&mut self, index: usize, records: &mut Records) -> Result<Status> {
-        let wave = self.job.grid.wave(index);
-        let solution = solve(&self.job.flow, wave, &self.settings)
-            .map_err(|error| Error::Failure(error.to_string()))?;
-        let eigenvalue = self.job.eigenvalue(wave).unwrap_or(f64::NAN);
-        let (spod_omega, collinearities) = self.compare(wave, &solution)?;
-        let (mut phases, mut sampling_error) = (vec![], f64::NAN);
+        let (job, wave) = (self.job, self.job.grid.wave(index));
+        let halves = job
+            .parities
+            .each()
+            .iter()
+            .map(|&parity| self.solve(wave, parity))
+            .collect::<Result<Vec<Half>>>()?;
+        let status_of = |model: Model| worst(halves.iter().map(|half| half.status(model)));
+        let status = worst(job.settings.run.iter().map(|&model| status_of(model)));
+        // The history is that of the parity that takes longer.
+        let history = halves
+            .iter()
+            .rev()
+            .map(|half| &half.solution.convergence[..])
+            .max_by_key(|history| history.len())
+            .unwrap_or(&[]);
+        let half_of = |file: usize| {
+            let parity = job.spod.inputs.get(file).and_then(|input| input.parity);
+            halves.iter().find(|half| Some(half.parity) == parity).unwrap_or(&halves[0])
+        };
+        let files = 0..self.spod.len().max(1);
+        let comparisons = files
+            .clone()
+            .map(|file| self.compare(wave, half_of(file), file))
+            .collect::<Result<Vec<_>>>()?;
+
+        let (mut ranked, mut shapes, mut sampling_error) = (vec![], vec![], None);
+        let mut numbers = std::mem::take(&mut self.numbers);
         for (column, &field) in self.fields.iter().enumerate() {
-            let numbers = &mut self.numbers;
             numbers.clear();
+            let solutions = halves.iter().map(|half| &half.solution);
             match field {
-                Field::Values(model) => {
-                    let scale = if model.is_resolvent() { 1.0 } else { eigenvalue };
-                    numbers.extend(
-                        solution
-                            .spectrum(model)
-                            .iter()
-                            .flat_map(|s| &s.values)
-                            .map(|value| scale * value),
-                    );
-                }
-                Field::Modes(model) | Field::Forcing(model) => {
-                    let is_response = field == Field::Modes(model);
-                    let shapes: &[Mode] = solution
-                        .spectrum(model)
-                        .map_or(&[], |s| if is_response { &s.modes } else { &s.forcing });
-                    phases.resize(shapes.len(), C64::ONE);
-                    for (shape, phase) in
-                        shapes.iter().zip(&mut phases).take(self.job.settings.modes)
-                    {
-                        let samples = shape.sample(&self.lower_y);
-                        if is_response {
-                            *phase = phase_of(&samples);
+                Field::Of(model, own) => {
+                    let spectra =
+                        || solutions.clone().filter_map(|solution| solution.spectrum(model));
+                    match own {
+                        Own::Values => {
+                            ranked = ranking(&halves, model);
+                            shapes = self.shapes(&ranked);
+                            sampling_error = largest(
+                                shapes.iter().map(|shape| shape.error).chain(sampling_error),
+                            );
+                            numbers.extend(
+                                ranked.iter().take(job.settings.values).map(|entry| entry.value),
+                            );
                         }
-                        sampling_error =
-                            sampling_error.max((energy(&samples, &self.weights) - 1.0).abs());
-                        append_whole_channel(
-                            &samples,
-                            self.job.ny,
-                            self.settings.parity,
-                            *phase,
-                            numbers,
-                        );
+                        Own::Parity => {
+                            numbers.extend(
+                                ranked
+                                    .iter()
+                                    .map(|entry| f64::from(entry.half.parity == Parity::Odd)),
+                            );
+                            numbers.resize(job.settings.values, -1.0);
+                        }
+                        Own::Total => {
+                            let total = |half: &Half| {
+                                Some(half.scale(model) * half.solution.spectrum(model)?.total?)
+                            };
+                            numbers.extend(halves.iter().map(total).sum::<Option<f64>>());
+                        }
+                        Own::Knots | Own::Modes | Own::Forcing | Own::Pressure | Own::WallShear => {
+                            shapes
+                                .iter()
+                                .for_each(|shape| self.shaper.append(shape, own, &mut numbers));
+                        }
+                        Own::Collinearity => numbers.extend(
+                            comparisons.iter().map(|one| one.collinearities[model as usize]),
+                        ),
+                        Own::Status => numbers.push(f64::from(status_of(model) as u8)),
+                        Own::TotalError => {
+                            numbers.extend(largest(spectra().map(|own| own.total_error)))
+                        }
+                        Own::ErrorEstimate => {
+                            numbers.extend(largest(spectra().map(|own| own.error_estimate)))
+                        }
+                        Own::IterationError => {
+                            numbers.extend(largest(spectra().map(|own| own.iteration_error)))
+                        }
+                        Own::TruncationError => {
+                            numbers.extend(largest(spectra().map(|own| own.truncation_error)))
+                        }
                     }
                 }
-                Field::Collinearity(model) => numbers.push(collinearities[model as usize]),
-                Field::Convergence => numbers.extend(&solution.convergence),
-                Field::Iterations => numbers.push(solution.convergence.len() as f64),
-                Field::Unknowns => numbers.push(solution.unknowns as f64),
-                Field::ErrorEstimate => numbers.push(solution.error_estimate),
-                Field::DecorrelationTime => numbers.push(solution.decorrelation_time),
-                Field::SpodEigenvalue => numbers.push(eigenvalue),
-                Field::SpodOmega => numbers.push(spod_omega),
-                Field::Gamma => {
+                Field::Convergence => numbers.extend(history),
+                Field::Iterations => numbers.push(history.len() as f64),
+                Field::Unknowns => {
+                    numbers.extend(largest(solutions.map(|solution| solution.unknowns as f64)))
+                }
+                Field::ErrorEstimate => {
+                    numbers.extend(largest(solutions.map(|solution| solution.error_estimate)))
+                }
+                Field::DecorrelationTime => {
+                    numbers.extend(largest(solutions.map(|solution| solution.decorrelation_time)))
+                }
+                Field::SpodEigenvalue => {
+                    numbers.extend(files.clone().map(|file| half_of(file).eigenvalue))
+                }
+                Field::SpodOmega => numbers.extend(comparisons.iter().map(|one| one.omega)),
+                Field::Gamma => numbers.extend(comparisons.iter().map(|one| {
                     // At beta = 0 two modes can be orthogonal, and the ratio is then roundoff.
                     let [fslm, eddy] = [Model::Fslm, Model::EddyResolvent]
-                        .map(|model| collinearities[model as usize]);
-                    numbers.extend((fslm > 1e-6 && eddy > 1e-6).then(|| libm::log(fslm / eddy)));
-                }
-                Field::SamplingError => numbers.push(sampling_error),
-                Field::Status => numbers.push(f64::from(solution.status as u8)),
+                        .map(|model| one.collinearities[model as usize]);
+                    if fslm > 1e-6 && eddy > 1e-6 { libm::log(fslm / eddy) } else { f64::NAN }
+                })),
+                Field::SamplingError => numbers.extend(sampling_error),
+                Field::Status => numbers.push(f64::from(status as u8)),
             }
-            records.push(column, numbers);
+            records.push(column, &numbers);
         }
-        Ok(solution.status)
+        self.numbers = numbers;
+        Ok(status)
     }
-}
-
-fn energy(samples: &[[C64; 3]], weights: &[f64]) -> f64 {
-    samples
-        .iter()
-        .zip(weights)
-        .map(|([u, v, w], weight)| weight * (u.norm_sqr() + v.norm_sqr() + w.norm_sqr()))
-        .sum()
 }

@@ -1,59 +1,43 @@
-//! A result file in a few lines of text.
+//! A sweep's result in a few lines of text.
 
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
-use super::record::Field;
+use super::fields::{Field, Own};
+use super::flags::Flags;
 use crate::config::grid::Coordinate;
 use crate::dataset::{Results, STATUS_NAMES, SourceExt};
 use crate::error::Result;
-use crate::model::{DOMINANCE_LIMIT, Model, has_no_dominant_mode};
-use crate::words::number;
+use crate::model::Model;
+use crate::words::{self, count, number};
 use crate::work::Summary;
 
 const TABLE_ROWS: usize = 12;
-/// A shape whose energy on the output grid is further than this from 1 is not drawn faithfully.
-const SAMPLING_LIMIT: f64 = 0.01;
 
-/// A table of some waves, the count of each status, the comparison with SPOD, and where the file is.
+/// A table of some waves, the count of each status, why any are flagged, and the comparison with SPOD.
 pub fn summary(file: &Results) -> Result<Summary> {
-    let (tally, waves) = (file.tally()?, file.units());
-    let mut text = table(file)?;
-    let counts = (1..6).chain([0]).filter(|&status| tally.counts[status] > 0);
-    let counts: Vec<String> =
-        counts.map(|status| format!("{} {}", tally.counts[status], STATUS_NAMES[status])).collect();
-    let _ = writeln!(text, "\n{waves} waves: {}", counts.join(", "));
-    for (status, first) in tally.first.iter().enumerate().take(5).skip(2) {
-        if let Some(wave) = first {
-            let [x, z, c] = wall_units(file, *wave)?.map(number);
-            let _ = writeln!(
-                text,
-                "  the first {}: lambda_x+ = {x}, lambda_z+ = {z}, c+ = {c}",
-                STATUS_NAMES[status]
-            );
-        }
+    let tally = file.tally()?;
+    let mut text =
+        format!("{}\n{}: {}\n", table(file)?, count(file.units(), "wave"), tally.in_words());
+    let Flags { reasons, notes, warnings } = Flags::of(file)?;
+    for (reason, wave) in &reasons {
+        let [x, z, c] = wall_units(file, *wave)?.map(number);
+        let _ = writeln!(
+            text,
+            "  {reason}. The worst is at lambda_x+ = {x}, lambda_z+ = {z}, c+ = {c}"
+        );
     }
+    text += &notes.iter().map(|note| format!("{note}\n")).collect::<String>();
     text += &comparison(file)?;
-    let coarse = count_and_sum(file, Field::SamplingError, |error| error[0] > SAMPLING_LIMIT)?.0;
-    if coarse > 0 {
-        let _ = writeln!(
-            text,
-            "warning: ny is too coarse to draw the modes of {coarse} ok waves (see sampling_error); raise output.ny. Gains and eigenvalues do not depend on it"
-        );
-    }
-    if let (count @ 1.., _) = count_and_sum(file, Field::Values(Model::Fslm), has_no_dominant_mode)?
-    {
-        let _ = writeln!(
-            text,
-            "warning: in {count} ok waves the second FSLM eigenvalue is over {DOMINANCE_LIMIT} of the first, so the leading mode does not stand for the wave"
-        );
-    }
-    Ok(Summary { text, warnings: vec![] })
+    Ok(Summary { text, flags: reasons.into_iter().map(|reason| reason.0).collect(), warnings })
 }
 
 fn table(file: &Results) -> Result<String> {
     let (waves, names) = (file.units(), file.source.texts("name"));
-    let fields = Model::ALL.map(Field::Values).into_iter().chain([Field::Iterations, Field::Gamma]);
+    let fields = Model::ALL
+        .map(|model| Field::Of(model, Own::Values))
+        .into_iter()
+        .chain([Field::Iterations, Field::Gamma]);
     let fields: Vec<String> =
         fields.map(Field::name).filter(|name| file.source.has(name)).collect();
     let heading = ["wave", "lambda_x+", "lambda_z+", "c+"].map(String::from).into_iter();
@@ -68,24 +52,19 @@ fn table(file: &Results) -> Result<String> {
         let name = names.as_ref().and_then(|names| names.get(wave)).filter(|name| !name.is_empty());
         let mut row =
             vec![name.map_or(wave.to_string(), |name| name.replace(char::is_control, " "))];
+        let status = file.rows("status", wave..wave + 1)?[0] as usize;
         row.extend(wall_units(file, wave)?.map(number));
         for name in &fields {
-            row.push(number(file.rows(name, wave..wave + 1)?[0]));
+            row.push(number(if status == 0 {
+                f64::NAN
+            } else {
+                file.rows(name, wave..wave + 1)?[0]
+            }));
         }
-        row.push(STATUS_NAMES[file.rows("status", wave..wave + 1)?[0] as usize].into());
+        row.push(STATUS_NAMES[status].into());
         rows.push(row);
     }
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let line = |row: &Vec<String>| {
-        row.iter()
-            .enumerate()
-            .map(|(i, cell)| format!("{cell:>0$}", width(i)))
-            .collect::<Vec<_>>()
-            .join("  ")
-            + "\n"
-    };
-    Ok(rows.iter().map(line).collect())
+    Ok(words::table(&rows))
 }
 
 /// A wave's two wavelengths and its speed.
@@ -105,56 +84,54 @@ fn wall_units(file: &Results, wave: usize) -> Result<[f64; 3]> {
     Ok([length / alpha, length / beta, omega / alpha])
 }
 
+/// A line or two for each SPOD file, over the waves that are ok in every model.
 fn comparison(file: &Results) -> Result<String> {
-    let (mut means, mut compared) = (vec![], None);
-    let is_known = |value: &[f64]| value[0].is_finite();
-    for model in
-        Model::ALL.into_iter().filter(|&model| file.source.has(&Field::Collinearity(model).name()))
-    {
-        let (count, sum) = count_and_sum(file, Field::Collinearity(model), is_known)?;
-        means.push(format!("{} {:.3}", model.name(), sum / count as f64));
-        compared = Some(count);
-    }
-    let mut text = match compared {
-        None => return Ok(String::new()),
-        Some(0) => {
-            return Ok(
-                "No ok wave has a SPOD mode at its wavenumbers, so none was compared\n".into()
+    let labels: &[&str] = if file.source.has("spod_parity") { &["even ", "odd "] } else { &[""] };
+    let mut text = String::new();
+    for (entry, label) in labels.iter().enumerate() {
+        // How many entries are known, their sum, and how many are positive.
+        let sums = |name: &str| -> Result<(usize, f64, usize)> {
+            let mut sums = (0, 0.0, 0);
+            file.scan(["status", name], |_, [status, values]| {
+                if let Some(&value) =
+                    values.get(entry).filter(|value| status == [1.0] && value.is_finite())
+                {
+                    sums = (sums.0 + 1, sums.1 + value, sums.2 + usize::from(value > 0.0));
+                }
+            })?;
+            Ok(sums)
+        };
+        let (mut means, mut compared) = (vec![], None);
+        for model in
+            Model::ALL.into_iter().filter(|&model| file.source.has(&Own::Collinearity.name(model)))
+        {
+            let (known, sum, _) = sums(&Own::Collinearity.name(model))?;
+            means.push(format!("{} {:.3}", model.name(), sum / known as f64));
+            compared = Some(known);
+        }
+        let _ = match (compared, file.source.text("spod_mismatch")) {
+            (None, _) => return Ok(text),
+            (Some(0), Some(mismatch)) => {
+                writeln!(text, "None was compared with {label}SPOD: {mismatch}")
+            }
+            (Some(0), None) => writeln!(
+                text,
+                "No ok wave has a {label}SPOD mode at its wavenumbers, so none was compared"
+            ),
+            (Some(known), _) => writeln!(
+                text,
+                "Mean collinearity with {label}SPOD over {}: {}",
+                count(known, "ok wave"),
+                means.join(", ")
+            ),
+        };
+        if let (known @ 1.., sum, better) = sums(&Field::Gamma.name())? {
+            let _ = writeln!(
+                text,
+                "Mean gamma {:.3}: FSLM beats the eddy resolvent in {better} of {known}",
+                sum / known as f64
             );
         }
-        Some(count) => {
-            format!("Mean collinearity with SPOD over {count} ok waves: {}\n", means.join(", "))
-        }
-    };
-    if let (count @ 1.., sum) = count_and_sum(file, Field::Gamma, is_known)? {
-        let better = count_and_sum(file, Field::Gamma, |gamma| gamma[0] > 0.0)?.0;
-        let _ = writeln!(
-            text,
-            "Mean gamma {:.3}: FSLM beats the eddy resolvent in {better} of {count}",
-            sum / count as f64
-        );
     }
     Ok(text)
-}
-
-/// How many ok waves' entries in a field pass a test, and the sum of their first entries.
-fn count_and_sum(
-    file: &Results,
-    field: Field,
-    passes: impl Fn(&[f64]) -> bool,
-) -> Result<(usize, f64)> {
-    let (name, mut count, mut sum) = (field.name(), 0, 0.0);
-    let each = file
-        .source
-        .shape(&name)
-        .map_or(0, |shape| shape.iter().product::<usize>() / file.units().max(1));
-    for piece in file.pieces(each).take_while(|_| each > 0) {
-        let values = file.rows(&name, piece.clone())?;
-        for (entries, status) in values.chunks_exact(each).zip(file.rows("status", piece)?) {
-            if status == 1.0 && passes(entries) {
-                (count, sum) = (count + 1, sum + entries[0]);
-            }
-        }
-    }
-    Ok((count, sum))
 }

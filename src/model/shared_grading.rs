@@ -1,4 +1,4 @@
-//! A mesh made for one wave: elements spread evenly in the integral of a density.
+//! The density of elements of the mesh that all models share when the noise is truncated.
 //!
 //! The numbers in the density were tuned for the least work on random waves at Re_tau from 180 to
 //! 1e6. They affect only the cost, since the error estimate decides when a mesh is fine enough.
@@ -6,6 +6,7 @@
 use std::f64::consts::TAU;
 
 use crate::flow::{Flow, Statistics, Wave};
+use crate::galerkin::Grading;
 
 /// The stochastic modes that the mesh must hold.
 #[derive(Clone, Copy)]
@@ -15,62 +16,28 @@ pub struct StochasticModes {
     pub tau: f64,
 }
 
-/// The running integral of the density of elements, from the wall to the centre.
-pub struct Grading {
-    distance: Vec<f64>,
-    integral: Vec<f64>,
-    /// Whether the wave is shorter than its critical layer's distance from the wall.
-    pub is_short_and_detached: bool,
-}
-
-impl Grading {
-    /// `None` if the wave's scales are beyond double precision.
-    pub fn new(flow: &Flow, wave: Wave, stochastic: Option<StochasticModes>) -> Option<Self> {
-        let layers = Layers::new(flow, wave, stochastic.map_or(0.0, |modes| modes.tau));
-        if !(layers.wall > 1e-12 && layers.thickness > 1e-12 && wave.k_squared() > 1e-24) {
-            return None;
-        }
-        let (mut distance, mut density) = (vec![0.0], vec![]);
-        let mut d = 0.0;
-        while d < 1.0 {
-            density.push(layers.density(d));
-            d = (d + 0.25 / density[density.len() - 1]).min(1.0);
-            distance.push(d);
-        }
-        let is_short_and_detached = wave.k_squared().sqrt() * layers.critical > TAU;
-        if let Some(modes) = stochastic {
-            let (wanted, flatness) = stochastic_density(flow, wave, modes, &distance);
-            // Such a wave has no dominant mode, and will be flagged whatever its mesh.
-            let thinning = if is_short_and_detached && flatness > 0.75 { 0.5 } else { 1.0 };
-            for (density, wanted) in density.iter_mut().zip(wanted) {
-                *density = thinning * soft_maximum(*density, wanted);
-            }
-        }
-        let mut integral = vec![0.0];
-        for (i, density) in density.iter().enumerate() {
-            integral.push(integral[i] + density * (distance[i + 1] - distance[i]));
-        }
-        Some(Self { distance, integral, is_short_and_detached })
+/// The grading, and whether the wave is shorter than its critical layer's distance from the wall.
+/// `None` if the wave's scales are beyond double precision.
+pub fn shared_grading(
+    flow: &Flow,
+    wave: Wave,
+    stochastic: Option<StochasticModes>,
+) -> Option<(Grading, bool)> {
+    let layers = Layers::new(flow, wave, stochastic.map_or(0.0, |modes| modes.tau));
+    if !(layers.wall > 1e-12 && layers.thickness > 1e-12 && wave.k_squared() > 1e-24) {
+        return None;
     }
-
-    /// The number of elements at unit density.
-    pub fn total(&self) -> f64 {
-        self.integral[self.integral.len() - 1]
+    let (distance, mut density) = Grading::sample(|d| layers.density(d));
+    let is_short_and_detached = wave.k_squared().sqrt() * layers.critical > TAU;
+    if let Some(modes) = stochastic {
+        let (wanted, flatness) = stochastic_density(flow, wave, modes, &distance);
+        // Such a wave has no dominant mode, and often no fixed point to refine for.
+        let thinning = if is_short_and_detached && flatness > 0.75 { 0.5 } else { 1.0 };
+        for (density, wanted) in density.iter_mut().zip(wanted) {
+            *density = thinning * soft_maximum(*density, wanted);
+        }
     }
-
-    /// The ends of this many elements, from 0 to 1.
-    pub fn breaks(&self, elements: usize) -> Vec<f64> {
-        let mut i = 0;
-        let at = |j: usize| {
-            let target = self.total() * j as f64 / elements as f64;
-            while self.integral[i + 1] < target {
-                i += 1;
-            }
-            let share = (target - self.integral[i]) / (self.integral[i + 1] - self.integral[i]);
-            self.distance[i] + share * (self.distance[i + 1] - self.distance[i])
-        };
-        (0..elements).map(at).chain([1.0]).collect()
-    }
+    Some((Grading::new((distance, density)), is_short_and_detached))
 }
 
 fn soft_maximum(a: f64, b: f64) -> f64 {

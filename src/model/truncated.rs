@@ -1,4 +1,4 @@
-//! SLM and FSLM. With `P` made of eigenpairs 2 to `N_sigma + 1` of the previous iterate, the
+//! SLM and FSLM with a truncated noise. With `P` made of eigenpairs 2 to `N_sigma + 1` of the previous iterate, the
 //! cross-spectral density of the response is
 //!
 //! ```text
@@ -8,33 +8,16 @@
 //! FSLM is the fixed point, started from the molecular resolvent. SLM leaves out `Q`. Everything
 //! here is for a forcing of unit peak amplitude; the caller scales it.
 
-use super::operators::Operators;
-use super::resolvent::{Energy, Resolvent};
+use super::meshes::Energy;
+use super::operators::Dynamics;
+use super::resolvent::Resolvent;
 use super::{Criterion, Settings};
 use crate::linalg::{
-    BlockBand, BlockLu, Eigenpairs, Hermitian, Matrix, Op, leading_eigenpairs,
-    leading_eigenpairs_of_factor,
+    Eigenpairs, Hermitian, Matrix, Row, leading_eigenpairs, leading_eigenpairs_of_factor,
 };
 
 /// No mode dominates if the second eigenvalue is above this share of the first.
 pub const DOMINANCE_LIMIT: f64 = 0.95;
-
-/// `A~`, `N` and `Q` on one mesh.
-pub struct Dynamics {
-    pub lu: BlockLu,
-    pub noise_input: BlockBand,
-    pub forcing: BlockBand,
-}
-
-impl Dynamics {
-    pub fn new(operators: &Operators) -> Self {
-        Self {
-            lu: operators.stochastic().factorise(),
-            noise_input: operators.noise_input(),
-            forcing: operators.forcing_covariance(),
-        }
-    }
-}
 
 /// One step of the iteration in energy coordinates: `S = forced + B P B^H`.
 pub struct Step<'a> {
@@ -45,20 +28,18 @@ pub struct Step<'a> {
 }
 
 pub struct Iteration {
+    pub csd: Hermitian,
     pub pairs: Eigenpairs,
+    /// The iterate before the last.
+    previous: Eigenpairs,
     pub history: Vec<f64>,
     pub converged: bool,
 }
 
 impl<'a> Step<'a> {
     pub fn new(dynamics: &Dynamics, energy: &Energy, settings: &'a Settings) -> Self {
-        let adjoint = dynamics.lu.solve(Op::Adjoint, energy.transposed.clone());
-        let noise = dynamics.noise_input.times(Op::Adjoint, &adjoint);
-        Self {
-            settings,
-            forced: Hermitian::product(&adjoint, &dynamics.forcing.times(Op::Plain, &adjoint)),
-            noise_transfer: energy.factor.solve(Op::Adjoint, noise),
-        }
+        let (forced, noise_transfer) = dynamics.in_energy(&energy.factor, &energy.transposed);
+        Self { settings, forced, noise_transfer }
     }
 
     pub fn iterate(&self, resolvent: &Resolvent) -> Option<Iteration> {
@@ -77,8 +58,8 @@ impl<'a> Step<'a> {
             let converged = measure < settings.tolerance;
             if converged || history.len() == settings.max_iterations || is_cycling(&pairs, &history)
             {
-                let pairs = leading_eigenpairs(&csd, settings.pairs_for_estimate())?;
-                return Some(Iteration { pairs, history, converged });
+                let last = leading_eigenpairs(&csd, settings.pairs_for_estimate())?;
+                return Some(Iteration { csd, pairs: last, previous: pairs, history, converged });
             }
             pairs = leading_eigenpairs(&csd, settings.pairs_for_noise())?;
             previous = csd;
@@ -88,6 +69,42 @@ impl<'a> Step<'a> {
     /// The eigenpairs of `B P B^H`.
     pub fn slm(&self, noise: &Eigenpairs) -> Option<Eigenpairs> {
         leading_eigenpairs_of_factor(&self.noise_response(noise), self.settings.pairs_wanted())
+    }
+
+    /// The trace of `B P B^H`.
+    pub fn slm_trace(&self, noise: &Eigenpairs) -> f64 {
+        let response = self.noise_response(noise);
+        response.column_dots(&response).iter().sum()
+    }
+
+    /// What further iteration would change of the energy in a leading mode, as a share of it. The
+    /// next change is taken to shrink as the last few did.
+    pub fn iteration_error(&self, iteration: &Iteration, mode: &Eigenpairs) -> f64 {
+        let sensitivity = self.sensitivity(mode);
+        let change = self.fed(&iteration.pairs, &sensitivity, 1)
+            - self.fed(&iteration.previous, &sensitivity, 1);
+        let ratios = iteration.history.windows(2).rev().take(2).map(|pair| pair[1] / pair[0]);
+        2.0 * change.abs() / mode.values[0] / (1.0 - ratios.fold(0.5, f64::max).min(0.95))
+    }
+
+    /// What the modes of `csd` that the noise leaves out would add to that energy in one step.
+    pub fn truncation_error(&self, csd: &Hermitian, noise: &Eigenpairs, mode: &Eigenpairs) -> f64 {
+        let sensitivity = self.sensitivity(mode);
+        let all = sensitivity.times(&csd.full()).dot(&sensitivity).re;
+        (all - self.fed(noise, &sensitivity, 0)).max(0.0) / mode.values[0]
+    }
+
+    /// `phi^H B`, for a leading mode `phi`.
+    fn sensitivity(&self, mode: &Eigenpairs) -> Row {
+        Row::of_column(&mode.vectors, 0).times(&self.noise_transfer.adjoint())
+    }
+
+    /// The energy that the modes from `first` to the end of the noise put into such a mode.
+    fn fed(&self, noise: &Eigenpairs, sensitivity: &Row, first: usize) -> f64 {
+        let shares = sensitivity.times(&noise.vectors);
+        (first..=self.settings.noise_modes)
+            .map(|j| noise.values[j] * shares.get(j).norm_sqr())
+            .sum()
     }
 
     /// `(B Z)^H`, where `P = Z Z^H`.

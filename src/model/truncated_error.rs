@@ -1,50 +1,11 @@
-//! A-posteriori estimates of the mesh error: how far each result would move if every element were
-//! halved. They take only banded solves on the finer mesh, for the modes already found.
+//! The mesh error of SLM and FSLM with a truncated noise.
 
-use super::operators::{Operators, Problem};
-use super::resolvent::{Energy, Resolvent};
-use super::stochastic::Dynamics;
-use crate::galerkin::{Bisection, Space};
+use super::meshes::Meshes;
+use super::operators::{Dynamics, Operators};
 use crate::linalg::{BlockLu, Eigenpairs, Matrix, Op};
 
 /// How many times a change in the noise is fed back through the iteration.
 const FEEDBACK_STEPS: usize = 4;
-
-/// The mesh of a solution, and the finer one that checks it.
-pub struct Meshes<'a> {
-    pub coarse: Operators<'a>,
-    pub energy: Energy,
-    pub fine: Operators<'a>,
-    bisection: Bisection,
-}
-
-impl<'a> Meshes<'a> {
-    pub fn new(problem: Problem<'a>, space: Space) -> Self {
-        let bisection = Bisection::new(&space);
-        let (coarse, fine) =
-            (Operators::new(problem, space), Operators::new(problem, bisection.space.clone()));
-        Self { energy: Energy::new(&coarse.mass), coarse, fine, bisection }
-    }
-}
-
-/// The relative change in the first gain, from one step of the power iteration with the finer
-/// mesh's `lu`. Every computed mode takes the step, in case another overtakes the first.
-pub fn gain_error(meshes: &Meshes, resolvent: &Resolvent, lu: &BlockLu) -> f64 {
-    let (fine, responses) = (&meshes.fine, meshes.bisection.prolong(&resolvent.responses));
-    let forcing = lu.solve(Op::Adjoint, fine.weigh(&responses));
-    let load = fine.weigh(&forcing);
-    let forcing_energy = forcing.column_dots(&load);
-    let responses = lu.solve(Op::Plain, load);
-    let response_energy = responses.column_dots(&fine.weigh(&responses));
-    let values = &resolvent.pairs.values[..forcing_energy.len()];
-    // The flatter the spectrum, the less of the way one step goes.
-    let steps = 1.0 / (1.0 - values[values.len() - 1] / values[0]);
-    let change = |j: usize| {
-        let (half_step, step) = (forcing_energy[j], response_energy[j] / forcing_energy[j]);
-        (half_step - values[j]).abs() + (step - half_step).abs() * steps - (values[0] - values[j])
-    };
-    0.5 * (1..values.len()).map(change).fold(change(0), f64::max) / values[0]
-}
 
 /// Where the noise comes from.
 #[derive(Clone, Copy)]

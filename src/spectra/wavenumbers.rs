@@ -1,0 +1,82 @@
+//! Axes of wavenumbers that cover the energy, and integrals along any axis from zero to infinity.
+
+/// The first streamwise and spanwise wavenumbers at an accuracy of 1%. The density is flat below them.
+const FIRST: [f64; 2] = [0.02, 0.08];
+
+/// Geometric axes of alpha and beta, out to three over the Kolmogorov length at the lowest height.
+pub fn covering(re_tau: f64, lowest_y_plus: f64, accuracy: f64) -> [Vec<f64>; 2] {
+    let (strictness, kolmogorov_plus) =
+        ((1e-2 / accuracy).max(1.0), (0.4 * lowest_y_plus).sqrt().sqrt().max(1.5));
+    let step = 0.4 / (1.0 + 0.2 * libm::log(strictness));
+    FIRST.map(|first| {
+        let (first, last) = (
+            first / libm::cbrt(strictness),
+            3.0 * re_tau / kolmogorov_plus * strictness.sqrt().sqrt(),
+        );
+        let count = (libm::log(last / first) / step).ceil().max(8.0) as usize;
+        (0..=count).map(|j| first * libm::exp(step * j as f64)).collect()
+    })
+}
+
+/// Weights for an ascending axis, with the density taken as flat below it and zero above it. The
+/// rule is the trapezoidal one: in the logarithm if the axis is geometric, where it converges fast.
+pub fn weights(axis: &[f64]) -> Vec<f64> {
+    let last = axis.len() - 1;
+    let step = if last > 1 && axis[0] > 0.0 { libm::log(axis[1] / axis[0]) } else { f64::NAN };
+    if last > 1
+        && axis.windows(2).all(|pair| (libm::log(pair[1] / pair[0]) / step - 1.0).abs() < 1e-3)
+    {
+        let weight =
+            |(i, k): (usize, &f64)| k * step / if i == 0 { -libm::expm1(-step) } else { 1.0 };
+        return axis.iter().enumerate().map(weight).collect();
+    }
+    let edge = |i: usize| if i == 0 { 0.0 } else { 0.5 * (axis[i - 1] + axis[i.min(last)]) };
+    (0..=last).map(|i| edge(i + 1) - edge(i)).collect()
+}
+
+/// The estimated error of the integral of a positive density: its change if every other point is
+/// left out, and what could lie beyond each end.
+pub fn error(axis: &[f64], density: &[f64]) -> f64 {
+    let integral = |stride: usize| {
+        let axis: Vec<f64> = axis.iter().copied().step_by(stride).collect();
+        weights(&axis)
+            .iter()
+            .zip(density.iter().step_by(stride))
+            .map(|(weight, value)| weight * value)
+            .sum::<f64>()
+    };
+    let last = axis.len() - 1;
+    if last < 4 {
+        return f64::INFINITY;
+    }
+    let below = axis[0] * (density[0] - density[1]).abs() / (axis[1] / axis[0] - 1.0).min(1.0);
+    let decay =
+        libm::log(density[last - 1] / density[last]) / libm::log(axis[last] / axis[last - 1]);
+    let above = axis[last] * density[last] / (decay - 1.0).max(0.1);
+    // Halving the step takes at least three quarters off the error.
+    (integral(1) - integral(2)).abs() / 3.0 + below + above
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integrals_are_within_their_estimated_error() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let scale = 0.5 + 20.0 * rng.f64();
+            let even: Vec<f64> = (0..rng.usize(20..200)).map(|j| j as f64 * 0.2 * scale).collect();
+            for (axis, most) in [(&covering(1000.0, 15.0, 1e-2)[0], 1e-3), (&even, 0.1)] {
+                let density: Vec<f64> =
+                    axis.iter().map(|k| (1.0 + (k / scale).powi(2)).powi(-2)).collect();
+                let found: f64 = weights(axis).iter().zip(&density).map(|(a, b)| a * b).sum();
+                let exact = std::f64::consts::FRAC_PI_4 * scale;
+                assert!(
+                    (found - exact).abs() <= 2.0 * error(axis, &density)
+                        && error(axis, &density) < most * exact
+                );
+            }
+        }
+    }
+}

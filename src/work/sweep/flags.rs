@@ -1,0 +1,218 @@
+//! What is doubtful in a sweep's result: why waves were flagged, by how much, and what to do.
+
+use super::fields::{Field, Own};
+use crate::config::run::Config;
+use crate::dataset::{Results, SourceExt};
+use crate::error::Result;
+use crate::model::{DOMINANCE_LIMIT, Model, Settings, TOTAL_ACCURACY, has_no_dominant_mode};
+use crate::words::count;
+
+/// Past these values of `sampling_error`, sampled shapes and splines are not faithful.
+pub const SAMPLING_LIMITS: [f64; 2] = [0.01, 1e-4];
+/// The modes left out of the noise matter if they would add this share to SLM, or to FSLM.
+const TRUNCATION_LIMITS: [(Model, f64); 2] = [(Model::Fslm, 0.01), (Model::Slm, 0.1)];
+
+/// Some waves, and the one with the largest measure.
+#[derive(Clone, Copy, Default)]
+struct Group {
+    waves: usize,
+    most: f64,
+    worst: usize,
+}
+
+impl Group {
+    fn add(&mut self, wave: usize, measure: f64) {
+        if self.waves == 0 || measure > self.most {
+            (self.most, self.worst) = (measure, wave);
+        }
+        self.waves += 1;
+    }
+}
+
+#[derive(Default)]
+pub struct Flags {
+    /// Each with its worst wave.
+    pub reasons: Vec<(String, usize)>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+fn first(entries: &[f64]) -> f64 {
+    entries.first().copied().unwrap_or(f64::NAN)
+}
+
+/// A model's own status and error, or the wave's in a file that has no others.
+fn own_or_shared(file: &Results, model: Model) -> [String; 2] {
+    match file.source.has(&Own::Status.name(model)) {
+        true => [Own::Status.name(model), Own::ErrorEstimate.name(model)],
+        false => [Field::Status.name(), Field::ErrorEstimate.name()],
+    }
+}
+
+impl Flags {
+    pub fn of(file: &Results) -> Result<Self> {
+        let config =
+            file.source.text("configuration").and_then(|text| toml::from_str::<Config>(&text).ok());
+        let (settings, mut flags) = (config.unwrap_or_default().settings(), Self::default());
+        let has_own = settings.run.iter().all(|&model| file.source.has(&Own::Status.name(model)));
+        for &model in
+            &settings.run[if has_own { 0 } else { settings.run.len().saturating_sub(1) }..]
+        {
+            flags.explain(
+                file,
+                &settings,
+                model,
+                if has_own { model.name() } else { "some model" },
+            )?;
+        }
+        flags.iteration(file, &settings)?;
+        flags.truncation(file, &settings)?;
+        flags.shapes(file)?;
+        Ok(flags)
+    }
+
+    fn explain(
+        &mut self,
+        file: &Results,
+        settings: &Settings,
+        model: Model,
+        name: &str,
+    ) -> Result<()> {
+        let [status, error] = own_or_shared(file, model);
+        let allowed = settings.accuracy * if status == "status" { 1.0 } else { model.allowance() };
+        let (values, total) = (Own::Values.name(Model::Fslm), Own::TotalError.name(model));
+        let [mut trading, mut slow, mut coarse, mut tail, mut failed] = [Group::default(); 5];
+        let names = ["status", &status, &error, &total, &values, &Field::Convergence.name()];
+        file.scan(names, |wave, [done, status, error, total, values, history]| {
+            let measure =
+                || history.iter().copied().rfind(|measure| !measure.is_nan()).unwrap_or(f64::NAN);
+            match if done == [0.0] { 0 } else { first(status) as u8 } {
+                2 if has_no_dominant_mode(values) => trading.add(wave, measure()),
+                2 => slow.add(wave, measure()),
+                3 if first(error) <= allowed && !total.is_empty() => tail.add(wave, first(total)),
+                3 => coarse.add(wave, first(error)),
+                4 => failed.add(wave, 0.0),
+                _ => {}
+            }
+        })?;
+        let Settings { tolerance, max_iterations, .. } = *settings;
+        let unsettled = |group: Group| {
+            format!(
+                "has not converged, and still changes by up to {:.1e} against a tolerance of {tolerance:.1e}",
+                group.most
+            )
+        };
+        let reasons = [
+            (trading, format!("{}. No mode dominates, and the first two trade places for ever: leave these waves out, or raise model.tolerance", unsettled(trading))),
+            (slow, format!("{}: raise model.max_iterations from {max_iterations}, or raise model.tolerance", unsettled(slow))),
+            (coarse, format!(
+                "is under-resolved on the finest mesh, by up to {:.1e} against the {allowed:.1e} allowed: leave these waves out, or raise model.accuracy{}",
+                coarse.most,
+                if settings.keeps_all_noise() || !model.is_stochastic() { "" } else { ", or set noise_modes = \"all\"" }
+            )),
+            (tail, format!("has a total that is uncertain by up to {:.1e} against the {TOTAL_ACCURACY} allowed: use its values alone", tail.most)),
+            (failed, "has failed, since the wave's scales are beyond double precision: check the wave's units".into()),
+        ];
+        let found = reasons.into_iter().filter(|(group, _)| group.waves > 0);
+        self.reasons.extend(found.map(|(group, reason)| {
+            (format!("In {}, {name} {reason}", count(group.waves, "wave")), group.worst)
+        }));
+        Ok(())
+    }
+
+    /// The waves in which a model is ok, and whose entries in a variable have a `measure`.
+    fn among_ok(
+        file: &Results,
+        model: Model,
+        name: &str,
+        measure: impl Fn(&[f64]) -> Option<f64>,
+    ) -> Result<Group> {
+        let mut group = Group::default();
+        file.scan(
+            ["status", &own_or_shared(file, model)[0], name],
+            |wave, [done, status, entries]| {
+                if let Some(measure) = measure(entries).filter(|_| done != [0.0] && status == [1.0])
+                {
+                    group.add(wave, measure);
+                }
+            },
+        )?;
+        Ok(group)
+    }
+
+    fn iteration(&mut self, file: &Results, settings: &Settings) -> Result<()> {
+        for model in [Model::Slm, Model::Fslm] {
+            let is_large = |error: &[f64]| {
+                Some(first(error)).filter(|error| *error > settings.accuracy * model.allowance())
+            };
+            let (name, remedy) = (
+                Own::IterationError.name(model),
+                if settings.keeps_all_noise() {
+                    "as modes trade places"
+                } else {
+                    "unless model.tolerance is lowered"
+                },
+            );
+            if let Group { waves: waves @ 1.., most, .. } =
+                Self::among_ok(file, model, &name, is_large)?
+            {
+                let waves = count(waves, "ok wave");
+                self.notes.push(format!("In {waves}, stopping leaves more than the mesh's error in {}, up to {most:.1e}, {remedy} (see {name})", model.name()));
+            }
+        }
+        if !file.source.has(&Own::Parity.name(Model::Fslm)) {
+            let is_flat = |values: &[f64]| has_no_dominant_mode(values).then_some(0.0);
+            if let Group { waves: waves @ 1.., .. } =
+                Self::among_ok(file, Model::Fslm, &Own::Values.name(Model::Fslm), is_flat)?
+            {
+                self.warnings.push(format!(
+                    "in {} the second FSLM eigenvalue is over {DOMINANCE_LIMIT} of the first, so the leading mode does not stand for the wave",
+                    count(waves, "ok wave")
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn truncation(&mut self, file: &Results, settings: &Settings) -> Result<()> {
+        let mut parts = vec![];
+        for (model, limit) in TRUNCATION_LIMITS {
+            let matters = |share: &[f64]| Some(first(share)).filter(|share| *share > limit);
+            if let Group { waves: waves @ 1.., most, .. } =
+                Self::among_ok(file, model, &Own::TruncationError.name(model), matters)?
+            {
+                parts.push(format!(
+                    "{} in {}, by {:.0}% or more in the worst",
+                    model.name(),
+                    count(waves, "ok wave"),
+                    100.0 * most
+                ));
+            }
+        }
+        if !parts.is_empty() {
+            let (kept, parts) = (count(settings.noise_modes, "noise mode"), parts.join(", and "));
+            self.warnings.push(format!(
+                "with {kept}, those left out would raise {parts}; set model.noise_modes = \"all\""
+            ));
+        }
+        Ok(())
+    }
+
+    fn shapes(&mut self, file: &Results) -> Result<()> {
+        let (is_spline, mut coarse) = (file.source.has("knot"), 0);
+        file.scan(["status", &Field::SamplingError.name()], |_, [status, error]| {
+            coarse += usize::from(
+                status == [1.0] && first(error) > SAMPLING_LIMITS[usize::from(is_spline)],
+            );
+        })?;
+        let (problem, key) = if is_spline {
+            ("the splines have too little room for", "coefficients")
+        } else {
+            ("ny is too coarse to draw", "ny")
+        };
+        self.warnings.extend((coarse > 0).then(|| {
+            format!("{problem} the modes of {} (see sampling_error); raise output.{key}. Gains and eigenvalues do not depend on it", count(coarse, "ok wave"))
+        }));
+        Ok(())
+    }
+}

@@ -1,0 +1,181 @@
+//! What a sweep takes from SPOD: the first eigenvalue of each wave, and modes to compare with.
+
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::document::Document;
+use crate::config::grid::Grid;
+use crate::config::run::SpodKeys;
+use crate::dataset::spod_file::SpodFile;
+use crate::dataset::{Open, is_hdf5};
+use crate::error::{Error, Result};
+use crate::flow::{Parity, Wave};
+use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
+use crate::table::text;
+use crate::words::{count, number};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpodInput {
+    pub path: PathBuf,
+    pub checksum: String,
+    /// A text table does not say.
+    pub parity: Option<Parity>,
+    pub eigenvalues: Eigenvalues,
+    pub has_modes: bool,
+}
+
+/// The first eigenvalue of a wave that no file covers.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum StandIn {
+    Given(f64),
+    /// The local model's, times the spacings of alpha and of beta in a periodic box.
+    Local(f64),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spod {
+    /// None, one, or one of even parity and one of odd.
+    pub inputs: Vec<SpodInput>,
+    pub stand_in: Option<StandIn>,
+}
+
+impl SpodInput {
+    fn load(path: &Path, open: Open, parities: &[Parity], re_tau: f64) -> Result<Self> {
+        if !is_hdf5(path)? {
+            let (eigenvalues, checksum) = Eigenvalues::read_table(path)?;
+            return Ok(Self {
+                path: path.into(),
+                checksum,
+                parity: None,
+                eigenvalues,
+                has_modes: false,
+            });
+        }
+        let file = SpodFile::new(open(path)?)?;
+        let (parity, eigenvalues) = (file.check_matches(parities, re_tau)?, file.eigenvalues()?);
+        let modes = file.modes()?;
+        if let Some(modes) = &modes {
+            modes.check(&eigenvalues, parity)?.inspect(|warning| log::warn!("{warning}"));
+        }
+        Ok(Self {
+            path: path.into(),
+            checksum: text::checksum(path)?,
+            parity: Some(parity),
+            eigenvalues,
+            has_modes: modes.is_some(),
+        })
+    }
+
+    /// If no wave is at the wavenumbers of a mode: the nearest miss, with the remedy.
+    pub fn mismatch(&self, grid: &Grid, re_tau: f64) -> Option<String> {
+        let Eigenvalues::Grid { axes, .. } = &self.eigenvalues else { return None };
+        let stride = grid.shape().get(2).copied().unwrap_or(1);
+        let mut best = (f64::INFINITY, [0.0; 2], [0.0; 2]);
+        for Wave { alpha, beta, .. } in (0..grid.len()).step_by(stride).map(|i| grid.wave(i)) {
+            let stored = [axes[0][nearest(&axes[0], alpha)], axes[1][nearest(&axes[1], beta)]];
+            if matches(stored[0], alpha) && matches(stored[1], beta) {
+                return None;
+            }
+            let miss =
+                |stored: f64, own: f64| (stored - own).abs() / (stored.abs() + own.abs() + 1e-12);
+            let miss = miss(stored[0], alpha) + miss(stored[1], beta);
+            best = if miss < best.0 { (miss, stored, [alpha, beta]) } else { best };
+        }
+        let ([alpha, beta], [x, z], [own_alpha, own_beta]) =
+            (best.1.map(number), best.1.map(|k| number(TAU * re_tau / k)), best.2.map(number));
+        Some(format!(
+            "no wave is within 1% of the wavenumbers of a SPOD mode. The nearest pair is alpha = {alpha}, beta = {beta} \
+             (lambda_x+ = {x}, lambda_z+ = {z}), beside the grid's {own_alpha}, {own_beta}; use it, or grid.from_spod = true"
+        ))
+    }
+}
+
+impl Spod {
+    pub fn load(
+        document: &Document,
+        keys: &SpodKeys,
+        open: Open,
+        parities: &[Parity],
+        re_tau: f64,
+    ) -> Result<Self> {
+        let is_positive = |value: f64| value.is_normal() && value > 0.0;
+        let stand_in = match (keys.eigenvalue, keys.periods) {
+            (Some(_), Some(_)) => {
+                return Err(
+                    document.error("spod.box", "and spod.eigenvalue are both given; keep one")
+                );
+            }
+            (Some(value), _) if !is_positive(value) => {
+                return Err(document.error(
+                    "spod.eigenvalue",
+                    format!("is {value}; it must be a positive number"),
+                ));
+            }
+            (_, Some(periods)) if !periods.into_iter().all(is_positive) => {
+                return Err(document.error(
+                    "spod.box",
+                    "must be the box's length and width in half-heights, both positive",
+                ));
+            }
+            (_, Some([length, width])) => Some(StandIn::Local(TAU / length * TAU / width)),
+            (value, None) => value.or(keys.file.is_empty().then_some(1.0)).map(StandIn::Given),
+        };
+        let inputs = keys.file.iter().map(|path| SpodInput::load(path, open, parities, re_tau));
+        let mut inputs = inputs.collect::<Result<Vec<_>>>()?;
+        inputs.sort_by_key(|input| input.parity == Some(Parity::Odd));
+        let own: Vec<_> = inputs.iter().map(|input| input.parity).collect();
+        if own.len() > 1 && own != [Some(Parity::Even), Some(Parity::Odd)] {
+            return Err(document.error(
+                "spod.file",
+                "takes one file, or with parity = \"both\" one SPOD file of each parity",
+            ));
+        }
+        Ok(Self { inputs, stand_in })
+    }
+
+    pub fn compares(&self) -> bool {
+        self.inputs.iter().any(|input| input.has_modes)
+    }
+
+    /// The eigenvalue that the files give. A lone file serves both parities.
+    pub fn eigenvalue(&self, wave: Wave, parity: Parity) -> Option<f64> {
+        let own = self.inputs.iter().find(|input| input.parity == Some(parity));
+        own.or(self.inputs.first())?.eigenvalues.at(wave)
+    }
+
+    /// Refuses waves that a file does not cover, or warns of them if they have a stand-in.
+    pub fn check_coverage(&self, grid: &Grid) -> Result<()> {
+        for SpodInput { path, eigenvalues, has_modes, .. } in &self.inputs {
+            let is_outside = |wave: &Wave| wave.k_squared() > 0.0 && !eigenvalues.covers(*wave);
+            let mut outside = (0..grid.len()).map(|i| grid.wave(i)).filter(is_outside);
+            let Some(Wave { alpha, beta, omega }) = outside.next() else { continue };
+            let problem = format!(
+                "does not cover the wave alpha = {alpha:.5}, beta = {beta:.5}, omega = {omega:.5}: it has {}",
+                eigenvalues.coverage()
+            );
+            let source = match self.stand_in {
+                Some(StandIn::Given(_)) => "spod.eigenvalue",
+                Some(StandIn::Local(_)) => "the local model's eigenvalue",
+                None => {
+                    let remedy =
+                        "Narrow the grid, or set spod.eigenvalue or spod.box for the waves outside";
+                    return Err(Error::in_file(path, format!("{problem}. {remedy}")));
+                }
+            };
+            let comparison = if *has_modes {
+                ", and any collinearity that they have is at another frequency (see spod_omega)"
+            } else {
+                ""
+            };
+            log::warn!(
+                "{}: {problem}. {} of {} take {source}{comparison}",
+                path.display(),
+                1 + outside.count(),
+                count(grid.len(), "wave")
+            );
+        }
+        Ok(())
+    }
+}
