@@ -81,13 +81,19 @@ make_environment() {
     exit 1
 }
 
-# Installs the plotting package into .venv, with the extras in $1: "" or "[test]".
+# Builds the Python package into .venv if it is out of date, with the extras in $1: "" or "[test]".
 install_python() {
     local stamp=".venv/installed$1"
     make_environment
-    [[ $stamp -nt scripts/pyproject.toml ]] && return
-    .venv/bin/python -m pip install --quiet --editable "./scripts$1"
-    touch "$stamp"
+    if [[ -f $stamp && -x .venv/bin/fslm-field && -f python/fslm/_core.abi3.so ]]; then
+        [[ -n $(find src Cargo.toml Cargo.lock pyproject.toml -newer "$stamp" -print -quit) ]] || return 0
+    fi
+    echo "Building the Python package"
+    # The figures were once a package of their own, with a command of the same name.
+    .venv/bin/python -m pip uninstall --quiet --yes fslm-plot 2>/dev/null
+    .venv/bin/python -m pip install --quiet 'maturin>=1.9.4,<2'
+    CARGO_TARGET_DIR=$PWD/target .venv/bin/python -m pip install --quiet --no-build-isolation --editable ".$1"
+    touch "$stamp" .venv/installed
 }
 
 cargo build --release --locked --target-dir target

@@ -39,6 +39,8 @@ mod linalg;
 mod model;
 #[cfg(feature = "program")]
 mod parallel;
+#[cfg(feature = "python")]
+mod python;
 mod spectra;
 mod spod;
 #[cfg(feature = "program")]

@@ -107,12 +107,10 @@ fn reduce<C: Campaign>(campaign: &C, origin: &Origin) -> Result<()> {
     if !results.source.reals(&last.name, &[])?.contains(&0.0) {
         return Ok(());
     }
-    let mut variables = vec![];
-    for (variable, numbers) in layout.reductions.iter().zip(campaign.reduce(&results)?) {
-        let mut bytes = vec![];
-        variable.element.encode(&numbers, &mut bytes);
-        variables.push((variable.name.as_str(), bytes));
-    }
+    let reductions = layout.reductions.iter().zip(campaign.reduce(&results)?);
+    let variables: Vec<_> = reductions
+        .map(|(variable, numbers)| (variable.name.as_str(), variable.element.encoded(&numbers)))
+        .collect();
     drop(reader);
     store::fill(&origin.output, &variables).writing(&origin.output)
 }

@@ -157,7 +157,7 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 /// The choices, and the one that was probably meant.
-fn advice(given: &str, known: &[&str]) -> String {
+pub fn advice(given: &str, known: &[&str]) -> String {
     let usual = ALIASES.iter().find(|(aliases, name)| {
         known.contains(name) && aliases.split(' ').any(|alias| alias == given)
     });

@@ -41,7 +41,7 @@ pub enum Mean {
 }
 
 /// A flow, and where it came from.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct LoadedFlow {
     pub flow: Flow,
     /// With the paths absolute.

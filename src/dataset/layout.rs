@@ -65,6 +65,12 @@ impl Element {
         }
     }
 
+    pub fn encoded(self, numbers: &[f64]) -> Vec<u8> {
+        let mut bytes = vec![];
+        self.encode(numbers, &mut bytes);
+        bytes
+    }
+
     /// Appends NaN, or zero for an integer, until `bytes` has this length.
     pub fn pad(self, bytes: &mut Vec<u8>, length: usize) {
         while bytes.len() < length {
@@ -121,13 +127,10 @@ impl<'a> Constant<'a> {
 
     /// A range of its elements.
     pub fn bytes(&self, range: Range<usize>) -> Vec<u8> {
-        let (element, mut bytes) = (self.variable.element, vec![]);
-        let each = if let Element::Text(width) = element { width } else { 1 };
-        element.encode(
-            &(range.start * each..range.end * each).map(&self.value).collect::<Vec<f64>>(),
-            &mut bytes,
-        );
-        bytes
+        let each = if let Element::Text(width) = self.variable.element { width } else { 1 };
+        self.variable
+            .element
+            .encoded(&(range.start * each..range.end * each).map(&self.value).collect::<Vec<f64>>())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Labelled arrays, whether in a file or in memory.
 
-mod layout;
+pub mod layout;
 mod records;
 mod results;
 pub mod shape;

@@ -16,8 +16,10 @@ pub trait Source: Send + Sync {
     fn number(&self, name: &str) -> Option<f64>;
     /// A root attribute that is a string of any kind.
     fn text(&self, name: &str) -> Option<String>;
-    /// A variable of strings.
-    fn texts(&self, name: &str) -> Option<Vec<String>>;
+    /// A variable of strings. They only adorn the program's summary.
+    fn texts(&self, _name: &str) -> Option<Vec<String>> {
+        None
+    }
     /// `None` if there is no such variable.
     fn shape(&self, name: &str) -> Option<Vec<usize>>;
     /// A box of a variable. It spans the axes that `ranges` leaves out.

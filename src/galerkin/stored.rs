@@ -4,7 +4,6 @@ use super::basis::DEGREE;
 use super::forms::{Assembler, Term};
 use super::mode::Mode;
 use super::space::Space;
-use crate::flow::{Parity, Wave};
 use crate::linalg::{C64, Matrix};
 
 /// A spline has this many more knots than coefficients.
@@ -26,9 +25,10 @@ impl Mode {
     }
 
     /// From `knots` and those three, which may be padded. `None` if they are no spline.
+    #[cfg(feature = "python")]
     pub(crate) fn from_spline(
-        wave: Wave,
-        parity: Parity,
+        wave: crate::flow::Wave,
+        parity: crate::flow::Parity,
         knots: &[f64],
         fields: [&[C64]; 3],
     ) -> Option<Self> {

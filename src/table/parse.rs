@@ -74,6 +74,22 @@ impl Table {
         Ok(tables)
     }
 
+    /// Columns of one length that are in no file. `name` stands for its path.
+    #[cfg(feature = "python")]
+    pub fn of_columns(name: &Path, columns: Vec<Vec<f64>>) -> Self {
+        Self {
+            path: name.into(),
+            checksum: String::new(),
+            heading: vec![],
+            notes: vec![],
+            lines: (1..=columns.first().map_or(0, Vec::len)).collect(),
+            cells_in_row: columns.len(),
+            columns,
+            fault: None,
+            separator: Separator::Blanks,
+        }
+    }
+
     pub fn check(&self) -> Result<()> {
         self.fault.clone().map_or(Ok(()), Err)
     }

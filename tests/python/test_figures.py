@@ -1,6 +1,5 @@
 import h5py
 import numpy as np
-
 from fslm_plot import maps
 from fslm_plot.cli import main
 from fslm_plot.result import Result, Shape

@@ -58,10 +58,34 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
             paths.len()
         )));
     }
-    let (mut notes, mut warnings, h) = (vec![], vec![], hints.half_height.unwrap_or(1.0));
     let blocks = |path: &PathBuf| Table::read_all(path, sheet::is_heading, true);
     let tables = paths.iter().map(blocks).collect::<Result<Vec<Vec<Table>>>>()?;
-    let (sheets, supposed) = identify(&tables, hints)?;
+    interpret(&tables, hints)
+}
+
+/// The same from columns with their names, as if they were one file.
+#[cfg(feature = "python")]
+pub fn from_columns(columns: Vec<(String, Vec<f64>)>, hints: &Hints) -> Result<Profile> {
+    let (names, columns): (Vec<String>, Vec<Vec<f64>>) = columns.into_iter().unzip();
+    if let Some((key, value)) = hints.bad_number() {
+        return Err(Error::Input(format!("{key} is {value}; it must be a positive number")));
+    } else if let Some(i) = columns.iter().position(|column| column.len() != columns[0].len()) {
+        let [length, first] = [i, 0].map(|i| columns[i].len());
+        return Err(Error::Input(format!(
+            "{} has {length} values, but {} has {first}; give arrays of one length",
+            names[i], names[0]
+        )));
+    }
+    interpret(
+        &[vec![Table::of_columns(Path::new("the arrays"), columns)]],
+        &Hints { columns: vec![names], ..hints.clone() },
+    )
+}
+
+/// From the tables of each file.
+fn interpret(tables: &[Vec<Table>], hints: &Hints) -> Result<Profile> {
+    let (mut notes, mut warnings, h) = (vec![], vec![], hints.half_height.unwrap_or(1.0));
+    let (sheets, supposed) = identify(tables, hints)?;
     let mut files = vec![];
     let allowed = hints.treat_as_channel;
     for mut sheet in sheets {
@@ -84,8 +108,11 @@ pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
         let placement = Placement::new(&sheet, h)?;
         files.push((sheet, placement));
     }
-    let all =
-        paths.iter().map(|path| path.display().to_string()).collect::<Vec<String>>().join(", ");
+    let all = tables
+        .iter()
+        .map(|file| file[0].path.display().to_string())
+        .collect::<Vec<String>>()
+        .join(", ");
     let in_all = |problem: String| Error::Input(format!("{all}: {problem}"));
     let Some((mean_sheet, mean_placement)) =
         files.iter().find(|file| file.0.column(Quantity::Mean).is_some())

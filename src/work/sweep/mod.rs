@@ -1,7 +1,7 @@
 //! The campaign of `fslm run` and `fslm.solve`: the models of each wave of a grid.
 
 mod fields;
-mod flags;
+pub mod flags;
 mod job;
 mod layout;
 mod record;

@@ -1,0 +1,42 @@
+"""Linear models of turbulent channel flow: the resolvents, SLM, FSLM and the local model.
+
+    import fslm
+
+    flow = fslm.Flow.built_in(1000)
+    data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, c_plus=10, noise_modes="all")
+    fslm.plot.sections(data).savefig("streak.png")
+
+Lengths are in half-heights and velocities in friction velocities, except under names that end in
+`_plus`, which are in wall units. Bad input raises `ValueError`, and anything doubtful draws a
+`FslmWarning`. How a profile was understood is logged under the name "fslm".
+"""
+
+from . import _core, plot
+from ._compute import solve, spectra
+from ._field import field
+from ._flow import Flow
+from ._measured import read_spectrum
+from ._messages import FslmWarning
+from ._open import open
+from ._resample import resample
+from ._vtk import write_vtk
+from ._waves import nearest
+
+__version__ = _core.VERSION
+LOCAL_CONSTANTS: dict[str, float] = dict(_core.LOCAL_CONSTANTS)
+"""The local model's constants, as they are unless `local` sets them."""
+
+__all__ = [
+    "LOCAL_CONSTANTS",
+    "Flow",
+    "FslmWarning",
+    "field",
+    "nearest",
+    "open",
+    "plot",
+    "read_spectrum",
+    "resample",
+    "solve",
+    "spectra",
+    "write_vtk",
+]

@@ -1,0 +1,67 @@
+"""Turn modes of a result file into u, v, w and p on a grid, for ParaView."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .. import _core
+from .._field import field
+from .._open import open
+from .._vtk import write_vtk
+from .._waves import check_content
+from .shared import add_wave_options, chosen_waves, report
+
+
+def parse(arguments: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="fslm-field", description=__doc__)
+    add = parser.add_argument
+    add("result", type=Path)
+    add("output", type=Path, help="NAME makes NAME.vtr, or NAME.pvd for several times")
+    add("--model", choices=_core.MODELS, default="fslm")
+    add("--mode", type=int, default=1, metavar="N")
+    add_wave_options(parser, "the sum of all the waves")
+    add(
+        "--weights",
+        nargs="+",
+        type=complex,
+        metavar="W",
+        help="one for each wave, as 0.5 or 1+2j; default: 1",
+    )
+    add("--mirror", action="store_true", help="add each wave's mirror image in z")
+    add("--nx", type=int, help="points over the longest wavelength")
+    add("--ny", type=int, help="Chebyshev points across the channel; default: the file's")
+    add("--nz", type=int)
+    add("--times", nargs="+", type=float, default=[0.0], metavar="T", help="in h / u_tau")
+    add("--overwrite", action="store_true")
+    return parser.parse_args(arguments)
+
+
+def export(options: argparse.Namespace) -> str:
+    data = open(options.result)
+    check_content(data, _core.RESULT)
+    waves = chosen_waves(data, options) or data
+    if options.weights and len(options.weights) != waves["status"].size:
+        raise ValueError(
+            f"--weights has {len(options.weights)} values for {waves['status'].size} waves; give "
+            "one for each"
+        )
+    if options.ny is not None and not 2 <= options.ny <= 1_000_000:
+        raise ValueError(f"--ny is {options.ny}; it must be from 2 to 1000000")
+    values = field(
+        waves,
+        options.model,
+        mode=options.mode,
+        mirror=options.mirror,
+        x=options.nx,
+        z=options.nz,
+        weights=np.reshape(options.weights, waves["status"].shape) if options.weights else 1.0,
+        y=-np.cos(np.linspace(0, np.pi, options.ny)) if options.ny else None,
+        time=options.times if len(options.times) > 1 else options.times[0],
+    )
+    return f"The field is in {write_vtk(values, options.output, overwrite=options.overwrite)}"
+
+
+def main(arguments: list[str] | None = None) -> int:
+    return report(partial(export, parse(arguments)))

@@ -1,0 +1,115 @@
+"""Solving waves and predicting spectra, on this machine's cores."""
+
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from tqdm.auto import tqdm
+
+from . import _core
+from ._flow import Flow
+from ._hdf5 import Source
+from ._labels import labelled
+from ._messages import relayed
+from ._values import FilePath, free_memory, plain
+
+# The axis of the spectra that each keyword gives, where that is not its own name.
+SPECTRA_AXES = {"y": "y_plus", "lambda_x_plus": "alpha", "lambda_z_plus": "beta"}
+
+
+class Host:
+    """What the core needs of Python while it works."""
+
+    def __init__(self, threads: int | None, unit: str, shows_progress: bool) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        if threads is not None and not (
+            isinstance(threads, int | np.integer) and 1 <= threads <= 4096
+        ):
+            raise ValueError(f"threads is {threads}; it must be a whole number from 1 to 4096")
+        self.threads, self.opener, self.free_bytes = threads or cores or 1, Source, free_memory()
+        # A log file gets a line now and then, where a terminal or a notebook gets a moving bar.
+        pause = 0.2 if os.isatty(2) or "ipykernel" in sys.modules else 10
+        self.bar = tqdm(
+            unit=unit, delay=2, mininterval=pause, leave=False, disable=not shows_progress
+        )
+
+    def progress(self, done: int, total: int) -> None:
+        self.bar.total = total
+        self.bar.update(done - self.bar.n)
+
+
+def compute(
+    task: Callable[..., Any], flow: Flow, keys: dict[str, Any], host: Host, axes: Mapping[str, str]
+) -> xr.Dataset:
+    with host.bar, relayed():
+        if not isinstance(flow, Flow):
+            raise ValueError("the first argument must be a flow, such as fslm.Flow.built_in(1000)")
+        attrs, arrays = task(flow._core, keys, host)
+    variables = {
+        name: xr.Variable(
+            dims,
+            np.frombuffer(buffer, kind).reshape(shape),
+            {"units": units, "long_name": long_name},
+        )
+        for name, (dims, shape, kind, buffer, units, long_name) in arrays.items()
+    }
+    data = labelled(variables, attrs)
+    single = (axes.get(key, key) for key, value in keys.items() if isinstance(value, int | float))
+    return data.isel({axis: 0 for axis in single if axis in data["status"].dims})
+
+
+def solve(
+    flow: Flow,
+    *,
+    waves: Sequence[Mapping[str, Any]] | None = None,
+    spod: FilePath | Sequence[FilePath] | Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> xr.Dataset:
+    """Solve a wave, a grid or a list of waves, giving the same values as `fslm run`.
+
+    The keywords are the keys of `[grid]`, `[model]` and `[output]`. Give one of each of
+
+        alpha, lambda_x_plus;  beta, lambda_z_plus;  omega, c_plus, lambda_t_plus, y_c_plus
+
+    as a number, which gives no dimension, or as an array. The others most often wanted are
+
+        run          "resolvent", "eddy_resolvent", "slm", "fslm", "local", or a list of them
+        noise_modes  "all", which is converged and fastest, or a number
+        parity       "odd", "even" or "both"
+        accuracy     the relative mesh error allowed in a first gain or eigenvalue
+        values       how many gains or eigenvalues to keep; modes is the same for the shapes
+        forcing, pressure, totals    True to keep these too
+        local        a dictionary of the local model's constants
+
+    `waves` takes the place of the axes, with a dictionary for each wave, which may have a name.
+    `spod` is a SPOD file, one for each parity, or a dictionary of the keys of `[spod]`. `threads`
+    defaults to all the cores. Long work shows its progress, and stops at Ctrl-C.
+
+    The dataset has the variables of a result file, such as `resolvent_gain`, `fslm_mode` and
+    `fslm_status`, where 1 is ok. Flagged waves draw a warning.
+    """
+    if spod is not None and not isinstance(spod, Mapping):
+        spod = {"file": spod}
+    keys = plain({"wave": waves, "spod": spod, **keys})
+    return compute(_core.solve, flow, keys, Host(threads, "wave", progress), {})
+
+
+def spectra(
+    flow: Flow, *, threads: int | None = None, progress: bool = True, **keys: Any
+) -> xr.Dataset:
+    """Predict the spectra at some heights with the local model, as `fslm spectra` does.
+
+    Give the heights as `y_plus`, or as `y`, the wall distance over the half-height. `alpha` and
+    `beta` default to axes that cover all of the energy, and `accuracy` to 1%. `local` is a
+    dictionary of the model's constants. The model is an empirical fit: see how its `variance`
+    compares with `profile_variance`.
+
+    The dataset has the one-sided densities `spectrum`, `streamwise_spectrum` and
+    `spanwise_spectrum`, those variances, and `convection_velocity`.
+    """
+    return compute(_core.spectra, flow, plain(keys), Host(threads, "point", progress), SPECTRA_AXES)

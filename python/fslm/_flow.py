@@ -1,0 +1,144 @@
+"""A channel flow: its mean velocity, stresses and eddy viscosity."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._messages import relayed
+from ._values import FilePath, numbers, plain
+
+
+class Flow:
+    """A channel flow. Make one with `read`, `built_in`, `laminar` or `from_arrays`."""
+
+    def __init__(self, core: _core.Flow) -> None:
+        if not isinstance(core, _core.Flow):
+            raise ValueError(
+                "make a flow with Flow.read, Flow.built_in, Flow.laminar or Flow.from_arrays"
+            )
+        self._core = core
+
+    @classmethod
+    def _load(cls, **keys: Any) -> "Flow":
+        with relayed():
+            return cls(_core.Flow.load(plain(keys)))
+
+    @classmethod
+    def read(
+        cls,
+        *paths: FilePath,
+        columns: Sequence[Sequence[str]] | None = None,
+        re_tau: float | None = None,
+        nu: float | None = None,
+        u_tau: float | None = None,
+        half_height: float | None = None,
+        treat_as_channel: bool = False,
+        eddy_viscosity_file: FilePath | None = None,
+    ) -> "Flow":
+        """Read the mean and stresses from text tables, going by their headings.
+
+        The keywords are the keys of `[flow]`, for what the files leave unsaid: `columns` has a list
+        of names for each file, and `nu`, `u_tau` and `half_height` are in the files' units.
+        """
+        if not paths:
+            raise ValueError("name one or more profile files, or use Flow.built_in")
+        return cls._load(
+            profiles=paths,
+            columns=columns,
+            re_tau=re_tau,
+            nu=nu,
+            u_tau=u_tau,
+            half_height=half_height,
+            treat_as_channel=treat_as_channel,
+            eddy_viscosity_file=eddy_viscosity_file,
+        )
+
+    @classmethod
+    def built_in(
+        cls, re_tau: float, *, mean: str | None = None, eddy_viscosity_file: FilePath | None = None
+    ) -> "Flow":
+        """A smooth model of a turbulent channel, from Re_tau = 150 to 1e6.
+
+        With `mean="cess"` its mean velocity is that of the Cess eddy viscosity.
+        """
+        return cls._load(re_tau=re_tau, mean=mean, eddy_viscosity_file=eddy_viscosity_file)
+
+    @classmethod
+    def laminar(cls, re_tau: float) -> "Flow":
+        """U+ = Re_tau (1 - y^2) / 2, whose centreline Reynolds number is Re_tau^2 / 2.
+
+        It has no stresses and no eddy viscosity, so solve it with `run="resolvent"`.
+        """
+        return cls._load(re_tau=re_tau, mean="laminar")
+
+    @classmethod
+    def from_arrays(
+        cls,
+        re_tau: float,
+        y: ArrayLike,
+        u: ArrayLike,
+        *,
+        uu: ArrayLike | None = None,
+        vv: ArrayLike | None = None,
+        ww: ArrayLike | None = None,
+        uv: ArrayLike | None = None,
+        eddy_viscosity: ArrayLike | None = None,
+        treat_as_channel: bool = False,
+    ) -> "Flow":
+        """A flow from its profiles in wall units, which are checked as a file's are.
+
+        `y` is over the half-height, from 0 or from -1, across half the channel or all of it. The
+        stresses are variances, and `eddy_viscosity` is nu_t / nu.
+        """
+        given = {"y": y, "U": u, "uu": uu, "vv": vv, "ww": ww, "uv": uv}
+        columns = [(name, numbers(name, x).tolist()) for name, x in given.items() if x is not None]
+        with relayed():
+            flow = cls(
+                _core.Flow.from_columns(numbers("re_tau", re_tau).item(), columns, treat_as_channel)
+            )
+        return flow if eddy_viscosity is None else flow.with_eddy_viscosity(y, eddy_viscosity)
+
+    def with_eddy_viscosity(self, y: ArrayLike, ratio: ArrayLike) -> "Flow":
+        """The same flow with nu_t / nu at these `y`, in place of the eddy viscosity of Cess."""
+        with relayed():
+            return Flow(
+                self._core.with_eddy_viscosity(
+                    numbers("y", y).tolist(), numbers("the eddy viscosity", ratio).tolist()
+                )
+            )
+
+    @property
+    def re_tau(self) -> float:
+        """The friction Reynolds number."""
+        return self._core.re_tau
+
+    @property
+    def bulk_velocity(self) -> float:
+        """The mean velocity, averaged across the channel."""
+        return self._core.bulk_velocity
+
+    def profiles(self, distance: ArrayLike | None = None) -> xr.Dataset:
+        """The profiles as the models see them, at wall distances from 0 to 1."""
+        points = (
+            np.array(self._core.distances()) if distance is None else numbers("distance", distance)
+        )
+        if points.min() < 0 or points.max() > 1:
+            raise ValueError("distance must be from 0 at the wall to 1 at the centre")
+        return xr.Dataset(
+            {name: ("distance", values) for name, values in self._core.at(points.tolist())},
+            {"distance": points, "y_plus": ("distance", points * self.re_tau)},
+            {"re_tau": self.re_tau},
+        )
+
+    def __repr__(self) -> str:
+        return f"<fslm.Flow at Re_tau = {self.re_tau:.6g}: {self._core.kind}>"
+
+    def __getstate__(self) -> bytes:
+        return self._core.to_bytes()
+
+    def __setstate__(self, state: bytes) -> None:
+        self._core = _core.Flow.from_bytes(state)

@@ -1,0 +1,52 @@
+"""Arguments as plain values, and the memory that is free."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Real = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+FilePath = str | os.PathLike[str]
+
+
+def plain(value: Any) -> Any:
+    """Only numbers, words, lists and dictionaries. An entry that is `None` is left out."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | range | set):
+        return [plain(item) for item in value]
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def numbers(name: str, values: ArrayLike) -> Real:
+    """One or more real numbers, in one dimension."""
+    array = np.atleast_1d(np.asarray(values))
+    if (
+        array.ndim != 1
+        or array.dtype.kind not in "iuf"
+        or not array.size
+        or not np.isfinite(array).all()
+    ):
+        raise ValueError(f"{name} must be one or more finite real numbers, in one dimension")
+    return array.astype(float)
+
+
+def free_memory() -> int:
+    """In bytes, within any limit of the job or the container."""
+    free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    try:
+        free = 1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
+        group = Path(
+            "/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().split("0::")[1].strip()
+        )
+        limits = [folder / "memory.max" for folder in (group, *group.parents)]
+        texts = [limit.read_text().strip() for limit in limits if limit.exists()]
+        return min([free, *(int(text) for text in texts if text.isdecimal())])
+    except (OSError, IndexError):
+        return free

@@ -1,0 +1,142 @@
+"""Gains and eigenvalues against one axis, and the convergence histories."""
+
+from itertools import islice
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .. import _core
+from .._waves import OK, check_content, configuration, each_wave, models, source, values_name
+from ._style import (
+    LINES,
+    NAMES,
+    SYMBOLS,
+    NothingToDraw,
+    Title,
+    panels,
+    reynolds,
+    series,
+    styled,
+    titled,
+    wave_name,
+)
+
+MOST_LINES = 12
+
+
+def value_label(model: str) -> str:
+    if model.endswith("resolvent"):
+        return r"$s_1 u_\tau / h$"
+    return (
+        r"$\lambda_1 / (u_\tau h^4)$"
+        if model == "local"
+        else r"$\lambda_1 / \lambda_1^\mathrm{SPOD}$"
+    )
+
+
+def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
+    """NaN where the model is flagged. SLM's and FSLM's are over the first SPOD eigenvalue."""
+    values = data[values_name(data, model)]
+    values = values.isel(value=0) if "value" in values.dims else values
+    if model in ("slm", "fslm"):
+        scale = data["spod_eigenvalue"]
+        values = values / (scale.max("spod_parity") if "spod_parity" in scale.dims else scale)
+    return values.where(data[f"{model}_status"] == OK)
+
+
+@styled
+def curve(
+    data: xr.Dataset, *, along: str | None = None, premultiplied: bool = False, title: Title = True
+) -> Figure:
+    """Each model's first gain or eigenvalue against the axis that was swept.
+
+    `along` names it, and defaults to the longest. The other axes give one line for each wave, up to
+    twelve. `premultiplied` draws k^2 = alpha^2 + beta^2 times the squared gain, or times the
+    eigenvalue. Flagged waves leave gaps.
+    """
+    check_content(data, _core.RESULT)
+    swept = {
+        str(dim): size for dim, size in data["status"].sizes.items() if size > 1 and dim != "wave"
+    }
+    if not swept:
+        raise NothingToDraw(f"{source(data)} sweeps no axis; give a list or range for one")
+    along = along or max(swept, key=lambda dim: swept[dim])
+    if along not in swept:
+        raise ValueError(f"{source(data)} does not sweep {along}; name one of {', '.join(swept)}")
+    others = [dim for dim in data["status"].dims if dim != along]
+    picks = list(np.ndindex(*(data.sizes[dim] for dim in others)))
+    picks = picks[:: -(-len(picks) // MOST_LINES)]
+    run, x = models(data), np.sort(data[along].values)
+    columns = len(run) if len(run) < 4 else (len(run) + 1) // 2
+    figure, grid = panels(
+        -(-len(run) // columns), columns, (3.2 if len(run) > 1 else 3.8, 2.3), sharex=True
+    )
+    for axes, model in zip(grid.flat, run, strict=False):
+        label = value_label(model)
+        for i, pick in enumerate(picks):
+            line = data.isel(dict(zip(others, pick, strict=True))).sortby(along)
+            values = first_value(line, model)
+            if premultiplied:
+                is_gain = model.endswith("resolvent")
+                values = (line["alpha"] ** 2 + line["beta"] ** 2) * values ** (2 if is_gain else 1)
+                label = r"$(k s_1 u_\tau)^2$" if is_gain else "$(k h)^2$ " + value_label(model)
+            name = ", ".join(
+                f"${SYMBOLS[str(dim)]} = {float(line[dim]):.4g}$"
+                for dim in others
+                if data.sizes[dim] > 1
+            )
+            style = series(i) if len(picks) > 1 else {"color": LINES[model]["color"]}
+            axes.plot(x, values, marker="o" * (len(x) < 16), markersize=3, label=name, **style)
+        is_wide = x[0] > 0 and x[-1] > 8 * x[0]
+        axes.set(
+            title=NAMES[model],
+            xlabel=f"${SYMBOLS[along]}$",
+            ylabel=label,
+            xscale="log" if is_wide else "linear",
+        )
+        if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
+            axes.set_yscale("log")
+    for axes in grid.flat[len(run) :]:
+        axes.set_axis_off()
+    if len(picks) > 1:
+        figure.legend(
+            *grid.flat[0].get_legend_handles_labels(),
+            loc="outside lower center",
+            ncols=min(3, len(picks)),
+        )
+    fixed = [
+        f"${SYMBOLS[name]} = {float(data[name].values.flat[0]):.4g}$"
+        for name in SYMBOLS
+        if name in configuration(data).get("grid", {}) and data[name].size == 1
+    ]
+    return titled(figure, title, ", ".join([reynolds(data), *fixed]))
+
+
+@styled
+def convergence(data: xr.Dataset, *, title: Title = True) -> Figure:
+    """The stopping measure at each iteration of each wave, up to twelve."""
+    check_content(data, _core.RESULT)
+    waves = [wave for wave in islice(each_wave(data), MOST_LINES) if int(wave["fslm_iterations"])]
+    if not waves:
+        raise NothingToDraw(
+            f"{source(data)} has no convergence history, which needs a solved wave of slm or fslm"
+        )
+    figure, ((axes,),) = panels(1, 1, (3.6, 2.4))
+    for i, wave in enumerate(waves):
+        history = wave["fslm_convergence"].values
+        steps = np.flatnonzero(history > 0)
+        axes.semilogy(
+            steps + 1, history[steps], marker="o", markersize=3, label=wave_name(wave), **series(i)
+        )
+    model = configuration(data)["model"]
+    axes.axhline(model["tolerance"], color="grey", linestyle=":", label="tolerance")
+    scale = "S^{(n+1)}" if model["criterion"] == "relative" else "S^{(1)}"
+    axes.set(
+        xlabel="Iteration $n$",
+        ylabel=rf"$\Vert S^{{(n+1)}} - S^{{(n)}} \Vert \,/\, \Vert {scale} \Vert$",
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend()
+    return titled(figure, title, reynolds(data))

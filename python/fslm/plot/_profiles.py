@@ -1,0 +1,132 @@
+"""The flow's profiles, and the drift velocity of its waves."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from .. import _core
+from .._resample import resample
+from .._values import Real
+from .._waves import check_content, each_wave, models, source
+from ._shapes import model_shape
+from ._style import (
+    NothingToDraw,
+    Title,
+    describe,
+    literal,
+    panels,
+    reynolds,
+    series,
+    styled,
+    titled,
+    wave_name,
+)
+
+MOST_WAVES = 12
+
+
+def lower(data: xr.Dataset, name: str) -> tuple[Real, Real]:
+    """y+ and a profile, from near the lower wall to the centre."""
+    distance = np.geomspace(min(0.5 / data.attrs["re_tau"], 0.01), 1, 400)
+    return distance * data.attrs["re_tau"], resample(data[[name]], distance - 1)[name].values
+
+
+def support(wave: xr.Dataset) -> tuple[float, float] | None:
+    """The y+ between which FSLM's mode, or another model's, has over half of its peak energy."""
+    for model in sorted(models(wave), key=lambda model: model != "fslm"):
+        if shape := model_shape(wave, model):
+            inside = (
+                shape.distance[shape.density() > 0.5 * shape.density().max()] * wave.attrs["re_tau"]
+            )
+            return inside[0], inside[-1]
+    return None
+
+
+@styled
+def profiles(
+    data: xr.Dataset,
+    *,
+    others: Sequence[xr.Dataset] = (),
+    supports: xr.Dataset | None = None,
+    title: Title = True,
+) -> Figure:
+    """The mean and RMS profiles of a result's flow.
+
+    The means of `others` are drawn beside its own. The waves of `supports` are shaded grey, where
+    their modes have over half of their peak energy.
+    """
+    flows = sorted([data, *others], key=lambda flow: float(flow.attrs.get("re_tau", 0)))
+    figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
+    for i, flow in enumerate(flows):
+        check_content(flow, _core.RESULT)
+        left.semilogx(
+            *lower(flow, "mean_velocity"),
+            label=reynolds(flow),
+            **(series(i) if others else {"color": "black"}),
+        )
+    for i, component in enumerate("uvw"):
+        y_plus, variance = lower(data, 2 * component)
+        right.semilogx(
+            y_plus, np.sqrt(variance.clip(0)), label=rf"${component}^+_\mathrm{{rms}}$", **series(i)
+        )
+    left.set(
+        xlabel="$y^+$", ylabel="$U^+$", xlim=(y_plus[0], flows[-1].attrs["re_tau"]), ylim=(0, None)
+    )
+    right.set(
+        xlabel="$y^+$",
+        ylabel="RMS velocity" + (f", {reynolds(data)}" if others else ""),
+        ylim=(0, 1.1 * right.get_ylim()[1]),
+    )
+    right.legend(loc="upper left")
+    if others:
+        left.legend(loc="upper left")
+    for i, wave in enumerate(islice(each_wave(supports), MOST_WAVES) if supports else ()):
+        if not (span := support(wave)):
+            continue
+        for axes in (left, right):
+            axes.axvspan(*span, color="black", alpha=0.12, linewidth=0)
+            middle = np.sqrt(max(span[0], y_plus[0]) * span[1])
+            axes.text(
+                middle,
+                0.02 + 0.08 * (i % 3),
+                wave_name(wave),
+                ha="center",
+                size=8,
+                transform=axes.get_xaxis_transform(),
+            )
+    return titled(figure, title, f"{reynolds(data)}, profile: {literal(data.attrs['profile'])}")
+
+
+@styled
+def drift(data: xr.Dataset, *, title: Title = True) -> Figure:
+    """The drift velocity of each wave, up to twelve, beside the mean."""
+    check_content(data, _core.RESULT)
+    (y_plus, mean), gradient = lower(data, "mean_velocity"), lower(data, "uv_gradient")[1]
+    waves = [
+        wave
+        for wave in islice(each_wave(data), MOST_WAVES)
+        if np.isfinite(wave["decorrelation_time"])
+    ]
+    if not (waves and np.isfinite(gradient).all()):
+        raise NothingToDraw(
+            f"{source(data)} has no drift velocity, which needs a solved wave and a profile with uv"
+        )
+    figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
+    left.semilogx(y_plus, mean, color="black", label="mean, $U^+$")
+    right.axhline(0, color="grey", linewidth=0.5)
+    for i, wave in enumerate(waves):
+        correction, style = -float(wave["decorrelation_time"]) * gradient / 2, series(i + 1)
+        label = (wave_name(wave) or f"wave {i}") if len(waves) > 1 else "drift, $U_d^+$"
+        left.semilogx(y_plus, mean + correction, label=label, **style)
+        right.semilogx(y_plus, correction, **style)
+    left.set(xlabel="$y^+$", ylabel="Velocity", xlim=(y_plus[0], y_plus[-1]), ylim=(0, None))
+    left.legend()
+    right.set(xlabel="$y^+$", ylabel="$U_d^+ - U^+$")
+    return titled(
+        figure,
+        title,
+        describe(waves[0]) if len(waves) == 1 else f"Drift velocities, {reynolds(data)}",
+    )

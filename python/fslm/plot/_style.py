@@ -1,0 +1,140 @@
+"""What all figures share."""
+
+import functools
+import io
+from collections.abc import Callable
+from typing import Any, ParamSpec
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from .. import _core
+from .._values import Real
+from .._waves import OK
+
+SETTINGS: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "figure.titlesize": 10,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,
+    "figure.dpi": 200,
+}
+NAMES = dict(
+    zip(_core.MODELS, ["Resolvent", "Eddy resolvent", "SLM", "FSLM", "Local"], strict=True)
+)
+# Told apart by dashes as well as by colour, for print and for colour-blind readers.
+LINES: dict[str, dict[str, Any]] = {
+    "spod": {"color": "black", "linewidth": 2},
+    "resolvent": {"color": "#0072B2", "linestyle": ":"},
+    "eddy_resolvent": {"color": "#009E73", "linestyle": "--"},
+    "slm": {"color": "#CC79A7", "linestyle": "-."},
+    "fslm": {"color": "#D55E00"},
+    "local": {"color": "#E69F00", "linestyle": (0, (5, 1, 1, 1, 1, 1))},
+}
+SYMBOLS = {
+    "alpha": r"\alpha h",
+    "beta": r"\beta h",
+    "omega": r"\omega h / u_\tau",
+    "lambda_x_plus": r"\lambda_x^+",
+    "lambda_z_plus": r"\lambda_z^+",
+    "lambda_t_plus": r"\lambda_t^+",
+    "c_plus": "c^+",
+    "y_c_plus": "y_c^+",
+}
+DIVERGING = "RdBu_r"
+Title = bool | str
+Arguments = ParamSpec("Arguments")
+
+
+class NothingToDraw(ValueError):
+    """The dataset lacks what a figure needs. The message says what would provide it."""
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
+def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    @functools.wraps(draw)
+    def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
+        with matplotlib.rc_context(SETTINGS):
+            figure = draw(*arguments, **keywords)
+            # Ticks take their fonts when they are first drawn.
+            figure.draw_without_rendering()
+        return figure
+
+    return wrapper
+
+
+def panels(
+    rows: int, columns: int, size: tuple[float, float], **options: Any
+) -> tuple[Figure, NDArray[Any]]:
+    """A figure with a grid of axes, each of about `size` inches."""
+    layout = options.pop("layout", "constrained")
+    figure = ShownFigure(figsize=(size[0] * columns + 0.9, size[1] * rows + 0.6), layout=layout)
+    return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))
+
+
+def series(index: int) -> dict[str, Any]:
+    """A line style for each of several waves or flows."""
+    colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+    return {"color": colours[index % 6], "linestyle": ["-", "--", "-.", ":"][index % 4]}
+
+
+def literal(text: object) -> str:
+    """A user's text, which must not be read as mathematics, nor hidden from a legend."""
+    return str(text).replace("$", r"\$").replace("_", " _", str(text).startswith("_"))
+
+
+def titled(figure: Figure, title: Title, usual: str) -> Figure:
+    if title:
+        figure.suptitle(usual if title is True else literal(title))
+    return figure
+
+
+def reynolds(data: xr.Dataset) -> str:
+    return rf"$Re_\tau = {data.attrs['re_tau']:.0f}$"
+
+
+def wave_name(wave: xr.Dataset) -> str:
+    return literal(wave["wave"].item()) if "wave" in wave.coords else ""
+
+
+def describe(wave: xr.Dataset) -> str:
+    """One wave in wall units, with its name."""
+    x, z = (
+        f"{float(wave[name]):.0f}".replace("inf", r"\infty")
+        for name in ("lambda_x_plus", "lambda_z_plus")
+    )
+    alpha, omega = float(wave["alpha"]), float(wave["omega"])
+    timing = (
+        rf"c^+ = {omega / alpha:.3g}"
+        if alpha
+        else rf"\omega^+ = {omega / wave.attrs['re_tau']:.3g}"
+    )
+    text = rf"{reynolds(wave)}, $\lambda_x^+ = {x}$, $\lambda_z^+ = {z}$, ${timing}$"
+    return f"{wave_name(wave)}: {text}" if wave_name(wave) else text
+
+
+def flag(status: xr.DataArray) -> str:
+    return "" if int(status) == OK else f" ({_core.STATUS[int(status)]})"
+
+
+def edges(centres: Real) -> Real:
+    """Of cells on a logarithmic axis."""
+    logs = np.log(centres)
+    middles = (logs[1:] + logs[:-1]) / 2
+    ends = 2 * logs[[0, -1]] - middles[[0, -1]]
+    return np.asarray(np.exp(np.r_[ends[0], middles, ends[1]]))

@@ -1,0 +1,111 @@
+//! Running a campaign for Python.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyDict};
+
+use super::bridge::guarded;
+use super::flow::Flow;
+use super::keywords::{document, keys_of};
+use super::memory::{Array, Memory, compute};
+use super::source::PySource;
+use crate::config::document::Document;
+use crate::config::grid::GridKeys;
+use crate::config::{run, spectra as spectra_config};
+use crate::dataset::{Attribute, Column, Element};
+use crate::words::size;
+use crate::work::energy::Spectra;
+use crate::work::sweep::Sweep;
+use crate::work::{Campaign, Context};
+
+/// What the package provides: `fslm._compute.Host`.
+#[derive(FromPyObject)]
+pub struct Host {
+    /// Opens an HDF5 file.
+    opener: Py<PyAny>,
+    /// Takes the units that are done, and all the units.
+    progress: Py<PyAny>,
+    threads: usize,
+    free_bytes: usize,
+}
+
+/// The attributes; and each variable's axes, shape, type, bytes, units and long name.
+type Outcome<'py> = PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)>;
+
+#[pyfunction]
+pub fn solve<'py>(flow: &Flow, keywords: &Bound<'py, PyDict>, host: Host) -> Outcome<'py> {
+    let sections = [
+        ("grid", keys_of::<GridKeys>()),
+        ("model", keys_of::<run::ModelKeys>()),
+        ("output", keys_of::<run::OutputKeys>()),
+    ];
+    guarded(|| {
+        run::<Sweep>(keywords.py(), flow, &document(keywords, &sections, &["wave", "spod"])?, &host)
+    })
+}
+
+#[pyfunction]
+pub fn spectra<'py>(flow: &Flow, keywords: &Bound<'py, PyDict>, host: Host) -> Outcome<'py> {
+    let sections = [
+        ("spectra", keys_of::<spectra_config::SpectraKeys>()),
+        ("model", keys_of::<spectra_config::ModelKeys>()),
+    ];
+    guarded(|| run::<Spectra>(keywords.py(), flow, &document(keywords, &sections, &[])?, &host))
+}
+
+fn run<'py, C: Campaign>(
+    py: Python<'py>,
+    flow: &Flow,
+    document: &Document,
+    host: &Host,
+) -> Outcome<'py> {
+    let memory = py.detach(|| -> PyResult<Memory> {
+        let open = |path: &std::path::Path| PySource::open(&host.opener, path);
+        let (campaign, origin) = C::load(document, Context { open: &open, flow: Some(&flow.0) })?;
+        let layout = campaign.layout(&origin);
+        // Each variable is copied once on its way to Python.
+        let largest = layout.variables().map(|variable| layout.bytes(variable, 0)).max().unwrap_or(0);
+        if layout.file_bytes() + largest > host.free_bytes {
+            let smaller = campaign.smaller_output().map_or(String::new(), |remedy| format!("{remedy}, or "));
+            return Err(PyValueError::new_err(format!(
+                "the result would take {}, but {} of memory is free; {smaller}take fewer {}s, or use `fslm {}`",
+                size(layout.file_bytes() + largest),
+                size(host.free_bytes),
+                C::UNIT,
+                C::COMMAND
+            )));
+        }
+        let poll = |done: usize| {
+            Python::attach(|py| py.check_signals().and_then(|()| host.progress.call1(py, (done, campaign.units()))).map(drop))
+        };
+        let records = compute(&campaign, &Column::all(&layout, campaign.shape().len()), &open, host.threads, poll)?;
+        let memory = Memory::new(&campaign, &layout, records)?;
+        let summary = C::summary(&C::results(&memory)?)?;
+        summary.flags.iter().chain(&summary.warnings).for_each(|warning| log::warn!("{warning}"));
+        Ok(memory)
+    })?;
+
+    let (attributes, variables) = (PyDict::new(py), PyDict::new(py));
+    for (name, attribute) in memory.attributes {
+        match attribute {
+            Attribute::Integer(value) => attributes.set_item(name, value)?,
+            Attribute::Real(value) => attributes.set_item(name, value)?,
+            Attribute::Text(value) => attributes.set_item(name, value)?,
+        }
+    }
+    for (name, Array { variable, shape, bytes }) in memory.arrays {
+        let kind = match variable.element {
+            Element::I8 | Element::I32 => "i",
+            Element::F64 => "f",
+            Element::Complex32 | Element::Complex64 => "c",
+            Element::Text(_) => "S",
+        };
+        let (kind, bytes) =
+            (format!("{kind}{}", variable.element.size()), PyByteArray::new(py, &bytes));
+        variables.set_item(
+            name,
+            (variable.axes, shape, kind, bytes, variable.units, variable.long_name),
+        )?;
+    }
+    Ok((attributes, variables))
+}

@@ -1,0 +1,118 @@
+//! A flow for Python, with where it came from.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+
+use super::bridge::guarded;
+use super::keywords::table;
+use crate::config::document::Document;
+use crate::config::flow::{FlowKeys, LoadedFlow};
+use crate::error::Error;
+use crate::flow::{Cess, STRESSES};
+use crate::table::{profile, viscosity};
+
+#[pyclass(frozen, module = "fslm._core")]
+pub struct Flow(pub LoadedFlow);
+
+#[pymethods]
+impl Flow {
+    /// From the keys of `[flow]`.
+    #[staticmethod]
+    fn load(keys: &Bound<PyDict>) -> PyResult<Self> {
+        guarded(|| {
+            let keys: FlowKeys = Document::from_table(table(keys)?)?.parse()?;
+            Ok(Self(
+                keys.load(Cess::PAPER, |key, problem| Error::Input(format!("{key} {problem}")))?,
+            ))
+        })
+    }
+
+    /// From columns by the names that a file would give them. They are checked as a file's are.
+    #[staticmethod]
+    fn from_columns(
+        re_tau: f64,
+        columns: Vec<(String, Vec<f64>)>,
+        treat_as_channel: bool,
+    ) -> PyResult<Self> {
+        guarded(|| {
+            let profile = profile::from_columns(
+                columns,
+                &profile::Hints {
+                    re_tau: Some(re_tau),
+                    u_tau: Some(1.0),
+                    treat_as_channel,
+                    ..Default::default()
+                },
+            )?;
+            profile.log();
+            let keys = FlowKeys { re_tau: Some(re_tau), treat_as_channel, ..FlowKeys::default() };
+            Ok(Self(LoadedFlow {
+                flow: profile.flow,
+                keys,
+                inputs: vec![],
+                kind: "given as arrays".into(),
+            }))
+        })
+    }
+
+    fn with_eddy_viscosity(&self, y: Vec<f64>, ratio: Vec<f64>) -> PyResult<Self> {
+        if y.len() != ratio.len() || !y.iter().chain(&ratio).all(|x| x.is_finite()) {
+            return Err(PyValueError::new_err(
+                "y and the eddy viscosity must be finite, and of one length",
+            ));
+        }
+        let mut loaded = self.0.clone();
+        loaded.flow = guarded(|| {
+            viscosity::attach(loaded.flow.clone(), &y, &ratio)
+                .map_err(|(_, problem)| PyValueError::new_err(problem))
+        })?;
+        loaded.kind += ", with an eddy viscosity given as an array";
+        Ok(Self(loaded))
+    }
+
+    #[getter]
+    fn re_tau(&self) -> f64 {
+        self.0.flow.re_tau()
+    }
+
+    #[getter]
+    fn bulk_velocity(&self) -> f64 {
+        self.0.flow.bulk_velocity()
+    }
+
+    #[getter]
+    fn kind(&self) -> &str {
+        &self.0.kind
+    }
+
+    fn distances(&self) -> Vec<f64> {
+        self.0.flow.distances()
+    }
+
+    /// Each profile by name, at these wall distances.
+    fn at(&self, distances: Vec<f64>) -> Vec<(&'static str, Vec<f64>)> {
+        let flow = &self.0.flow;
+        let column = |value: &dyn Fn(f64) -> f64| distances.iter().map(|&d| value(d)).collect();
+        let stresses =
+            (0..4).map(|i| (STRESSES[i], column(&|d| flow.known_stresses(&flow.at(d))[i])));
+        let mean = ("mean_velocity", column(&|d| flow.at(d).mean));
+        [mean]
+            .into_iter()
+            .chain(stresses)
+            .chain([("eddy_viscosity", column(&|d| flow.eddy_viscosity(Cess::PAPER, d).0))])
+            .collect()
+    }
+
+    /// For `pickle`, and so for process pools.
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let text =
+            toml::to_string(&self.0).map_err(|error| PyValueError::new_err(error.to_string()))?;
+        Ok(PyBytes::new(py, text.as_bytes()))
+    }
+
+    #[staticmethod]
+    fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
+        toml::from_slice(bytes).map(Self).map_err(|error| PyValueError::new_err(error.to_string()))
+    }
+}

@@ -1,0 +1,119 @@
+//! What the package asks of the core when it opens or draws a result.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use super::bridge::{from_bytes, guarded, to_bytes};
+use super::source::PySource;
+use crate::dataset::layout::LABELS;
+use crate::dataset::spod_file::SpodFile;
+use crate::dataset::{STATUS_NAMES, SourceExt};
+use crate::flow::{Parity, Wave};
+use crate::galerkin::Mode;
+use crate::linalg::C64;
+use crate::model::{LocalConstants, Model};
+use crate::table::Table;
+use crate::table::eigenvalues::matches;
+use crate::work::Campaign;
+use crate::work::energy::Spectra;
+use crate::work::sweep::Sweep;
+use crate::work::sweep::flags::SAMPLING_LIMITS;
+
+type Sampled<'py> = (Vec<f64>, Bound<'py, PyByteArray>);
+type Names = Vec<String>;
+
+pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
+    let local: Option<BTreeMap<String, f64>> =
+        toml::Value::try_from(LocalConstants::default()).ok().and_then(|all| all.try_into().ok());
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("MODELS", Model::ALL.map(Model::name))?;
+    module.add("STATUS", STATUS_NAMES)?;
+    module.add("LABELS", BTreeMap::from(LABELS.map(|(name, _, labels)| (name, labels))))?;
+    module.add("SAMPLING_LIMITS", SAMPLING_LIMITS)?;
+    module.add("LOCAL_CONSTANTS", local)?;
+    module.add("RESULT", Sweep::CONTENT)?;
+    module.add("SPECTRA", Spectra::CONTENT)
+}
+
+/// Refuses a file that is newer than this release, or is no result and no SPOD file.
+#[pyfunction]
+pub fn check_file(path: PathBuf, opener: Py<PyAny>) -> PyResult<()> {
+    guarded(|| {
+        let source = PySource::open(&opener, &path)?;
+        match source.text("content").as_deref() {
+            Some(Sweep::CONTENT) => drop(Sweep::results(&*source)?),
+            Some(Spectra::CONTENT) => drop(Spectra::results(&*source)?),
+            _ if source.has("eigenvalue") => drop(SpodFile::new(source)?),
+            _ => {
+                source.refuse("is not a result file of fslm, nor a SPOD file; name another file")?
+            }
+        }
+        Ok(())
+    })
+}
+
+/// A SPOD file's parity, and for a wave its `y` and its leading mode as (y, component), if it has one.
+#[pyfunction]
+pub fn spod_mode<'py>(
+    opener: Bound<'py, PyAny>,
+    path: PathBuf,
+    parity: &str,
+    re_tau: f64,
+    wave: [f64; 3],
+) -> PyResult<(&'static str, Option<Sampled<'py>>)> {
+    let [alpha, beta, omega] = wave;
+    guarded(|| {
+        let file = SpodFile::new(PySource::open(opener.as_unbound(), &path)?)?;
+        let allowed: Vec<Parity> = [Parity::Odd, Parity::Even]
+            .into_iter()
+            .filter(|own| [own.name(), "both"].contains(&parity))
+            .collect();
+        let parity = file.check_matches(&allowed, re_tau)?.name();
+        let Some(modes) = file.modes()? else { return Ok((parity, None)) };
+        let leading =
+            modes.leading(Wave { alpha, beta, omega })?.filter(|found| matches(found.0, omega));
+        Ok((parity, leading.map(|(_, mode)| (modes.y.clone(), to_bytes(opener.py(), &mode)))))
+    })
+}
+
+/// One stored spline at each `y`: the velocity as (y, component) from two fields, or the pressure
+/// from one. `None` if there is no spline.
+#[pyfunction]
+pub fn sample_spline<'py>(
+    py: Python<'py>,
+    knots: &[u8],
+    fields: Vec<Vec<u8>>,
+    wavenumbers: [f64; 2],
+    is_odd: bool,
+    y: &[u8],
+) -> PyResult<Option<Bound<'py, PyByteArray>>> {
+    let [alpha, beta] = wavenumbers;
+    guarded(|| {
+        let (knots, y, wave) =
+            (from_bytes::<f64>(knots), from_bytes::<f64>(y), Wave { alpha, beta, omega: 0.0 });
+        let mode = |fields: [&[C64]; 3]| {
+            Mode::from_spline(wave, if is_odd { Parity::Odd } else { Parity::Even }, &knots, fields)
+        };
+        match &fields.iter().map(|field| from_bytes(field)).collect::<Vec<Vec<C64>>>()[..] {
+            [pressure] => {
+                Ok(mode([&[], &[], pressure]).map(|mode| to_bytes(py, &mode.sample_pressure(&y))))
+            }
+            [v, eta] => Ok(mode([v, eta, &[]]).map(|mode| to_bytes(py, &mode.sample(&y)))),
+            _ => Err(PyValueError::new_err("a spline needs both of its fields, v and eta")),
+        }
+    })
+}
+
+/// A text table: its heading's lines, each way to read names from them, and its columns.
+#[pyfunction]
+pub fn read_table(path: PathBuf) -> PyResult<(Names, Vec<Names>, Vec<Vec<f64>>)> {
+    guarded(|| {
+        let table = Table::read(&path, |_| true)?;
+        let names = table.possible_names();
+        Ok((table.heading, names, table.columns))
+    })
+}

@@ -1,0 +1,25 @@
+//! The extension module `fslm._core`. The package in `python/` puts labels and figures on it.
+
+mod bridge;
+mod compute;
+mod flow;
+mod keywords;
+mod lookup;
+mod memory;
+mod source;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<PyModule>) -> PyResult<()> {
+    bridge::collect_logs();
+    module.add_class::<flow::Flow>()?;
+    module.add_function(wrap_pyfunction!(bridge::messages, module)?)?;
+    module.add_function(wrap_pyfunction!(compute::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(compute::spectra, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::check_file, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::read_table, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::sample_spline, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::spod_mode, module)?)?;
+    lookup::add_constants(module)
+}
