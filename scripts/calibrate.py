@@ -17,11 +17,11 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from evidence import SpectraCase, SpodCase, published_spectra, spod_cases, variance_misfit
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 import fslm
+from evidence import SpectraCase, SpodCase, published_spectra, spod_cases, variance_misfit
 
 Constants = dict[str, float]
 Terms = NDArray[np.float64]

@@ -8,7 +8,7 @@ install_python '[test]'
 
 cargo test --release --locked --target-dir target
 if [[ -n ${FSLM_PROFILES:-} ]]; then
-    cargo test --release --locked --target-dir target --tests -- --ignored --skip a_full_disk
+    cargo test --release --locked --target-dir target --tests -- --ignored --skip a_full_disk --skip benchmark
 fi
 if unshare -rm mount -t tmpfs none /mnt 2>/dev/null; then
     cargo test --release --locked --target-dir target --test commands -- --ignored a_full_disk

@@ -134,6 +134,12 @@ for FSLM_LAUNCHER in "$scratch/deaf_mpirun" "srun --mpi=pmix"; do
 done
 FSLM_LAUNCHER=mpirun
 
+echo "Spectra"
+printf 'flow.re_tau = 180\nspectra.y_plus = 15\n' >spectra.toml
+expect_success "$(sbatch --parsable --ntasks 2 "$FSLM_JOBS/spectra.sbatch" spectra.toml)"
+fslm spectra spectra.toml --output alone.h5 >alone.out 2>&1
+h5diff alone.h5 spectra.h5
+
 echo "One task of an array, submitted again"
 rm re_tau_*.h5
 expect_success "$(sbatch --parsable --array 1 "$FSLM_JOBS/reynolds.sbatch" case.toml 550 20000 1e5)"

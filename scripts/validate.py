@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from evidence import published_spectra, spod_cases, variance_misfit
 
 import fslm
+from evidence import published_spectra, spod_cases, variance_misfit
 
 NAMES = {
     "resolvent": "Resolvent",

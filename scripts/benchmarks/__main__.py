@@ -4,14 +4,18 @@ speed       the Re_tau = 1000 map against the paper's dense method
 reynolds    the cost of a wave from Re_tau = 1e3 to 1e6
 scaling     two ranks against one, memory, and a grid ten times larger
 prediction  the balance of the slabs on 64, 1,024 and 16,384 ranks
+python      the Python package against the program, on one thread and two
+energy      the local model against the eddy resolvent, and the spectra against the map
+kernels     our dense kernels against faer's
 spod        fslm spod against NumPy, and a record ten times longer
 """
 
 import argparse
+import subprocess
 import tempfile
 from pathlib import Path
 
-from . import spod, sweeps
+from . import energy, package, spod, sweeps
 from .runner import PROJECT
 
 
@@ -25,7 +29,16 @@ def main() -> None:
         "part",
         nargs="?",
         default="speed",
-        choices=["speed", "reynolds", "scaling", "prediction", "spod"],
+        choices=[
+            "speed",
+            "reynolds",
+            "scaling",
+            "prediction",
+            "python",
+            "energy",
+            "kernels",
+            "spod",
+        ],
     )
     parser.add_argument(
         "--profiles",
@@ -51,6 +64,16 @@ def main() -> None:
                 sweeps.scaling(scratch, options.profiles)
             case "prediction":
                 sweeps.prediction(scratch, options.profiles)
+            case "python":
+                package.against_the_program(scratch)
+            case "energy":
+                energy.local(scratch, options.profiles)
+                energy.spectra(scratch)
+            case "kernels":
+                command = (
+                    "cargo test -q --release --locked --lib -- --ignored --nocapture benchmark"
+                )
+                subprocess.run(command.split(), cwd=PROJECT, check=True)
             case "spod":
                 spod.against_numpy(scratch, options.series)
                 spod.against_numpy(scratch, spod.repeated(scratch, options.series, 8))

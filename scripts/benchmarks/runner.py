@@ -4,8 +4,10 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 PROJECT = Path(__file__).resolve().parents[2]
 # A small parent, since a child's peak memory starts from that of the process that forked it.
@@ -51,6 +53,12 @@ def sweep(config: Path, output: Path, *settings: str, ranks: int = 0, repeats: i
         output.unlink(missing_ok=True)
         runs.append(fslm("run", config, "--output", output, *flags, ranks=ranks))
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+
+
+def in_turns(tasks: Mapping[str, Callable[[], Run]], repeats: int) -> dict[str, float]:
+    """The median time of each. Taking turns lets all meet the same load on the machine."""
+    rounds = [{name: task().seconds for name, task in tasks.items()} for _ in range(repeats)]
+    return {name: median(times[name] for times in rounds) for name in tasks}
 
 
 class Stopwatch:

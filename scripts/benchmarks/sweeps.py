@@ -2,7 +2,7 @@
 
 import io
 import json
-import re
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -10,9 +10,10 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from . import dense
-from .runner import PROJECT, Stopwatch, fslm, set_flags, sweep
+from .runner import PROJECT, Stopwatch, fslm, in_turns, set_flags, sweep
 
 MAP, MAP_WAVES = PROJECT / "configs/paper_map.toml", 4096
+MODELS = ["resolvent", "eddy_resolvent", "slm", "fslm"]
 FIRST_VALUES = ["resolvent_gain", "eddy_resolvent_gain", "slm_eigenvalue", "fslm_eigenvalue"]
 ALLOWED_ERRORS = np.array([1e-4, 1e-4, 1e-2, 1e-4])
 GRIDS = [33, 49, 65, 81, 97, 113, 129, 161, 193, 257, 321, 385]
@@ -34,7 +35,8 @@ def speed(scratch: Path, files: list[Path], samples: int) -> None:
     profile = fslm("profile", *files, "--re-tau", "1000").out
     table = np.loadtxt(io.StringIO(profile), delimiter=",", skiprows=1)
     channels = {n: dense.Channel(table, n) for n in GRIDS}
-    sweep(MAP, result, *flow, "model.accuracy=1e-6", "output.modes=0")
+    # The baseline keeps twenty noise modes, so that is what its accuracy is judged by.
+    sweep(MAP, result, *flow, "model.accuracy=1e-6", "output.modes=0", "model.noise_modes=20")
     with h5py.File(result) as file:
         exact = np.stack([file[name][..., 0] for name in FIRST_VALUES], axis=-1)
         alpha, beta, omega, iterations = (
@@ -81,24 +83,29 @@ def speed(scratch: Path, files: list[Path], samples: int) -> None:
         )
 
 
+def wide_map(re_tau: float) -> list[str]:
+    """From the wall scales to the outer scales, on the built-in profile."""
+    centre = float(fslm("profile", "--re-tau", str(re_tau)).out.splitlines()[-1].split(",")[2])
+    return [
+        f"flow.re_tau={re_tau}",
+        f"grid.lambda_x_plus.to={20 * re_tau}",
+        f"grid.lambda_z_plus.to={3 * re_tau}",
+        f"grid.c_plus={[10, *(centre * share for share in (0.66, 0.81, 0.84))]}",
+    ]
+
+
 def reynolds(scratch: Path) -> None:
-    """Maps from the wall scales to the outer scales, on the built-in profile."""
-    costs = {}
-    for re_tau in (1e3, 1e4, 1e5, 1e6):
-        centre = float(fslm("profile", "--re-tau", str(re_tau)).out.splitlines()[-1].split(",")[2])
-        speeds = [10, *(centre * share for share in (0.66, 0.81, 0.84))]
-        settings = [
-            f"flow.re_tau={re_tau}",
-            f"grid.lambda_x_plus.to={20 * re_tau}",
-            f"grid.lambda_z_plus.to={3 * re_tau}",
-            f"grid.c_plus={speeds}",
-        ]
-        run = sweep(MAP, scratch / "map.h5", *settings)
-        costs[re_tau] = run.seconds / MAP_WAVES
-        statuses = re.findall(r"waves: (.*)", run.out)[0]
+    """The cost of a wave, and the share of the waves in which each model is flagged."""
+    maps = {f"{re_tau:.0e}": wide_map(re_tau) for re_tau in (1e3, 1e4, 1e5, 1e6)}
+    times = in_turns(
+        {name: partial(sweep, MAP, scratch / f"{name}.h5", *keys) for name, keys in maps.items()}, 3
+    )
+    for name, seconds in times.items():
+        with h5py.File(scratch / f"{name}.h5") as file:
+            flagged = [f"{m} {(file[f'{m}_status'][()] != 1).mean():.2%}" for m in MODELS]
         print(
-            f"Re_tau {re_tau:.0e}: {1e3 * costs[re_tau]:.2f} ms a wave, "
-            f"{costs[re_tau] / costs[1e3]:.2f} times that at 1e3; {statuses}"
+            f"Re_tau {name}: {1e3 * seconds / MAP_WAVES:.2f} ms a wave, "
+            f"{seconds / times['1e+03']:.2f} times that at 1e3; flagged: {', '.join(flagged)}"
         )
 
 

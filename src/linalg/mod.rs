@@ -29,3 +29,5 @@ pub use shifted::ShiftedLu;
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod timing;

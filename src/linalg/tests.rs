@@ -5,11 +5,11 @@ use fastrand::Rng;
 
 use super::*;
 
-fn random(rng: &mut Rng) -> C64 {
+pub fn random(rng: &mut Rng) -> C64 {
     C64::new(rng.f64() - 0.5, rng.f64() - 0.5)
 }
 
-fn dense(matrix: &Matrix) -> Mat<C64> {
+pub fn dense(matrix: &Matrix) -> Mat<C64> {
     Mat::from_fn(matrix.rows(), matrix.cols(), |i, j| matrix.get(i, j))
 }
 

@@ -39,6 +39,20 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// Open MPI keeps two empty files for each rank beside an open file, which a killed job leaves.
+fn remove_litter(path: &Path) {
+    for target in [path.into(), with_suffix(path, ".partial")] {
+        for kind in ["data", "metadata"] {
+            let pattern =
+                format!("{}.{kind}.[0-9]*", glob::Pattern::escape(&target.to_string_lossy()));
+            let files = glob::glob(&pattern).into_iter().flatten().flatten();
+            for file in files.filter(|file| fs::metadata(file).is_ok_and(|file| file.len() == 0)) {
+                let _ = fs::remove_file(file);
+            }
+        }
+    }
+}
+
 /// Refuses a path that cannot take a new file, or that is one of `inputs`.
 pub fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
@@ -85,6 +99,7 @@ impl Claim {
             path.into()
         };
         let lock = acquire(&path)?;
+        remove_litter(&path);
         let (heartbeat, stopped) = channel();
         let touched = lock.try_clone().in_file(&path, UNWRITABLE)?;
         std::thread::spawn(move || {

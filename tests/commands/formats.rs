@@ -1,7 +1,7 @@
-//! Files of every released format version keep opening.
+//! Files and configurations of every release keep working.
 
 use crate::case::Case;
-use crate::support::{assert_close, project};
+use crate::support::{assert_close, csv_rows, project};
 
 #[test]
 fn a_result_of_version_1_opens_and_resumes() {
@@ -30,15 +30,55 @@ fn a_spod_file_of_version_1_opens() {
 }
 
 #[test]
+fn files_of_version_2_open_and_resume() {
+    for (command, name, variable) in
+        [("run", "spline", "fslm_total"), ("spectra", "spectra", "variance")]
+    {
+        let case = Case::new("");
+        case.copy(project(&format!("tests/data/format_2/{name}.h5")), "finished.h5");
+        case.copy(project(&format!("tests/data/format_2/{name}_unfinished.h5")), "part.h5");
+        assert!(!case.fslm(0, "info finished.h5").exits(0).out.contains("pending"));
+        assert!(case.fslm(0, "info part.h5").exits(0).out.contains("pending"));
+        case.write("case.toml", case.fslm(0, "info part.h5 --config").exits(0).out);
+        case.fslm(2, &format!("{command} case.toml --output part.h5 --resume")).exits(0);
+        let [found, stored] =
+            ["part.h5", "finished.h5"].map(|file| case.read::<f64>(file, variable));
+        assert!(!stored.is_empty());
+        found
+            .into_iter()
+            .zip(stored)
+            .for_each(|(found, stored)| assert_close(found, stored, 1e-2, name));
+    }
+}
+
+#[test]
+fn released_configurations_give_the_released_values_in_the_released_format() {
+    let (case, folder) = (Case::new(""), project("tests/data/release_0.1"));
+    for name in ["init", "paper_waves_1000"] {
+        case.copy(folder.join(format!("{name}.toml")), "case.toml");
+        case.fslm(0, &format!("run case.toml --output {name}.h5")).exits(0);
+        let version =
+            case.open(&format!("{name}.h5")).attr("format_version").unwrap().read_scalar();
+        assert_eq!(version.ok(), Some(1));
+    }
+    for row in csv_rows(&std::fs::read_to_string(folder.join("values.csv")).unwrap()) {
+        for name in ["resolvent_gain", "eddy_resolvent_gain", "slm_eigenvalue", "fslm_eigenvalue"] {
+            let values = case.read::<f64>(&format!("{}.h5", row["config"]), name);
+            assert_eq!(Ok(values[5 * row["wave"].parse::<usize>().unwrap()]), row[name].parse());
+        }
+    }
+}
+
+#[test]
 fn newer_versions_are_refused() {
     let case = Case::new("flow.re_tau = 180\ngrid = { alpha = 1, beta = 11, omega = 11 }");
     for (fixture, name) in [("finished.h5", "result.h5"), ("spod.h5", "spod.h5")] {
         case.copy(project("tests/data/format_1").join(fixture), name);
-        case.edit(name).attr("format_version").unwrap().write_scalar(&2).unwrap();
+        case.edit(name).attr("format_version").unwrap().write_scalar(&3).unwrap();
     }
     for command in
         ["info result.h5", "run case.toml --resume", "plan case.toml --set spod.file=spod.h5"]
     {
-        case.fslm(0, command).refuses("has format version 2");
+        case.fslm(0, command).refuses("has format version 3");
     }
 }

@@ -5,7 +5,9 @@ mod case;
 mod cluster;
 mod formats;
 mod mistakes;
+mod own_flows;
 mod profiles;
+mod spectra;
 mod spod;
 mod stopping;
 #[path = "../support/mod.rs"]

@@ -81,6 +81,40 @@ fn twenty_kills_at_random_moments_lose_nothing() {
     finish(&case);
 }
 
+/// Kills a campaign on one, three and two ranks, each time after it has saved something.
+fn survives_kills(case: &Case, command: &str) {
+    let mut progress = vec![0];
+    for ranks in [1, 3, 2] {
+        let mut job = case.spawn(ranks, &format!("{command} case.toml --resume"));
+        wait_until(|| done(case) > progress[progress.len() - 1]);
+        send(&family(job.id()), Signal::KILL);
+        job.wait().unwrap();
+        progress.push(done(case));
+    }
+    assert!(progress[3] < case.read::<i8>("result.h5", "status").len(), "{progress:?}");
+    case.fslm(3, &format!("{command} case.toml --resume")).exits(0);
+    case.fslm(2, &format!("{command} case.toml --output unbroken.h5")).exits(0);
+    case.assert_identical("unbroken.h5", "result.h5");
+}
+
+#[test]
+fn spline_shapes_survive_kills() {
+    let case = Case::new(
+        "flow.re_tau = 1e5\nmodel.noise_modes = 'all'\noutput = { shapes = 'spline', pressure = true }\n[grid]\n\
+         lambda_x_plus = { from = 900, to = 9e5, points = 27 }\nlambda_z_plus = { from = 900, to = 9e4, points = 30 }\n\
+         c_plus = { from = 8, to = 30, points = 10 }",
+    );
+    survives_kills(&case, "run");
+}
+
+#[test]
+fn spectra_survive_kills() {
+    let case = Case::new(
+        "flow.re_tau = 550\noutput.file = 'result.h5'\nspectra.y_plus = { from = 5, to = 500, points = 60 }",
+    );
+    survives_kills(&case, "spectra");
+}
+
 #[test]
 fn the_time_limit_and_each_signal_stop_with_status_75() {
     let case = sweep(120);

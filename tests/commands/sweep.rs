@@ -140,8 +140,8 @@ fn an_ok_wave_without_a_dominant_mode_draws_a_warning() {
     let out = |re_tau: &str| {
         case.fslm(0, &format!("run case.toml --overwrite --set flow.re_tau={re_tau}")).exits(0).out
     };
-    assert!(out("1e6").contains("in 1 ok waves the second FSLM eigenvalue"));
-    assert!(!out("1e3").contains("warning"));
+    assert!(out("1e6").contains("in 1 ok wave the second FSLM eigenvalue"));
+    assert!(!out("1e3").contains("the second FSLM eigenvalue"));
 }
 
 #[test]

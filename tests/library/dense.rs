@@ -210,6 +210,38 @@ fn all_models_and_the_history_agree_with_primitive_variables() {
 }
 
 #[test]
+fn every_noise_mode_agrees_with_primitive_variables() {
+    let flow = Flow::built_in(180.0).unwrap();
+    for (wave, parity) in WAVES {
+        let mut settings = Settings::default();
+        (settings.parity, settings.noise_modes, settings.accuracy) =
+            (parity, Settings::ALL_NOISE_MODES, 1e-6);
+        let (solution, dense) =
+            (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
+        let (scale, (forced, noise)) =
+            (1.0 / leading(&[&dense.resolvent(None)]).0[0], dense.stochastic());
+        let base = &forced * forced.adjoint();
+        let (mut csd, mut values) = (base.clone(), [0.0; 2]);
+        let top = |csd: &Matrix| {
+            let eigen = csd.self_adjoint_eigen(faer::Side::Lower).unwrap();
+            (eigen.S()[3 * N - 1].re, eigen.U().subcols(3 * N - 1, 1).to_owned())
+        };
+        for _ in 0..30 {
+            let (value, mode) = top(&csd);
+            let rest = csd - &mode * mode.adjoint() * Scale(C64::from(value));
+            (csd, values[0]) = (&base + &noise * rest * noise.adjoint(), value);
+        }
+        values[1] = top(&(csd - base)).0;
+        for (model, value, tolerance) in
+            [(Model::Fslm, values[0], 1e-4), (Model::Slm, values[1], 1e-3)]
+        {
+            let found = solution.spectrum(model).unwrap().values[0];
+            assert_close(found, scale * value, tolerance, model.name());
+        }
+    }
+}
+
+#[test]
 fn an_ensemble_of_random_forcings_tends_to_the_computed_csd() {
     let (flow, (wave, parity)) = (Flow::built_in(180.0).unwrap(), WAVES[0]);
     let mut settings = Settings::default();

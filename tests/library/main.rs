@@ -2,6 +2,8 @@
 
 mod accuracy;
 mod dense;
+mod every_mode;
+mod layout;
 mod properties;
 mod published;
 mod reference;

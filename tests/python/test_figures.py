@@ -1,8 +1,10 @@
 import h5py
 import numpy as np
-from fslm_plot import maps
-from fslm_plot.cli import main
-from fslm_plot.result import Result, Shape
+import pytest
+
+import fslm
+from fslm._commands.plot import main
+from fslm.plot._shapes import Shape, spod_shapes
 
 
 def drawn(result, *arguments):
@@ -31,9 +33,9 @@ def test_iterates_of_other_physics_are_refused(run, capsys):
     assert "in model.tau_scale;" in capsys.readouterr().err
 
 
-def test_only_the_runs_spod_file_is_drawn(run, tmp_path, capsys):
+def test_only_the_runs_spod_file_is_drawn(run, project, tmp_path, capsys):
     result = run("quickstart.toml")
-    source, moved = Result(result).spod_path, tmp_path / "moved.h5"
+    source, moved = project / "configs/data/re180_spod.h5", tmp_path / "moved.h5"
 
     def draw(**attributes):
         moved.write_bytes(source.read_bytes())
@@ -46,7 +48,7 @@ def test_only_the_runs_spod_file_is_drawn(run, tmp_path, capsys):
     assert draw(parity=np.bytes_("odd")) == (0, "")
     assert "Re_tau = 550" in draw(re_tau=550)[1]
     assert "even parity" in draw(parity="even")[1]
-    assert "has no beta" in draw(stretch=1.05)[1]
+    assert "has no mode at" in draw(stretch=1.05)[1]
 
 
 def test_a_coarse_drawing_is_flagged(run, capsys):
@@ -55,10 +57,9 @@ def test_a_coarse_drawing_is_flagged(run, capsys):
 
 
 def test_an_infinite_wavelength_finds_a_zero_wavenumber(run):
-    result = Result(
-        run("quickstart.toml", "--set", "grid.alpha=[1,0]", "--set", "spod.eigenvalue=1")
-    )
-    assert result.wavenumbers(result.nearest(np.inf, 102, 0)) == (0, 11, 0)
+    path = run("quickstart.toml", "--set", "grid.alpha=[1,0]", "--set", "spod.eigenvalue=1")
+    wave = fslm.nearest(fslm.open(path), np.inf, 102, 0)
+    assert (wave.alpha, wave.beta, wave.omega) == (0, 11, 0)
 
 
 def test_an_unfinished_file_draws_what_it_has(run):
@@ -68,19 +69,18 @@ def test_an_unfinished_file_draws_what_it_has(run):
 def test_flagged_waves_are_masked_and_gamma_is_centred(run):
     path = run("quickstart.toml")
     with h5py.File(path, "r+") as file:
-        file["status"][0, 0, 1] = 3
-    figure = maps.draw(maps.Plane(Result(path)), "gamma", [1])
+        file["fslm_status"][0, 0, 1] = 3
+    data = fslm.open(path)
+    assert not fslm.plot.maps(data, speeds=[11.41]).axes[0].collections[0].get_array().mask.any()
+    figure = fslm.plot.maps(data, "gamma", speeds=[11.41])
     mesh = figure.axes[0].collections[0]
     assert np.argwhere(mesh.get_array().mask).tolist() == [[5, 2]]
     assert mesh.norm.vmin == -mesh.norm.vmax
 
 
 def test_alignment_undoes_a_phase(run):
-    result = Result(run("quickstart.toml"))
-    wave = result.nearest(1124, 102, 11.24)
-    assert result.wavenumbers(wave) == (1, 11, 11.41)
-    shape = result.spod_shape(wave)
-    turned = Shape("", shape.distance, shape.velocity * np.exp(2j))
+    (shape,) = spod_shapes(fslm.nearest(fslm.open(run("quickstart.toml")), 1124, 102, 11.24), None)
+    turned = Shape("", "", shape.distance, shape.velocity * np.exp(2j))
     assert np.allclose(turned.aligned_with(shape).velocity, shape.velocity)
 
 
@@ -90,3 +90,39 @@ def test_labels_stay_text_and_bad_files_are_refused(run, tmp_path, capsys):
     assert main([str(tmp_path / "missing.h5")]) == 2
     assert main([str(result), "--wave", "W9"]) == 2
     assert "missing.h5" in capsys.readouterr().err
+
+
+def test_a_request_that_cannot_be_met_is_said(run, capsys):
+    result = run("quickstart.toml")
+    drawn(result, "--only", "energy", "maps", "--near", 6.3, 0.5, 11, "--speeds", 30)
+    out = capsys.readouterr().out
+    assert "no wave is near" in out and "c_plus = 30 was not swept" in out
+    for kind, remedy in (("forcing", "output.forcing"), ("low_rank", "output.totals")):
+        assert main([str(result), "--only", kind]) == 2
+        assert remedy in capsys.readouterr().err
+
+
+def test_a_sweep_at_alpha_zero_gets_curves_forcing_and_higher_modes(run):
+    grid = "grid = { alpha = 0, beta = [1, 2, 4], omega = 0 }\nmodel.run = ['resolvent']"
+    result = run(f"flow.re_tau = 180\n{grid}\noutput = {{ modes = 2, forcing = true }}")
+    assert {"curves.png", "wave_forcing_mode_2.png"} <= drawn(result, "--mode", 2)
+    data = fslm.open(result)
+    (line,) = fslm.plot.curve(data, premultiplied=True).axes[0].lines
+    np.testing.assert_allclose(line.get_ydata(), (data.beta * data.resolvent_gain[0, :, 0, 0]) ** 2)
+
+
+def test_sections_are_to_scale_with_the_critical_layer_and_no_title_on_request(flow):
+    data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, y_c_plus=20, noise_modes="all")
+    figure = fslm.plot.sections(data, title=False)
+    assert figure.get_suptitle() == "" and figure.axes[0].get_aspect() == 1
+    assert figure.axes[0].lines[0].get_ydata()[0] == pytest.approx(20, rel=0.01)
+
+
+def test_spectra_get_every_figure_with_measurements(run, tmp_path):
+    result = run("flow.re_tau = 180\nspectra.y_plus = [15, 50]", command="spectra")
+    (tmp_path / "hot_wire.csv").write_text("# y+ = 15\nkx,uu\n1,2\n3,0.5\n10,0.01\n")
+    names = ["spectra", "spectrum_lines", "spectrum_plane", "convection_velocity", "variances"]
+    assert drawn(result, "--measured", tmp_path / "hot_wire.csv") == {f"{n}.png" for n in names}
+    measured = [fslm.read_spectrum(tmp_path / "hot_wire.csv")]
+    circles = fslm.plot.spectrum_lines(fslm.open(result), measured=measured).axes[0].lines[-1]
+    np.testing.assert_allclose(circles.get_ydata(), [2, 1.5, 0.1])

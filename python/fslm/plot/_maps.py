@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from .. import _core
@@ -133,19 +134,9 @@ def draw_marks(grid: Any, columns: list[xr.Dataset], marks: xr.Dataset) -> None:
         x, z, speed = (float(wave[name]) for name in ("lambda_x_plus", "lambda_z_plus", "c_plus"))
         misses = [float(miss(column["c_plus"], speed).min()) for column in columns]
         for axes in grid[:, np.argmin(misses)] if min(misses) < NEAR else ():
-            axes.plot(
-                x,
-                z,
-                "x",
-                color="lime",
-                markersize=7,
-                markeredgewidth=1.6,
-                scalex=False,
-                scaley=False,
-            )
-            axes.annotate(
-                wave_name(wave), (x, z), (4, 4), textcoords="offset points", color="lime", size=8
-            )
+            style = {"color": "white", "path_effects": [withStroke(linewidth=2.5, foreground="k")]}
+            axes.plot(x, z, "x", markersize=6, scalex=False, scaley=False, **style)
+            axes.annotate(wave_name(wave), (x, z), (5, 4), textcoords="offset points", **style)
 
 
 def draw(

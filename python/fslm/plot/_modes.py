@@ -99,7 +99,7 @@ def draw_sections(shapes: list[Shape], wave: xr.Dataset, symbol: str = "") -> Fi
         ticks=[-1, -0.5, 0, 0.5, 1],
         pad=0.015,
     )
-    key = rf"${arrow_scale / colour_scale:.2g} \max |{along}|$ in the plane"
+    key = rf"${arrow_scale / colour_scale:.2g} \; \max |{along}|$ in the plane"
     figure.supxlabel(" ", fontsize=9)
     quiver.axes.quiverkey(
         quiver,

@@ -1,0 +1,135 @@
+//! Every noise mode, and the local model: reference values, and the error estimates.
+//!
+//! `FSLM_RANDOM_WAVES` sets how many random waves are tried; the full study takes 2000.
+
+use fslm::{C64, Flow, Model, Parity, Settings, Status, Wave, read_profile, solve};
+
+use crate::reference::lee_moser;
+use crate::support::{assert_close, collinearity, csv_rows, project, sampled};
+
+const MODELS: [Model; 5] =
+    [Model::Resolvent, Model::EddyResolvent, Model::Slm, Model::Fslm, Model::Local];
+
+fn settings() -> Settings {
+    let mut settings = Settings::default();
+    (settings.noise_modes, settings.run) = (Settings::ALL_NOISE_MODES, MODELS.to_vec());
+    settings
+}
+
+/// Checks the rows of `more_waves.csv` whose profile's name starts with `prefix`, and counts them.
+fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow) -> usize {
+    let rows = csv_rows(&std::fs::read_to_string(project("tests/data/more_waves.csv")).unwrap());
+    let file = hdf5::File::open(project("tests/data/more_waves.h5")).unwrap();
+    let modes: Vec<C64> = file.dataset("local_mode").unwrap().read_raw().unwrap();
+    let mut checked = 0;
+    for (row, mode) in rows.iter().zip(modes.chunks(3 * 129)) {
+        let Some(profile) = row["profile"].strip_prefix(prefix) else { continue };
+        let number = |name: &str| row[name].parse::<f64>().unwrap();
+        let wave = Wave { alpha: number("alpha"), beta: number("beta"), omega: number("omega") };
+        let mut settings = settings();
+        settings.parity = if row["parity"] == "odd" { Parity::Odd } else { Parity::Even };
+        let solution = solve(&flow_of(profile), wave, &settings).unwrap();
+        assert!(solution.status == Status::Ok && !solution.convergence.is_empty(), "{row:?}");
+        for (column, model, index, tolerance) in [
+            ("fslm_all_1", Model::Fslm, 0, 5e-4),
+            ("fslm_all_2", Model::Fslm, 1, 1e-2),
+            ("slm_all_1", Model::Slm, 0, 1e-2),
+            ("local_1", Model::Local, 0, 1e-3),
+            ("local_2", Model::Local, 1, 1e-2),
+        ] {
+            let found = solution.spectrum(model).unwrap().values[index];
+            assert_close(found, number(column), tolerance, &format!("{}, {column}", row["name"]));
+        }
+        let found = sampled(&solution.spectrum(Model::Local).unwrap().modes[0], 129);
+        assert!(collinearity(&found, mode) > 0.999, "{row:?}");
+        checked += 1;
+    }
+    checked
+}
+
+#[test]
+fn reference_waves_on_the_projects_profile() {
+    let flow = |_: &str| read_profile(&[project("configs/data/re180_profile.csv")]).unwrap();
+    assert_eq!(check_rows("dns_", flow), 6);
+}
+
+#[test]
+#[ignore = "needs the published profiles in FSLM_PROFILES"]
+fn reference_waves_on_lee_and_moser() {
+    assert_eq!(check_rows("lee_moser_", lee_moser), 7);
+}
+
+#[test]
+#[ignore = "needs the published profiles in FSLM_PROFILES"]
+fn refinement_cures_a_short_wave_far_from_the_wall() {
+    let flow = lee_moser("1000");
+    let wave = Wave::from_wall_units(flow.re_tau(), 200.0, 50.0, 18.3);
+    for noise_modes in [20, Settings::ALL_NOISE_MODES] {
+        for accuracy in [1e-3, 1e-4, 1e-5, 1e-6] {
+            let mut settings = Settings::default();
+            (settings.noise_modes, settings.accuracy) = (noise_modes, accuracy);
+            let status = solve(&flow, wave, &settings).unwrap().status;
+            assert_eq!(status, Status::Ok, "{noise_modes} noise modes, accuracy {accuracy}");
+        }
+    }
+}
+
+#[test]
+fn a_models_bits_do_not_depend_on_what_is_run_beside_it() {
+    let flow = Flow::built_in(5200.0).unwrap();
+    let wave = Wave::from_wall_units(5200.0, 1000.0, 100.0, 11.0);
+    let together = solve(&flow, wave, &settings()).unwrap();
+    for model in [Model::EddyResolvent, Model::Local] {
+        let mut settings = settings();
+        settings.run = vec![model];
+        let alone = solve(&flow, wave, &settings).unwrap();
+        assert_eq!(alone.spectrum(model).unwrap().values, together.spectrum(model).unwrap().values);
+    }
+}
+
+#[test]
+fn no_model_marked_ok_is_off_by_twice_its_allowed_error() {
+    let count = std::env::var("FSLM_RANDOM_WAVES").map_or(100, |count| count.parse().unwrap());
+    let (mut rng, mut ok, mut worst) = (fastrand::Rng::with_seed(11), [0; 5], [0.0_f64; 5]);
+    let mut worst_as_run = [0.0_f64; 5];
+    for _ in 0..count {
+        let mut between = |low: f64, high: f64| low * (high / low).powf(rng.f64());
+        let re_tau = between(180.0, 1e6);
+        let (x, z) = (between(30.0, 30.0 * re_tau), between(30.0, 30.0 * re_tau));
+        let flow = Flow::built_in(re_tau).unwrap();
+        let wave = Wave::from_wall_units(re_tau, x, z, 1.1 * rng.f64() * flow.at(1.0).mean);
+        let mut settings = settings();
+        settings.parity = if rng.bool() { Parity::Odd } else { Parity::Even };
+        let as_run = solve(&flow, wave, &settings).unwrap();
+        (settings.tolerance, settings.max_iterations) = (1e-7, 100);
+        let iterated = solve(&flow, wave, &settings).unwrap();
+        (settings.accuracy, settings.tolerance) = (1e-6, 1e-8);
+        let finest = solve(&flow, wave, &settings).unwrap();
+        for (i, model) in MODELS.into_iter().enumerate() {
+            let [as_run, iterated, finest] =
+                [&as_run, &iterated, &finest].map(|solution| solution.spectrum(model).unwrap());
+            if finest.status == Status::NotConverged {
+                continue;
+            }
+            let allowed = if model == Model::Slm { 1e-2 } else { 1e-4 };
+            let error = |found: &fslm::Spectrum| (found.values[0] / finest.values[0] - 1.0).abs();
+            if iterated.status == Status::Ok {
+                (ok[i], worst[i]) = (ok[i] + 1, worst[i].max(error(iterated) / allowed));
+            }
+            // At the default tolerance, the iteration has an allowance of its own.
+            if as_run.status == Status::Ok {
+                let share = error(as_run) / (allowed + as_run.iteration_error.max(allowed));
+                let share = if matches!(model, Model::Slm | Model::Fslm) { share } else { 0.0 };
+                if share > 2.0 {
+                    println!("Re_tau {re_tau}, {wave:?}, {model:?}: {share:.2}");
+                }
+                worst_as_run[i] = worst_as_run[i].max(share);
+            }
+        }
+    }
+    println!(
+        "{MODELS:?}: ok {ok:?}, worst {worst:.2?}, at the default tolerance {worst_as_run:.2?}"
+    );
+    assert!(worst.iter().chain(&worst_as_run).all(|share| *share <= 2.0));
+    assert!(ok.iter().all(|ok| 5 * ok > 4 * count));
+}

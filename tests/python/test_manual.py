@@ -1,0 +1,98 @@
+"""The manual's Python, the examples and the scripts do what is said of them."""
+
+import ast
+import graphlib
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fslm
+
+pytestmark = pytest.mark.filterwarnings("ignore:the profile at:fslm.FslmWarning")
+
+
+@pytest.fixture(autouse=True)
+def beside_the_data(project, tmp_path, monkeypatch):
+    (tmp_path / "configs").symlink_to(project / "configs")
+    monkeypatch.chdir(tmp_path)
+
+
+def execute(path):
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", path.read_text(), re.DOTALL):
+        exec(block, names)
+    return names
+
+
+def test_the_readme(project):
+    assert execute(project / "README.md")["data"].status == 1 and Path("streak.png").exists()
+
+
+def test_the_tutorial(project):
+    names = execute(project / "docs/python.md")
+    assert names["compared"].fslm_collinearity > 0.95 and len(list(Path().glob("*.png"))) >= 3
+
+
+def test_the_streak_spacings(project):
+    curve = runpy.run_path(project / "examples/streak_spacings.py")["premultiplied"]
+    # The peaks are flat, so the published spacings are held to the peaks' heights.
+    for wavelength, side in ((3.5, slice(None)), (80 / 10_000, slice(300, None))):
+        peak = curve.sel(beta=side)
+        assert (
+            curve.interp(beta=2 * np.pi / wavelength)
+            > 0.99 * peak.max()
+            > 1.2 * peak[[0, -1]].max()
+        )
+    assert Path("streak_spacings.png").exists()
+
+
+def test_the_low_rank_map(project):
+    names = runpy.run_path(project / "examples/low_rank_map.py")
+    assert names["streak"] > 0.8 and 0 < names["share"].min() < 0.1 and names["share"].max() < 1
+    assert Path("low_rank_map.png").exists()
+
+
+def script(project, name, *arguments):
+    command = [sys.executable, project / "scripts" / name, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_the_validation_tables_are_todays(project, published):
+    rows = re.findall(r"^\| \d.*", script(project, "validate.py", "--published", published), re.M)
+    manual = (project / "docs/validation.md").read_text()
+    assert len(rows) == 14 and [row for row in rows if row not in manual] == []
+
+
+def test_calibration_finds_a_constant_again(project, flow):
+    at = flow.profiles(1 - np.cos(np.linspace(0, np.pi / 2, 60)))
+    columns = [at[name] for name in ("distance", "y_plus", "mean_velocity", "uu", "vv", "ww", "uv")]
+    np.savetxt("flow.dat", np.transpose(columns), header="y y+ U uu vv ww uv")
+    variance = fslm.spectra(flow, y_plus=np.geomspace(15, 90, 4))
+    ratios = (variance.profile_variance / variance.variance).sel(stress=["uu", "vv", "ww"])
+    # The variances are proportional to the intensity, so its best value is known.
+    best = fslm.LOCAL_CONSTANTS["force_intensity"] * np.exp(np.log(ratios).mean().item())
+    out = script(
+        project, "calibrate.py", "--no-spod", "--profiles=flow.dat", "--fit=force_intensity"
+    )
+    assert float(re.search(r"force_intensity = (\S+)", out)[1]) == pytest.approx(best, rel=0.01)
+
+
+def test_no_modules_import_each_other_in_a_circle(project):
+    graph = {}
+    for path in project.glob("python/fslm/**/*.py"):
+        nodes = [
+            node for node in ast.walk(ast.parse(path.read_text())) if getattr(node, "level", 0)
+        ]
+        graph[path] = {
+            path.parents[node.level - 1] / f"{name}.py"
+            for node in nodes
+            for name in (
+                [node.module.replace(".", "/")] if node.module else [a.name for a in node.names]
+            )
+        }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 20
