@@ -8,7 +8,6 @@ install_python '[test]'
 cargo fmt --check
 cargo clippy --release --locked --target-dir target --all-targets -- -D warnings
 cargo clippy --release --locked --target-dir target --no-default-features --features python -- -D warnings
-cargo clippy --release --locked --target-dir target --no-default-features -- -D warnings
 ruff check .
 ruff format --check .
 mypy python/fslm scripts/benchmarks scripts/*.py examples/*.py

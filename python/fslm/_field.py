@@ -8,19 +8,28 @@ from . import _core
 from ._messages import warn
 from ._resample import resample
 from ._values import Real, free_memory, numbers
-from ._waves import OK, check_content, source
+from ._waves import OK, check_content, check_mode, check_whole, source
 
 POINTS_PER_WAVELENGTH = 16
+# The common period of some waves is sought up to this many of the longest.
+MOST_WAVELENGTHS = 8
 
 
 def extent(name: str, given: int | ArrayLike | None, wavenumbers: Real) -> tuple[int, float]:
     """How many points an axis has, and its length if they are to be spread evenly."""
-    sizes = abs(wavenumbers[wavenumbers != 0])
-    length = 2 * np.pi / sizes.min() if sizes.size else 1.0
+    sizes, length, count = abs(wavenumbers[wavenumbers != 0]), 1.0, 2
+    if sizes.size:
+        turns = np.outer(np.arange(1, MOST_WAVELENGTHS + 1), np.unique(sizes) / sizes.min())
+        is_period = (abs(turns - turns.round()) < 1e-6 * turns).all(axis=1)
+        if not is_period.any() and (given is None or isinstance(given, int | np.integer)):
+            warn(
+                f"the waves share no period in {name}, so the field is not periodic, and its mean "
+                "energy is not that of its modes; choose harmonics of one wavenumber"
+            )
+        length = 2 * np.pi / sizes.min() * (1 + int(is_period.argmax()))
+        count = max(32, round(POINTS_PER_WAVELENGTH * length * sizes.max() / (2 * np.pi)))
     if given is None:
-        return max(
-            32, round(POINTS_PER_WAVELENGTH * sizes.max() / sizes.min())
-        ) if sizes.size else 2, length
+        return count, length
     if isinstance(given, int | np.integer) and given < 1:
         raise ValueError(f"{name} is {given}; give a number of points, or their coordinates")
     return int(given) if isinstance(given, int | np.integer) else numbers(name, given).size, length
@@ -44,7 +53,7 @@ def field(
     is |weight|^2. With `mirror`, it shares that energy with its mirror image in z. `weights` has
     the shape of the waves, or is a `DataArray`; one with a `mode` dimension sums those modes too.
 
-    `x` and `z` are coordinates, or numbers of points over the longest wavelength. `y` defaults to
+    `x` and `z` are coordinates, or numbers of points over the waves' period. `y` defaults to
     the dataset's. A list of times gives a `time` dimension. There is a `p` only if the modes were
     solved with `pressure=True`.
     """
@@ -60,7 +69,13 @@ def field(
                 f"{data['status'].shape}"
             )
         weights = xr.DataArray(weights, dims=data["status"].dims if np.ndim(weights) else ())
-    shared = {dim: weights[dim] for dim in weights.indexes if dim in data.indexes}
+    check_whole(data, "component", "y")
+    check_mode(data, mode)
+    shared = {dim: weights[dim].values for dim in weights.indexes if dim in data.indexes}
+    if unknown := [dim for dim, labels in shared.items() if not np.isin(labels, data[dim]).all()]:
+        raise ValueError(
+            f"weights has a {unknown[0]} that the dataset lacks; use the dataset's own"
+        )
     if "mode" in data.dims and "mode" not in weights.dims:
         if mode not in data["mode"]:
             raise ValueError(f"{source(data)} has no mode {mode}; raise modes")
@@ -97,6 +112,8 @@ def field(
         else numbers(name, given)
         for name, given, count, size in (("x", x, nx, length), ("z", z, nz, width))
     )
+    if not status[used].all():
+        raise ValueError(f"{source(data)} has pending waves; continue it with --resume")
     if not has_pressure:
         warn("the field has no p, since the modes have none; solve them with pressure = true")
     if flagged := int((status[used] != OK).sum()):

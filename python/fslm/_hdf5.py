@@ -1,5 +1,6 @@
 """HDF5 files through h5py, whose wheel brings its own library."""
 
+from contextlib import suppress
 from typing import Any
 
 import h5py
@@ -16,15 +17,11 @@ def first_entry(attribute: Any) -> Any:
 
 
 def open_file(path: FilePath) -> Any:
-    try:
-        # HDF5's own locking fails on Lustre and NFS, and would keep us from a running job.
-        return h5py.File(path, "r", locking=False)
-    except OSError as error:
-        if "locking" in str(error):  # This process has it open already, with locking.
-            return h5py.File(path, "r")
-        raise ValueError(
-            f"{path}: is truncated, damaged or not an HDF5 file; replace it"
-        ) from error
+    # Locking fails on Lustre and NFS, and must be as it is wherever this process has the file open.
+    for locking in (None, False):
+        with suppress(OSError):
+            return h5py.File(path, "r", locking=locking)
+    raise ValueError(f"{path}: is truncated, damaged or not an HDF5 file; replace it")
 
 
 class Source:

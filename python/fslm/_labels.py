@@ -29,6 +29,12 @@ def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dat
         for model in _core.MODELS:
             if f"{model}_gain" in data or f"{model}_eigenvalue" in data:
                 data[f"{model}_status"] = data.get(f"{model}_status", data["status"])
+            # A spline needs its parity, whatever is later selected of the values.
+            if f"{model}_knots" in data and f"{model}_parity" in data:
+                parities = data[f"{model}_parity"].isel(value=slice(data.sizes["mode"]))
+                data[f"{model}_mode_parity"] = (
+                    parities.drop_vars("value").rename(value="mode").variable
+                )
     return with_splines_evaluated(with_wall_units(data))
 
 

@@ -38,6 +38,8 @@ def variable(dataset: Any, dims: tuple[str, ...], status: Any) -> xr.Variable:
     """If it has an entry for each unit of work, `status` says which are pending."""
 
     def read(box: Box) -> NDArray[Any]:
+        if not dataset.id.valid:
+            raise ValueError("the file has been closed; call .load() before closing it")
         # The status comes first, since a running job writes it last.
         pending = status[box[: status.ndim]] == 0 if status is not None else None
         values = np.asarray(dataset[box])

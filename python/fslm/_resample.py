@@ -46,12 +46,9 @@ def evaluated(data: xr.Dataset, name: str, y: Real) -> xr.Variable:
     model = max((model for model in _core.MODELS if name.startswith(model)), key=len)
     splines, knots = data[name].variable, data[f"{model}_knots"].variable
     sizes: dict[Hashable, int] = {dim: size for dim, size in knots.sizes.items() if dim != "knot"}
-    is_odd = xr.Variable((), data.attrs["parity"] == "odd")
-    if f"{model}_parity" in data:
-        parities = data[f"{model}_parity"]
-        is_odd = (
-            parities.sel(value=data["mode"]) if "value" in parities.dims else parities
-        ).variable
+    is_odd = data.variables.get(
+        f"{model}_mode_parity", xr.Variable((), data.attrs["parity"] == "odd")
+    )
     is_velocity = "field" in splines.dims
     components = [
         _core.LABELS["component"].index(label) for label in np.atleast_1d(data["component"].values)
@@ -106,12 +103,14 @@ def resample(data: xr.Dataset, y: ArrayLike) -> xr.Dataset:
     `weight` is dropped, since it belongs to the old points.
     """
     points = numbers("y", y)
-    if "y" not in data.dims:
-        raise ValueError("this dataset has no y to resample; leave y out")
+    if not isinstance(data, xr.Dataset) or "y" not in data.dims:
+        raise ValueError("give a whole dataset that has the axis y")
     known = data["y"].values.astype(float)
-    low, high = (-1, 1) if known.min() < 0 else (0, 2)
-    if points.min() < low or points.max() > high:
-        raise ValueError(f"y must be inside the channel, from {low} to {high}")
+    if points.min() < known.min() - 1e-12 or points.max() > known.max() + 1e-12:
+        raise ValueError(
+            f"y from {points.min():g} to {points.max():g} is needed, but the dataset covers only "
+            f"{known.min():g} to {known.max():g}; stay inside the channel, and do not cut y"
+        )
     sampled = {
         name: interpolated(variable.variable, known, points)
         for name, variable in data.data_vars.items()

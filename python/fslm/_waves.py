@@ -33,6 +33,20 @@ def check_content(data: xr.Dataset, content: str) -> None:
         raise ValueError(f"{name}: is not a result of {maker}; give one that is")
 
 
+def check_whole(data: xr.Dataset, *axes: str) -> None:
+    """Refuses a dataset in which one of these axes was cut or reordered."""
+    for axis in (axis for axis in axes if axis in data.coords):
+        whole = _core.LABELS.get(axis, list(range(1, data[axis].size + 1)))
+        if axis not in data.dims or (axis != "y" and data[axis].values.tolist() != whole):
+            raise ValueError(f"this needs the whole of the axis {axis}; leave it out of .sel")
+
+
+def check_mode(data: xr.Dataset, mode: int) -> None:
+    """Refuses a mode that a selection has left out."""
+    if "mode" in data.coords and mode not in np.atleast_1d(data["mode"]) and not data["mode"].ndim:
+        raise ValueError(f"mode {int(data['mode'])} was selected, not {mode}; give it as mode=")
+
+
 def values_name(data: xr.Dataset, model: str) -> str:
     return f"{model}_gain" if f"{model}_gain" in data else f"{model}_eigenvalue"
 
@@ -53,6 +67,7 @@ def one_wave(data: xr.Dataset) -> xr.Dataset:
         raise ValueError(
             f"{source(data)} has {data['status'].size} waves; choose one with .sel or fslm.nearest"
         )
+    check_whole(data, "component", "y")
     return next(each_wave(data))
 
 

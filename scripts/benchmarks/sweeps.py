@@ -54,10 +54,11 @@ def speed(scratch: Path, files: list[Path], samples: int) -> None:
         ("all four models", [0, 1, 2, 3], []),
         ("eddy resolvent alone", [1], ["model.run=eddy_resolvent"]),
     ):
-        product, paper, coarsest, grids = [], 0.0, 0.0, []
+        product, bare, paper, coarsest, grids = [], [], 0.0, 0.0, []
         for i, j, k in zip(*np.unravel_index(chosen, iterations.shape), strict=True):
             # Taking turns lets both sides meet the same load on the machine.
             product.append(sweep(MAP, result, *flow, *settings).seconds / MAP_WAVES)
+            bare.append(sweep(MAP, result, *flow, *settings, "output.modes=0").seconds / MAP_WAVES)
             times = {}
             for n in [GRIDS[-1], *GRIDS[:-1]]:
                 watch = Stopwatch()
@@ -77,6 +78,7 @@ def speed(scratch: Path, files: list[Path], samples: int) -> None:
         cost = float(np.mean(product))
         print(f"{title}: fslm {1e3 * cost:.3f} ms a wave, start-up and output included")
         print(f"  dense, Ny = 385: {paper:.2f} s, ratio {paper / cost:.0f}")
+        print(f"  the same against fslm with no shapes stored: ratio {paper / np.mean(bare):.0f}")
         print(
             f"  dense, coarsest Ny with the same accuracy {sorted(grids)}: "
             f"{coarsest:.3f} s, ratio {coarsest / cost:.0f}"

@@ -40,8 +40,8 @@ impl Anderson {
         let n = self.entries.len();
         let mut rows = [[1.0; DEPTH + 1]; DEPTH];
         for (i, entry) in self.entries.iter().enumerate() {
-            for j in i..n {
-                (rows[i][j], rows[j][i]) = (entry.dots[j - i], entry.dots[j - i]);
+            for (j, &dot) in (i..n).zip(&entry.dots) {
+                (rows[i][j], rows[j][i]) = (dot, dot);
             }
             rows[i][i] *= 1.0 + RIDGE;
         }

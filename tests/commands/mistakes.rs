@@ -64,3 +64,18 @@ fn a_legacy_encoding_is_named_where_it_matters() {
     let ran = case.fslm(0, "run case.toml").exits(0);
     assert!(ran.out.contains("Mémin") && ran.log.contains("Windows-1252"), "{}", ran.log);
 }
+
+#[test]
+fn plan_advises_splines_when_the_file_system_is_the_limit() {
+    let case = Case::new(
+        "flow.re_tau = 1e5\nmodel.run = ['eddy_resolvent']\n\
+         grid = { alpha = [1, 2], beta = 4, c_plus = { from = 10, to = 30, points = 500 } }",
+    );
+    let advises = |flags: &str| {
+        let log =
+            case.fslm(0, &format!("plan case.toml --ranks 64 --sample 8 {flags}")).exits(0).log;
+        log.contains("output.shapes = \"spline\"")
+    };
+    assert!(advises("--write-rate 1") && !advises("--write-rate 100000"));
+    assert!(!advises("--write-rate 1 --set output.shapes=spline"));
+}

@@ -54,7 +54,7 @@ fn any_number_of_ranks_gives_the_same_bits_collectively() {
 #[test]
 fn axes_that_miss_the_energy_are_flagged() {
     let case = Case::new(&format!("{SMALL}\nspectra.alpha = [1, 2, 4]"));
-    case.fslm(0, "spectra case.toml").exits(0);
+    assert!(case.fslm(0, "spectra case.toml").exits(0).out.contains("widen them"));
     assert_eq!(case.read::<i8>("spectra.h5", "variance_status"), [3, 3]);
 }
 

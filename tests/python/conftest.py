@@ -17,7 +17,9 @@ def run(tmp_path):
         path = PROJECT / "configs" / config if config.endswith(".toml") else tmp_path / "case.toml"
         if not config.endswith(".toml"):
             path.write_text(config)
-        output = ["--set", f"output.file={name}"] if command == "spod" else ["--output", tmp_path / name]
+        output = (
+            ["--set", f"output.file={name}"] if command == "spod" else ["--output", tmp_path / name]
+        )
         words = [PROJECT / "target/release/fslm", command, path, *output]
         done = subprocess.run([*words, *arguments], capture_output=True)
         assert done.returncode == status, done.stderr

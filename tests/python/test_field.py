@@ -71,3 +71,30 @@ def test_the_command(run, tmp_path, capsys):
     assert main([*arguments, "--weights", "1"]) == 2
     assert main([*arguments, "--weights", "1", "2j", "--mirror"]) == 0
     assert (tmp_path / "w.vtr").exists() and "has no p" in capsys.readouterr().out
+
+
+def test_waves_get_their_common_period_or_a_warning(flow):
+    keys = {"beta": 4, "c_plus": 10, "run": "resolvent", "pressure": True}
+    data = fslm.solve(flow, alpha=[1, 1.5], **keys)
+    field = fslm.field(data, "resolvent", weights=data.resolvent_gain.sel(value=1))
+    energy = (field.u**2 + field.v**2 + field.w**2).mean(["x", "z"]) @ data.weight
+    assert np.isclose(energy, (data.resolvent_gain.sel(value=1) ** 2).sum(), rtol=1e-5)
+    with pytest.warns(fslm.FslmWarning, match="no period in x"):
+        fslm.field(fslm.solve(flow, alpha=[1, np.e], **keys), "resolvent")
+
+
+def test_a_selection_gives_the_same_or_is_refused(flow):
+    keys = {"run": "resolvent", "shapes": "spline", "parity": "both", "modes": 2, "pressure": True}
+    data = fslm.solve(flow, alpha=1, beta=6, c_plus=10, **keys)
+    for mode in (1, 2):
+        whole, part = (
+            fslm.field(one, "resolvent", mode=mode, y=[0.9]) for one in (data, data.sel(value=1))
+        )
+        assert whole.equals(part)
+    for part, words in [
+        (data.sel(component=["u", "w"]), "component"),
+        (data.sel(mode=2), "mode 2 was selected"),
+        (data.sel(y=slice(-1, 0)), "covers only"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            fslm.field(part, "resolvent", y=[0.9])

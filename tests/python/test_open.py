@@ -63,7 +63,7 @@ def test_every_released_file_opens_whole(project):
     paths = sorted(project.glob("tests/data/format_*/*.h5"))
     assert len(paths) >= 7
     for path in paths:
-        with fslm.open(path) as data, h5py.File(path, locking=False) as file:
+        with fslm.open(path) as data, h5py.File(path) as file:
             assert {name for name in file if not name.startswith("_")} <= set(data.load().variables)
             if "unfinished" in path.name:
                 values = data.get("spectrum", data.get("fslm_mode"))

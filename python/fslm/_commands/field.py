@@ -27,10 +27,10 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
         nargs="+",
         type=complex,
         metavar="W",
-        help="one for each wave, as 0.5 or 1+2j; default: 1",
+        help="one for each wave, as 0.5, 1+2j or '(-1+2j)'; default: 1",
     )
     add("--mirror", action="store_true", help="add each wave's mirror image in z")
-    add("--nx", type=int, help="points over the longest wavelength")
+    add("--nx", type=int, help="points over the waves' period")
     add("--ny", type=int, help="Chebyshev points across the channel; default: the file's")
     add("--nz", type=int)
     add("--times", nargs="+", type=float, default=[0.0], metavar="T", help="in h / u_tau")

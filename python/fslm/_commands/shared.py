@@ -37,7 +37,9 @@ def chosen_waves(data: xr.Dataset, options: argparse.Namespace) -> xr.Dataset | 
     for wanted in options.wave:
         if wanted not in names and not (wanted.isdecimal() and int(wanted) < len(names)):
             listed = ", ".join(name or str(i) for i, name in enumerate(names[:MOST_LISTED_WAVES]))
-            remedy = f"name one such as {listed}" if names else "choose one with --near"
+            remedy = (
+                f"name one such as {listed}" if names else "it is a grid, so choose with --near"
+            )
             raise ValueError(f"{source(data)}: has no wave {wanted}; {remedy}")
     return data.isel(
         wave=list(

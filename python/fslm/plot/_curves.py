@@ -8,7 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import _core
-from .._waves import OK, check_content, configuration, each_wave, models, source, values_name
+from .._waves import (
+    OK,
+    check_content,
+    check_whole,
+    configuration,
+    each_wave,
+    models,
+    source,
+    values_name,
+)
 from ._style import (
     LINES,
     NAMES,
@@ -38,8 +47,8 @@ def value_label(model: str) -> str:
 
 def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
     """NaN where the model is flagged. SLM's and FSLM's are over the first SPOD eigenvalue."""
-    values = data[values_name(data, model)]
-    values = values.isel(value=0) if "value" in values.dims else values
+    check_whole(data, "value")
+    values = data[values_name(data, model)].isel(value=0)
     if model in ("slm", "fslm"):
         scale = data["spod_eigenvalue"]
         values = values / (scale.max("spod_parity") if "spod_parity" in scale.dims else scale)
@@ -62,6 +71,8 @@ def curve(
     }
     if not swept:
         raise NothingToDraw(f"{source(data)} sweeps no axis; give a list or range for one")
+    if not data["status"].any():
+        raise NothingToDraw(f"{source(data)} has no results yet; continue it with --resume")
     along = along or max(swept, key=lambda dim: swept[dim])
     if along not in swept:
         raise ValueError(f"{source(data)} does not sweep {along}; name one of {', '.join(swept)}")

@@ -14,11 +14,12 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from .. import _core
 from .._messages import warn
-from .._values import Real
+from .._values import Real, numbers
 from .._waves import (
     NEAR,
     OK,
     check_content,
+    check_whole,
     configuration,
     critical_layer,
     each_wave,
@@ -64,7 +65,7 @@ def choose_speeds(data: xr.Dataset, speeds: Sequence[float] | None) -> list[int]
     axis = timing_axis(data)
     values = np.atleast_1d(data[axis])
     chosen = set()
-    for wanted in values if speeds is None else speeds:
+    for wanted in values if speeds is None else numbers("speeds", speeds):
         chosen.add(position := int(np.argmin(abs(values - wanted))))
         if not miss(values[position], wanted) <= 1e-3:
             listed = ", ".join(f"{value:.4g}" for value in values[:8]) + ", ..." * (len(values) > 8)
@@ -273,6 +274,7 @@ def low_rank(
     keywords are those of `maps`.
     """
     check_content(data, _core.RESULT)
+    check_whole(data, "value")
     rows = [share_row(data, model) for model in models(data) if f"{model}_total" in data]
     if not rows or data.sizes.get("value", 0) < 1 + (data.attrs["parity"] == "both"):
         raise NothingToDraw(

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .. import _core
 from .._resample import resample
 from .._values import Real
-from .._waves import check_content, each_wave, models, source
+from .._waves import check_content, check_whole, each_wave, models, source
 from ._shapes import model_shape
 from ._style import (
     NothingToDraw,
@@ -36,6 +36,7 @@ def lower(data: xr.Dataset, name: str) -> tuple[Real, Real]:
 
 def support(wave: xr.Dataset) -> tuple[float, float] | None:
     """The y+ between which FSLM's mode, or another model's, has over half of its peak energy."""
+    check_whole(wave, "component")
     for model in sorted(models(wave), key=lambda model: model != "fslm"):
         if shape := model_shape(wave, model):
             inside = (
@@ -58,10 +59,11 @@ def profiles(
     The means of `others` are drawn beside its own. The waves of `supports` are shaded grey, where
     their modes have over half of their peak energy.
     """
-    flows = sorted([data, *others], key=lambda flow: float(flow.attrs.get("re_tau", 0)))
+    for flow in (data, *others):
+        check_content(flow, _core.RESULT)
+    flows = sorted([data, *others], key=lambda flow: float(flow.attrs["re_tau"]))
     figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
     for i, flow in enumerate(flows):
-        check_content(flow, _core.RESULT)
         left.semilogx(
             *lower(flow, "mean_velocity"),
             label=reynolds(flow),

@@ -11,7 +11,7 @@ from .._hdf5 import Source
 from .._messages import warn
 from .._resample import interpolate, resample
 from .._values import Complex, FilePath, Real
-from .._waves import configuration, models, source
+from .._waves import check_mode, configuration, models, source
 from ._style import NAMES, NothingToDraw, flag
 
 
@@ -104,6 +104,7 @@ def spod_shapes(wave: xr.Dataset, moved: FilePath | None) -> list[Shape]:
 
 
 def all_shapes(wave: xr.Dataset, mode: int, forcing: bool, spod: FilePath | None) -> list[Shape]:
+    check_mode(wave, mode)
     what = "forcing" if forcing else "mode"
     found = [shape for model in models(wave) if (shape := model_shape(wave, model, mode, what))]
     if not found:

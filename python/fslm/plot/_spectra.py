@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import _core
 from .._messages import warn
-from .._values import Real
-from .._waves import NEAR, OK, check_content, miss, source
+from .._values import Real, numbers
+from .._waves import NEAR, OK, check_content, check_whole, miss, source
 from ._style import SYMBOLS, NothingToDraw, Title, panels, reynolds, series, styled, titled
 
 # Each wavenumber's wavelength and one-dimensional spectrum.
@@ -26,6 +26,7 @@ MOST_HEIGHTS = 4
 def prepared(data: xr.Dataset) -> xr.Dataset:
     """With its heights ascending, and without wavenumbers of zero."""
     check_content(data, _core.SPECTRA)
+    check_whole(data, "stress", "component")
     if "y_plus" not in data.dims:
         data = data.expand_dims("y_plus")
     if any((data[k] > 0).sum() < 2 for k in DIRECTIONS):
@@ -49,6 +50,8 @@ def heading(data: xr.Dataset, *more: str) -> str:
 
 
 def at_height(data: xr.Dataset, y_plus: float | None) -> xr.Dataset:
+    if y_plus is not None and np.ndim(y_plus):
+        raise ValueError("this figure is at one height; give y_plus as a number")
     chosen = data.sel(y_plus=15 if y_plus is None else y_plus, method="nearest")
     if y_plus is not None and miss(float(chosen["y_plus"]), y_plus) > NEAR:
         warn(
@@ -156,7 +159,7 @@ def spectrum_lines(
             for i in np.unique(np.linspace(0, len(heights) - 1, MOST_HEIGHTS).round().astype(int))
         ]
     figure, grid = panels(2, 4, (2.3, 2.0), sharex="row")
-    levels = [at_height(data, height) for height in y_plus]
+    levels = [at_height(data, height) for height in numbers("y_plus", y_plus)]
     for row, (k, (length, name)) in zip(grid, DIRECTIONS.items(), strict=True):
         most = np.zeros(data.sizes[k])
         for axes, stress in zip(row, STRESSES, strict=True):

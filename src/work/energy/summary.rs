@@ -72,7 +72,7 @@ pub fn summary(file: &Results) -> Result<Summary> {
     }
     let missed: Vec<usize> = (0..y_plus.len()).filter(|&i| statuses[i] == 3.0).collect();
     if let Some(&i) = missed.iter().max_by(|&&i, &&j| errors[i].total_cmp(&errors[j])) {
-        let remedy = match of_axes[i] > 0.5 * errors[i] {
+        let remedy = match of_axes[i] >= 0.5 * errors[i] {
             true => {
                 "alpha and beta are too few or cover too little of the energy: widen them, or leave them to the default"
             }
