@@ -105,9 +105,7 @@ def against_spectra(folder: Path, picture: Path | None) -> None:
     if picture:
         fine = np.geomspace(0.05, 1500, 45)
         case = published_spectra(folder, 590, fitted=False)
-        case.measured = [
-            one for one in case.measured if round(float(one["y_plus"])) in (19, 59, 152)
-        ]
+        case.measured = [one for one in case.measured if round(float(one["y_plus"])) in (19, 152)]
         predicted = case.predict(alpha=fine, beta=fine)
         fslm.plot.spectrum_lines(predicted, measured=case.measured).savefig(picture, dpi=110)
 
