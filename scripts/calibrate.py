@@ -5,7 +5,7 @@
 
 The project's SPOD always takes part, unless --no-spod is given. FOLDER is as for validate.py, and
 also holds lee_moser/LM_Channel_5200_{mean,vel_fluc}_prof.dat. Each flow's kind of misfit counts
-equally. A step takes about half a minute with the published data.
+equally. A step takes about a minute with the published data.
 """
 
 import argparse
