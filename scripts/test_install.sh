@@ -2,7 +2,7 @@
 # Installs the committed code outside the checkout, and uses it in an empty folder: the Python package
 # from a wheel, the source archive and a git URL, and the program from its archive and a git URL.
 #
-#     scripts/test_install.sh [python|program]      # default: both, in about fifteen minutes
+#     scripts/test_install.sh [python|program]      # default: both, in about twenty minutes
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
