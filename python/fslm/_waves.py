@@ -13,6 +13,8 @@ from ._messages import warn
 OK = _core.STATUS.index("ok")
 # A wave that is further than this from the one asked for, relatively, draws a warning.
 NEAR = 0.1
+# No more waves than this are drawn together, or listed in a message.
+MOST_WAVES = 12
 
 
 def source(data: xr.Dataset) -> str:

@@ -15,10 +15,10 @@ from .. import _core
 from .._measured import read_spectrum
 from .._messages import warn
 from .._open import open
-from .._waves import check_content, each_wave
+from .._waves import MOST_WAVES, check_content, each_wave
 from ..plot import _curves, _maps, _modes, _profiles, _spectra
 from ..plot._style import SETTINGS, NothingToDraw
-from .shared import MOST_LISTED_WAVES, add_wave_options, chosen_waves, report
+from .shared import add_wave_options, chosen_waves, report
 
 KINDS = [
     "profiles",
@@ -168,7 +168,7 @@ def sweep_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[Dr
     if waves is None:
         waves = data.isel(
             {
-                dim: slice(MOST_LISTED_WAVES) if is_list else size // 2
+                dim: slice(MOST_WAVES) if is_list else size // 2
                 for dim, size in data["status"].sizes.items()
             }
         )

@@ -8,9 +8,7 @@ from collections.abc import Callable
 import xarray as xr
 
 from .._messages import FslmWarning
-from .._waves import nearest, source
-
-MOST_LISTED_WAVES = 12
+from .._waves import MOST_WAVES, nearest, source
 
 
 def add_wave_options(parser: argparse.ArgumentParser, default: str) -> None:
@@ -36,7 +34,7 @@ def chosen_waves(data: xr.Dataset, options: argparse.Namespace) -> xr.Dataset | 
     names = [str(name) for name in data["name"].values] if "name" in data else []
     for wanted in options.wave:
         if wanted not in names and not (wanted.isdecimal() and int(wanted) < len(names)):
-            listed = ", ".join(name or str(i) for i, name in enumerate(names[:MOST_LISTED_WAVES]))
+            listed = ", ".join(name or str(i) for i, name in enumerate(names[:MOST_WAVES]))
             remedy = (
                 f"name one such as {listed}" if names else "it is a grid, so choose with --near"
             )

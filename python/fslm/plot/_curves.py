@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import _core
 from .._waves import (
+    MOST_WAVES,
     OK,
     check_content,
     check_whole,
@@ -31,8 +32,6 @@ from ._style import (
     titled,
     wave_name,
 )
-
-MOST_LINES = 12
 
 
 def value_label(model: str) -> str:
@@ -78,7 +77,7 @@ def curve(
         raise ValueError(f"{source(data)} does not sweep {along}; name one of {', '.join(swept)}")
     others = [dim for dim in data["status"].dims if dim != along]
     picks = list(np.ndindex(*(data.sizes[dim] for dim in others)))
-    picks = picks[:: -(-len(picks) // MOST_LINES)]
+    picks = picks[:: -(-len(picks) // MOST_WAVES)]
     run, x = models(data), np.sort(data[along].values)
     columns = len(run) if len(run) < 4 else (len(run) + 1) // 2
     figure, grid = panels(
@@ -129,7 +128,7 @@ def curve(
 def convergence(data: xr.Dataset, *, title: Title = True) -> Figure:
     """The stopping measure at each iteration of each wave, up to twelve."""
     check_content(data, _core.RESULT)
-    waves = [wave for wave in islice(each_wave(data), MOST_LINES) if int(wave["fslm_iterations"])]
+    waves = [wave for wave in islice(each_wave(data), MOST_WAVES) if int(wave["fslm_iterations"])]
     if not waves:
         raise NothingToDraw(
             f"{source(data)} has no convergence history, which needs a solved wave of slm or fslm"

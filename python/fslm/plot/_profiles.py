@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .. import _core
 from .._resample import resample
 from .._values import Real
-from .._waves import check_content, check_whole, each_wave, models, source
+from .._waves import MOST_WAVES, check_content, check_whole, each_wave, models, source
 from ._shapes import model_shape
 from ._style import (
     NothingToDraw,
@@ -24,8 +24,6 @@ from ._style import (
     titled,
     wave_name,
 )
-
-MOST_WAVES = 12
 
 
 def lower(data: xr.Dataset, name: str) -> tuple[Real, Real]:
