@@ -3,7 +3,7 @@
     import fslm
 
     flow = fslm.Flow.built_in(1000)
-    data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, c_plus=10, noise_modes="all")
+    data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, c_plus=10)
     fslm.plot.sections(data).savefig("streak.png")
 
 Lengths are in half-heights and velocities in friction velocities, except under names that end in

@@ -2,19 +2,27 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from tqdm.auto import tqdm
+from tqdm import TqdmWarning
 
 from . import _core
 from ._flow import Flow
 from ._hdf5 import Source
 from ._labels import labelled
+from ._lazy import cached
 from ._messages import relayed
+from ._splines import spline_names
 from ._values import FilePath, free_memory, plain
+
+with warnings.catch_warnings():
+    # A notebook without ipywidgets gets a bar of text, which is no cause for a warning.
+    warnings.simplefilter("ignore", TqdmWarning)
+    from tqdm.auto import tqdm
 
 # The axis of the spectra that each keyword gives, where that is not its own name.
 SPECTRA_AXES = {"y": "y_plus", "lambda_x_plus": "alpha", "lambda_z_plus": "beta"}
@@ -42,11 +50,18 @@ class Host:
 
 
 def compute(
-    task: Callable[..., Any], flow: Flow, keys: dict[str, Any], host: Host, axes: Mapping[str, str]
+    task: Callable[..., Any],
+    flow: Flow | None,
+    keys: dict[str, Any],
+    host: Host,
+    axes: Mapping[str, str],
 ) -> xr.Dataset:
     with host.bar, relayed():
-        if not isinstance(flow, Flow):
-            raise ValueError("the first argument must be a flow, such as fslm.Flow.built_in(1000)")
+        if not isinstance(flow, Flow) or "re_tau" in keys:
+            raise ValueError(
+                "the first argument must be a flow, which has the Reynolds number: in place of "
+                f"re_tau, give fslm.Flow.built_in({keys.get('re_tau', 1000)}) or fslm.Flow.read"
+            )
         attrs, arrays = task(flow._core, keys, host)
     variables = {
         name: xr.Variable(
@@ -57,12 +72,13 @@ def compute(
         for name, (dims, shape, kind, buffer, units, long_name) in arrays.items()
     }
     data = labelled(variables, attrs)
+    data = data.assign({name: cached(data[name].variable) for name in spline_names(data)})
     single = (axes.get(key, key) for key, value in keys.items() if isinstance(value, int | float))
     return data.isel({axis: 0 for axis in single if axis in data["status"].dims})
 
 
 def solve(
-    flow: Flow,
+    flow: Flow | None = None,
     *,
     waves: Sequence[Mapping[str, Any]] | None = None,
     spod: FilePath | Sequence[FilePath] | Mapping[str, Any] | None = None,
@@ -79,7 +95,6 @@ def solve(
     as a number, which gives no dimension, or as an array. The others most often wanted are
 
         run          "resolvent", "eddy_resolvent", "slm", "fslm", "local", or a list of them
-        noise_modes  "all", which is converged and fastest, or a number
         parity       "odd", "even" or "both"
         accuracy     the relative mesh error allowed in a first gain or eigenvalue
         values       how many gains or eigenvalues to keep; modes is the same for the shapes
@@ -93,6 +108,10 @@ def solve(
     The dataset has the variables of a result file, such as `resolvent_gain`, `fslm_mode` and
     `fslm_status`, where 1 is ok. Flagged waves draw a warning.
     """
+    if any(
+        isinstance(one, xr.Dataset) for one in (spod if isinstance(spod, list | tuple) else [spod])
+    ):
+        raise ValueError('spod takes the path of a SPOD file, and no dataset; give spod="spod.h5"')
     if spod is not None and not isinstance(spod, Mapping):
         spod = {"file": spod}
     keys = plain({"wave": waves, "spod": spod, **keys})
@@ -100,7 +119,7 @@ def solve(
 
 
 def spectra(
-    flow: Flow, *, threads: int | None = None, progress: bool = True, **keys: Any
+    flow: Flow | None = None, *, threads: int | None = None, progress: bool = True, **keys: Any
 ) -> xr.Dataset:
     """Predict the spectra at some heights with the local model, as `fslm spectra` does.
 

@@ -5,10 +5,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._labels import re_tau_coordinate, wall_coordinates
 from ._messages import warn
 from ._resample import resample
 from ._values import Real, free_memory, numbers
-from ._waves import OK, check_content, check_mode, check_whole, source
+from ._waves import OK, check_mode, check_whole, checked, re_tau, source
 
 POINTS_PER_WAVELENGTH = 16
 # The common period of some waves is sought up to this many of the longest.
@@ -57,7 +58,7 @@ def field(
     the dataset's. A list of times gives a `time` dimension. There is a `p` only if the modes were
     solved with `pressure=True`.
     """
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     if f"{model}_mode" not in data:
         raise ValueError(
             f"{source(data)} has no modes of {model}; run that model, with modes of 1 or more"
@@ -156,6 +157,8 @@ def field(
             name: (name, points, {"units": "h/u_tau" if name == "time" else "h"})
             for name, points in coordinates.items()
         },
-        {"re_tau": data.attrs["re_tau"], "model": model},
+        {"re_tau": re_tau(data), "model": model},
     )
+    result = result.assign_coords(re_tau_coordinate(re_tau(data)))
+    result = result.assign_coords(wall_coordinates(result, 1 + data["y"].values))
     return result if np.ndim(time) else result.isel(time=0)

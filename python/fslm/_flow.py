@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._labels import re_tau_coordinate
 from ._messages import relayed
 from ._values import FilePath, numbers, plain
 
@@ -132,7 +133,7 @@ class Flow:
             {name: ("distance", values) for name, values in self._core.at(points.tolist())},
             {"distance": points, "y_plus": ("distance", points * self.re_tau)},
             {"re_tau": self.re_tau},
-        )
+        ).assign_coords(re_tau_coordinate(self.re_tau))
 
     def __repr__(self) -> str:
         return f"<fslm.Flow at Re_tau = {self.re_tau:.6g}: {self._core.kind}>"

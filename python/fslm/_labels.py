@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from . import _core
-from ._resample import with_splines_evaluated
+from ._splines import evaluated, mark_as_unedited, spline_names
+from ._values import Real
 
 
 def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dataset:
@@ -35,14 +36,42 @@ def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dat
                 data[f"{model}_mode_parity"] = (
                     parities.drop_vars("value").rename(value="mode").variable
                 )
-    return with_splines_evaluated(with_wall_units(data))
+    data = with_wall_units(data)
+    mark_as_unedited(data)
+    return data.assign(
+        {name: evaluated(data, name, data["y"].values) for name in spline_names(data)}
+    )
+
+
+def re_tau_coordinate(re_tau: float) -> dict[str, xr.Variable]:
+    attrs = {"units": "1", "long_name": "friction Reynolds number"}
+    return {"re_tau": xr.Variable((), float(re_tau), attrs)}
+
+
+def wall_coordinates(data: xr.Dataset, distance: Real) -> dict[str, xr.Variable]:
+    """Along y, from each point's distance from the lower wall."""
+    attrs = {"long_name": "distance from the lower wall"}
+    found = {"wall_distance": xr.Variable("y", distance, {"units": "h", **attrs})}
+    if "re_tau" in data.coords:
+        y_plus = distance * float(data["re_tau"])
+        found["y_plus"] = xr.Variable("y", y_plus, {"units": "nu/u_tau", **attrs})
+    return found
 
 
 def with_wall_units(data: xr.Dataset) -> xr.Dataset:
+    """Adds the coordinates that follow from the others, unless Re_tau is one already."""
     data = data.set_coords([name for name in ("alpha", "beta", "omega") if name in data])
-    if "re_tau" not in data.attrs:
+    if "re_tau" in data.variables or "re_tau" not in data.attrs:
         return data
-    length = 2 * np.pi * data.attrs["re_tau"]
+    data = data.assign_coords(re_tau_coordinate(data.attrs["re_tau"]))
+    if "y" in data.indexes:
+        # A SPOD file from elsewhere may have its y from the lower wall.
+        y = data["y"].values.astype(float)
+        is_distance = y.min() > -1e-6 and data.attrs.get("content") != _core.RESULT
+        data = data.assign_coords(wall_coordinates(data, y if is_distance else 1 + y))
+    if not {"alpha", "beta"} <= set(data.coords):
+        return data
+    length = 2 * np.pi * float(data["re_tau"])
     with np.errstate(divide="ignore", invalid="ignore"):
         derived = {
             "lambda_x_plus": (length / data["alpha"].variable, "nu/u_tau", "streamwise wavelength"),

@@ -1,5 +1,9 @@
-"""Opening a result, spectra or SPOD file."""
+"""Opening a result, spectra or SPOD file, as a backend of xarray."""
 
+import io
+import os
+from collections.abc import Hashable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,12 +11,14 @@ import h5py
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
+from xarray.backends import BackendEntrypoint, CachingFileManager
 
 from . import _core
-from ._hdf5 import Source, first_entry, open_file
-from ._labels import labelled
-from ._lazy import Box, lazy
+from ._hdf5 import Box, Source, View, as_it_is_now, element, first_entry, read_box
+from ._labels import labelled, with_wall_units
+from ._lazy import lazy
 from ._resample import resample
+from ._splines import mark_as_unedited
 from ._values import FilePath
 
 # A SPOD file from elsewhere need not name its axes.
@@ -21,6 +27,57 @@ SPOD_AXES = {
     "eigenvalue": ("alpha", "beta", "omega", "value"),
     "mode": ("alpha", "beta", "omega", "rank", "component", "y"),
 }
+# What says which entries are still pending: of the units of work, and of their integrals.
+STATUSES = ("status", "variance_status")
+
+
+def open_raw(path: str, mode: str) -> io.FileIO:
+    return io.FileIO(path, mode)
+
+
+def attributes(file: Any) -> dict[str, Any]:
+    return {key: first_entry(value) for key, value in file.attrs.items() if np.size(value) == 1}
+
+
+class Snapshot:
+    """A file as it was when it was opened. What a running job has added since is left out."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = os.path.abspath(path)
+        self.manager = CachingFileManager(open_raw, self.path, mode="r")
+        with self.manager.acquire_context() as raw, as_it_is_now(raw) as file:
+            self.stamp, self.attrs = self.stamp_of(raw), attributes(file)
+            is_campaign = self.attrs.get("content") in (_core.RESULT, _core.SPECTRA)
+            self.statuses = {
+                name: file[name][()] for name in STATUSES if is_campaign and name in file
+            }
+
+    @staticmethod
+    def stamp_of(raw: io.FileIO) -> tuple[int, ...]:
+        state = os.fstat(raw.fileno())
+        return state.st_ino, state.st_size, state.st_mtime_ns
+
+    def is_of_the_same_run(self, file: Any) -> bool:
+        now = attributes(file)
+        return all(str(now.get(key)) == str(value) for key, value in self.attrs.items()) and all(
+            ((then == 0) | (then == file[name][()])).all() for name, then in self.statuses.items()
+        )
+
+    def read(self, name: str, shape: tuple[int, ...], status: str | None, box: Box) -> NDArray[Any]:
+        """`status` names the variable that says which of its entries were pending."""
+        with self.manager.acquire_context() as raw, as_it_is_now(raw) as file:
+            stamp = self.stamp_of(raw)
+            is_there = name in file and file[name].shape == shape
+            if not (is_there and (stamp == self.stamp or self.is_of_the_same_run(file))):
+                raise ValueError(
+                    f"{self.path}: has been replaced since it was opened; open it again"
+                )
+            self.stamp, values = stamp, read_box(file[name], box)
+        if status:
+            done = self.statuses[status]
+            nothing = np.nan if values.dtype.kind in "fc" else -name.endswith("_parity")
+            values[done[box[: done.ndim]] == 0] = nothing
+        return values
 
 
 def dimensions(name: str, dataset: Any, is_spod: bool) -> tuple[str, ...]:
@@ -34,53 +91,86 @@ def dimensions(name: str, dataset: Any, is_spod: bool) -> tuple[str, ...]:
     )
 
 
-def variable(dataset: Any, dims: tuple[str, ...], status: Any) -> xr.Variable:
-    """If it has an entry for each unit of work, `status` says which are pending."""
+def variables(snapshot: Snapshot, file: Any) -> dict[str, xr.Variable]:
+    datasets = {name: item for name, item in file.items() if isinstance(item, h5py.Dataset)}
+    dims = {name: dimensions(name, item, not snapshot.statuses) for name, item in datasets.items()}
+    found = {}
+    for name, dataset in datasets.items():
+        is_known = name in ("alpha", "beta", "omega", "name", *dims[name], *_core.PROFILE_VARIABLES)
+        covering = (one for one in snapshot.statuses if dims[name][: len(dims[one])] == dims[one])
+        status = None if is_known else next(covering, None)
+        try:
+            kind = element(dataset)
+        except ValueError as error:
+            if name in SPOD_AXES:
+                raise ValueError(f"{snapshot.path}: {error}") from None
+            continue
+        attrs = {
+            key: first_entry(dataset.attrs[key])
+            for key in ("units", "long_name")
+            if key in dataset.attrs
+        }
+        if name in snapshot.statuses:
+            found[name] = xr.Variable(dims[name], snapshot.statuses[name].copy(), attrs)
+        else:
+            sizes: dict[Hashable, int] = dict(zip(dims[name], dataset.shape, strict=True))
+            read = partial(snapshot.read, name, dataset.shape, status)
+            found[name] = lazy(sizes, kind, read, attrs)
+    return found
 
-    def read(box: Box) -> NDArray[Any]:
-        if not dataset.id.valid:
-            raise ValueError("the file has been closed; call .load() before closing it")
-        # The status comes first, since a running job writes it last.
-        pending = status[box[: status.ndim]] == 0 if status is not None else None
-        values = np.asarray(dataset[box])
-        if pending is not None:
-            values[pending] = (
-                np.nan if values.dtype.kind in "fc" else -dataset.name.endswith("_parity")
-            )
-        return values
 
-    attrs = {
-        key: first_entry(dataset.attrs[key])
-        for key in ("units", "long_name")
-        if key in dataset.attrs
-    }
-    return lazy(dict(zip(dims, dataset.shape, strict=True)), dataset.dtype, read, attrs)
+def is_saved_by_xarray(path: FilePath) -> bool:
+    """Whether it is one of this package's datasets in NetCDF. Those have words along some axes."""
+    with io.FileIO(path) as raw, as_it_is_now(raw) as file:
+        is_netcdf = "_NCProperties" in file.attrs or any(
+            "_FillValue" in item.attrs for item in file.values()
+        )
+        return is_netcdf and ("content" in file.attrs or "re_tau" in file)
 
 
-def open(path: FilePath, y: ArrayLike | None = None) -> xr.Dataset:
-    """Open a file of `fslm run`, `fslm spectra` or `fslm spod`, finished or not.
+class Backend(BackendEntrypoint):
+    description = "Results, spectra and SPOD of fslm"
 
-    The dataset is labelled as that of `solve` is, and nothing is read until it is used. What is
-    pending is NaN, and has the status 0. With `y`, the shapes are given at those points, from -1 to
-    1; otherwise they are on the file's own, even if they are stored as splines.
+    def open_dataset(
+        self, filename_or_obj: Any, *, drop_variables: str | Iterable[str] | None = None
+    ) -> xr.Dataset:
+        path = filename_or_obj
+        _core.check_version(path, Source)
+        if is_saved_by_xarray(path):
+            with io.FileIO(path) as raw, xr.open_dataset(View(raw), engine="h5netcdf") as saved:
+                data = with_wall_units(saved.load().drop_encoding())
+            mark_as_unedited(data)
+            return data.drop_vars(drop_variables or [], errors="ignore")
+        _core.check_file(path, Source)
+        snapshot = Snapshot(path)
+        with snapshot.manager.acquire_context() as raw, as_it_is_now(raw) as file:
+            data = labelled(variables(snapshot, file), dict(snapshot.attrs))
+        for name in ("value", "rank"):
+            if name in data.dims and name not in data.coords:
+                data.coords[name] = np.arange(1, data.sizes[name] + 1)
+        data = data.drop_vars(drop_variables or [], errors="ignore")
+        data.set_close(snapshot.manager.close)
+        return data
+
+
+def open(
+    path: FilePath,
+    y: ArrayLike | None = None,
+    *,
+    y_plus: ArrayLike | None = None,
+    wall_distance: ArrayLike | None = None,
+) -> xr.Dataset:
+    """Open a file of `fslm run`, `fslm spectra` or `fslm spod`, or a dataset that xarray saved.
+
+    The dataset is labelled as that of `solve` is, and its values are read when they are used.
+    What was pending at the opening is NaN, and has the status 0; open the file again for more.
+
+    The shapes are on the file's own y, even if they are stored as splines. `y`, `y_plus` or
+    `wall_distance` gives them at other points, as `resample` does.
     """
-    _core.check_file(path, Source)
-    file = open_file(path)
-    attrs = {key: first_entry(value) for key, value in file.attrs.items() if np.size(value) == 1}
-    is_spod = attrs.get("content") not in (_core.RESULT, _core.SPECTRA)
-    grid = () if is_spod else dimensions("status", file["status"], is_spod)
-    variables = {}
-    for name, dataset in file.items():
-        if isinstance(dataset, h5py.Dataset):
-            dims = dimensions(name, dataset, is_spod)
-            is_known = name in ("alpha", "beta", "omega", "name", "status", *grid)
-            is_record = grid and dims[: len(grid)] == grid and not is_known
-            variables[name] = variable(dataset, dims, file["status"] if is_record else None)
-    data = labelled(variables, attrs)
-    for name in ("value", "rank"):
-        if name in data.dims and name not in data.coords:
-            data.coords[name] = np.arange(1, data.sizes[name] + 1)
-    data = data if y is None else resample(data, y)
+    data = opened = xr.open_dataset(Path(path), engine=Backend)
+    if not (y is None and y_plus is None and wall_distance is None):
+        data = resample(opened, y, y_plus=y_plus, wall_distance=wall_distance)
+        data.set_close(opened.close)
     data.encoding["source"] = str(Path(path))
-    data.set_close(file.close)
     return data

@@ -1,17 +1,21 @@
 """Shapes and profiles at any y: splines evaluated, and samples interpolated."""
 
-from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._lazy import Box, lazy
+from ._hdf5 import Box
+from ._labels import wall_coordinates
+from ._lazy import cached, lazy
+from ._splines import SPLINE, evaluated, has_own_samples, is_unedited, spline_names
 from ._values import Real, numbers
+from ._waves import along_y, re_tau, unpadded
 
-SPLINE = "_spline"
+# Samples that are within this share of their splines' values differ by rounding alone.
+ROUNDING = 1e-5
 
 
 def interpolate(known: Real, values: NDArray[Any], y: Real) -> NDArray[Any]:
@@ -32,89 +36,101 @@ def interpolate(known: Real, values: NDArray[Any], y: Real) -> NDArray[Any]:
     return np.concatenate(parts, axis=-1)
 
 
-def interpolated(variable: xr.Variable, known: Real, y: Real) -> xr.Variable:
-    variable = variable if variable.dims[-1] == "y" else variable.transpose(..., "y")
-
-    def read(box: Box) -> NDArray[Any]:
-        return interpolate(known, variable[box[:-1]].values, y[box[-1]])
-
-    return lazy({**variable.sizes, "y": len(y)}, variable.dtype, read, variable.attrs)
+def read_interpolated(samples: xr.Variable, known: Real, y: Real, box: Box) -> NDArray[Any]:
+    return interpolate(known, samples[box[:-1]].values, y[box[-1]])
 
 
-def evaluated(data: xr.Dataset, name: str, y: Real) -> xr.Variable:
-    """The shapes that the spline variable `name` holds."""
-    model = max((model for model in _core.MODELS if name.startswith(model)), key=len)
-    splines, knots = data[name].variable, data[f"{model}_knots"].variable
-    sizes: dict[Hashable, int] = {dim: size for dim, size in knots.sizes.items() if dim != "knot"}
-    is_odd = data.variables.get(
-        f"{model}_mode_parity", xr.Variable((), data.attrs["parity"] == "odd")
-    )
-    is_velocity = "field" in splines.dims
-    components = [
-        _core.LABELS["component"].index(label) for label in np.atleast_1d(data["component"].values)
-    ]
+def read_edited(
+    samples: xr.Variable,
+    splines: tuple[xr.Variable, xr.Variable],
+    points: tuple[Real, Real],
+    refusal: str | None,
+    box: Box,
+) -> NDArray[Any]:
+    """Samples that may have been edited. `splines` and `points` are at the old y and the new.
 
-    def read(box: Box) -> NDArray[Any]:
-        part = dict(zip(sizes, box, strict=False))
-        own_knots = knots.isel(part).transpose(*sizes, "knot").values
-        own_splines = (
-            splines.isel(part).transpose(*sizes, ..., "coefficient").values.astype(complex)
+    A profile that is a multiple of its spline stays one, and any other is interpolated.
+    """
+    given, before = samples[box[:-1]].values, splines[0][box[:-1]].values
+    with np.errstate(invalid="ignore"):
+        factor = (before.conj() * given).sum(-1) / (abs(before.astype(complex)) ** 2).sum(-1)
+    factor = np.where(np.isfinite(factor) & (abs(factor - 1) > ROUNDING), factor, 1)[..., None]
+    fits = abs(given - factor * before).max(-1) <= ROUNDING * abs(given).max(-1)
+    is_edited = (~fits | (factor[..., 0] != 1)) & np.isfinite(given + before).all(-1)
+    if refusal and is_edited.any():
+        raise ValueError(refusal)
+    values = factor * splines[1][box].values
+    if not fits.all():
+        values[~fits] = interpolate(points[0], given[~fits], points[1][box[-1]])
+    return np.asarray(values)
+
+
+def at_points(data: xr.Dataset, name: str, y: Real) -> xr.Variable:
+    known = data["y"].values.astype(float)
+    spline = evaluated(data, name, y) if name + SPLINE in data else None
+    if spline is not None and not has_own_samples(data, name):
+        return spline
+    samples = data[name].variable
+    read = partial(read_interpolated, samples := samples.transpose(..., "y"), known, y)
+    if spline is not None and set(spline.dims) == set(samples.dims) and samples.dtype.kind == "c":
+        refusal = (
+            f"{name} and {name}{SPLINE} disagree, and either may have been edited; drop the one "
+            "that is out of date with .drop_vars"
         )
-        shape, points = own_knots.shape[:-1], y[box[-1]]
-        alpha, beta, odd = (
-            variable.isel(part, missing_dims="ignore")
-            .set_dims(dict(zip(sizes, shape, strict=True)))
-            .values
-            for variable in (data["alpha"].variable, data["beta"].variable, is_odd)
+        read = partial(
+            read_edited,
+            samples := samples.transpose(*spline.dims),
+            (evaluated(data, name, known), spline),
+            (known, y),
+            None if is_unedited(data, name) else refusal,
         )
-        shapes = np.full((*shape, 3 if is_velocity else 1, len(points)), np.nan, splines.dtype)
-        for i in np.ndindex(shape):
-            fields = [field.tobytes() for field in np.atleast_2d(own_splines[i])]
-            found = _core.sample_spline(
-                own_knots[i].tobytes(),
-                fields,
-                (alpha[i], beta[i]),
-                odd[i].item() == 1,
-                points.tobytes(),
-            )
-            if found:
-                shapes[i] = np.frombuffer(found, complex).reshape(len(points), -1).T
-        if is_velocity and "component" in data.dims:
-            return shapes[..., components[box[-2]], :]
-        return shapes[..., components[0] if is_velocity else 0, :]
-
-    vector: dict[Hashable, int] = (
-        {"component": len(components)} if is_velocity and "component" in data.dims else {}
-    )
-    return lazy({**sizes, **vector, "y": len(y)}, splines.dtype, read, splines.attrs)
+    return lazy({**samples.sizes, "y": len(y)}, samples.dtype, read, samples.attrs)
 
 
-def with_splines_evaluated(data: xr.Dataset) -> xr.Dataset:
-    names = [str(name) for name in data.data_vars if str(name).endswith(SPLINE)]
-    return data.assign(
-        {name.removesuffix(SPLINE): evaluated(data, name, data["y"].values) for name in names}
-    )
+def resample(
+    data: xr.Dataset,
+    y: ArrayLike | None = None,
+    *,
+    y_plus: ArrayLike | None = None,
+    wall_distance: ArrayLike | None = None,
+) -> xr.Dataset:
+    """The same dataset with its shapes and profiles at other points, which become its axis.
 
-
-def resample(data: xr.Dataset, y: ArrayLike) -> xr.Dataset:
-    """The same dataset with its shapes and profiles at other `y`, from -1 to 1.
+    Give `y`, with the walls at -1 and 1, or the distance from the lower wall: `y_plus` in wall
+    units, or `wall_distance` in half-heights.
 
     Splines are evaluated, and samples are interpolated. Neither happens until a value is used.
     `weight` is dropped, since it belongs to the old points.
     """
-    points = numbers("y", y)
-    if not isinstance(data, xr.Dataset) or "y" not in data.dims:
+    axes = {"y": y, "y_plus": y_plus, "wall_distance": wall_distance}
+    if len(given := {axis: x for axis, x in axes.items() if x is not None}) != 1:
+        raise ValueError("give exactly one of y, y_plus and wall_distance")
+    if not isinstance(data, xr.Dataset) or "y" not in (data := along_y(data)).dims:
         raise ValueError("give a whole dataset that has the axis y")
-    known = data["y"].values.astype(float)
-    if points.min() < known.min() - 1e-12 or points.max() > known.max() + 1e-12:
-        raise ValueError(
-            f"y from {points.min():g} to {points.max():g} is needed, but the dataset covers only "
-            f"{known.min():g} to {known.max():g}; stay inside the channel, and do not cut y"
+    if "re_tau" in data.coords and data["re_tau"].ndim:
+        joined = data["re_tau"].dims[0]
+        parts = [resample(data.isel({joined: i}), **given) for i in range(data.sizes[joined])]
+        return xr.concat(
+            parts, joined, data_vars="all", coords="different", compat="equals", join="outer"
         )
-    sampled = {
-        name: interpolated(variable.variable, known, points)
-        for name, variable in data.data_vars.items()
-        if "y" in variable.dims and name != "weight" and f"{name}{SPLINE}" not in data
-    }
-    coordinate = xr.Variable("y", points, data["y"].attrs)
-    return with_splines_evaluated(data.drop_dims("y").assign_coords(y=coordinate).assign(sampled))
+    ((axis, points),) = ((axis, numbers(axis, x)) for axis, x in given.items())
+    data = unpadded(data)
+    known = data["y"].values.astype(float)
+    wall = float(known[0] - data["wall_distance"][0]) if "wall_distance" in data.coords else -1.0
+    scale = re_tau(data) if axis == "y_plus" else 1.0
+    start = 0 if axis == "y" else round(wall)
+    new = start + points / scale
+    if new.min() < known.min() - 1e-12 or new.max() > known.max() + 1e-12:
+        low, high = ((end - start) * scale for end in (known.min(), known.max()))
+        raise ValueError(
+            f"{axis} from {points.min():g} to {points.max():g} is needed, but the dataset covers "
+            f"only {low:g} to {high:g}; stay inside the channel, and do not cut y"
+        )
+    names = [str(name) for name, one in data.data_vars.items() if "y" in one.dims]
+    moved = {name: cached(at_points(data, name, new)) for name in [*names, *spline_names(data)]}
+    moved.pop("weight", None)
+    result = data.drop_dims("y").assign_coords(y=("y", new, data["y"].attrs)).assign(moved)
+    result = result.assign_coords(wall_coordinates(result, new - round(wall)))
+    if axis == "y":
+        return result
+    return result.assign_coords({axis: result[axis].copy(data=points)}).swap_dims(y=axis)

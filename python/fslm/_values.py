@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,16 +38,25 @@ def numbers(name: str, values: ArrayLike) -> Real:
     return array.astype(float)
 
 
-def free_memory() -> int:
+def memory_limits(root: Path) -> list[int]:
+    """Those of this process's control groups and their parents, of version 2 or of version 1."""
+    files = []
+    for line in (root / "proc/self/cgroup").read_text().splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            name = "memory.limit_in_bytes" if controllers else "memory.max"
+            mount, own = root / "sys/fs/cgroup" / controllers, Path(group.lstrip("/"))
+            files += [mount / folder / name for folder in (own, *own.parents)]
+    texts = [file.read_text().strip() for file in files if file.exists()]
+    return [int(text) for text in texts if text.isdecimal()]
+
+
+def free_memory(root: Path = Path("/")) -> int:
     """In bytes, within any limit of the job or the container."""
-    free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    try:
-        free = 1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
-        group = Path(
-            "/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().split("0::")[1].strip()
-        )
-        limits = [folder / "memory.max" for folder in (group, *group.parents)]
-        texts = [limit.read_text().strip() for limit in limits if limit.exists()]
-        return min([free, *(int(text) for text in texts if text.isdecimal())])
-    except (OSError, IndexError):
-        return free
+    bounds = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    with suppress(OSError, IndexError):
+        available = (root / "proc/meminfo").read_text().split("MemAvailable:")[1]
+        bounds.append(1024 * int(available.split()[0]))
+    with suppress(OSError, ValueError):
+        bounds += memory_limits(root)
+    return min(bounds)

@@ -12,9 +12,15 @@ from ._messages import warn
 
 OK = _core.STATUS.index("ok")
 # A wave that is further than this from the one asked for, relatively, draws a warning.
-NEAR = 0.1
+NEAR = _core.NEAR
 # No more waves than this are drawn together, or listed in a message.
 MOST_WAVES = 12
+# Each variable of spectra that has fewer axes than `status`, with those that it lacks.
+SUMMED_OVER = {
+    "streamwise_spectrum": ["beta"],
+    "spanwise_spectrum": ["alpha"],
+    **dict.fromkeys(["variance", "variance_status"], ["alpha", "beta"]),
+}
 
 
 def source(data: xr.Dataset) -> str:
@@ -26,13 +32,54 @@ def configuration(data: xr.Dataset) -> dict[str, Any]:
     return tomllib.loads(data.attrs.get("configuration", ""))
 
 
-def check_content(data: xr.Dataset, content: str) -> None:
+def re_tau(data: xr.Dataset) -> float:
+    """From the coordinate, which travels with the data. The attribute is only the first file's."""
+    known = np.unique(data.coords["re_tau"] if "re_tau" in data.coords else data.attrs["re_tau"])
+    if known.size > 1:
+        raise ValueError(f"{source(data)} has {known.size} Reynolds numbers; choose one with .sel")
+    return float(known[0])
+
+
+def along_y(data: xr.Dataset) -> xr.Dataset:
+    """With y as its axis again, if it was resampled by the wall distance."""
+    axes = {"y_plus", "wall_distance"} & set(data["y"].dims if "y" in data.coords else ())
+    return data.swap_dims(dict.fromkeys(axes, "y")) if axes and data["y"].ndim == 1 else data
+
+
+def unpadded(data: xr.Dataset) -> xr.Dataset:
+    """Without the points that joining it to results on other axes has added."""
+    for name in ("wall_distance", "alpha", "beta", "lambda_x_plus", "lambda_z_plus"):
+        if name in data.coords and data[name].ndim == 1 and data[name].isnull().any():
+            data = data.isel({data[name].dims[0]: data[name].notnull().values})
+    return data
+
+
+def checked(data: xr.Dataset, content: str, *, joined: bool = False) -> xr.Dataset:
+    """A dataset of this content in its usual form, whatever `where` or `concat` has made of it.
+
+    What was masked counts as pending. With `joined`, it may have several Reynolds numbers.
+    """
     if not isinstance(data, xr.Dataset) or data.attrs.get("content") != content:
         maker = (
             "fslm run or fslm.solve" if content == _core.RESULT else "fslm spectra or fslm.spectra"
         )
         name = source(data) if isinstance(data, xr.Dataset) else "this"
         raise ValueError(f"{name}: is not a result of {maker}; give one that is")
+    flows = data["re_tau"].dims if "re_tau" in data.coords else ()
+    if flows and not joined:
+        re_tau(data)
+        data = data.isel({dim: 0 for dim in flows if data.sizes[dim] == 1})
+    data, mended = unpadded(along_y(data)), {}
+    waves = [dim for dim in data["status"].dims if dim not in (*flows, "y_plus")]
+    for name in map(str, data.data_vars):
+        array = data[name]
+        # `where` spreads every variable over the axes of its condition.
+        spread = waves if name in _core.PROFILE_VARIABLES else SUMMED_OVER.get(name, [])
+        if spread := [dim for dim in spread if dim in array.dims]:
+            mended[name] = array = array.max(spread, keep_attrs=True)
+        if name.endswith(("status", "iterations")) and array.dtype.kind == "f":
+            mended[name] = array.fillna(0).astype(int)
+    return data.assign(mended)
 
 
 def check_whole(data: xr.Dataset, *axes: str) -> None:
@@ -44,7 +91,9 @@ def check_whole(data: xr.Dataset, *axes: str) -> None:
 
 
 def check_mode(data: xr.Dataset, mode: int) -> None:
-    """Refuses a mode that a selection has left out."""
+    """Refuses a mode that there cannot be, or that a selection has left out."""
+    if mode < 1:
+        raise ValueError(f"mode is {mode}, but modes count from 1; give mode=1 for the leading one")
     if "mode" in data.coords and mode not in np.atleast_1d(data["mode"]) and not data["mode"].ndim:
         raise ValueError(f"mode {int(data['mode'])} was selected, not {mode}; give it as mode=")
 
@@ -64,7 +113,7 @@ def each_wave(data: xr.Dataset) -> Iterator[xr.Dataset]:
 
 
 def one_wave(data: xr.Dataset) -> xr.Dataset:
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     if data["status"].size != 1:
         raise ValueError(
             f"{source(data)} has {data['status'].size} waves; choose one with .sel or fslm.nearest"
@@ -82,10 +131,10 @@ def nearest(
     data: xr.Dataset, lambda_x_plus: float, lambda_z_plus: float, c_plus: float
 ) -> xr.Dataset:
     """The wave nearest to these, with a warning if it is 10% away. A wavelength may be `inf`."""
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     if not (abs(lambda_x_plus) > 0 and abs(lambda_z_plus) > 0 and np.isfinite(c_plus)):
         raise ValueError("give two wavelengths that are not zero, and a finite speed")
-    length = 2 * np.pi * data.attrs["re_tau"]
+    length = 2 * np.pi * re_tau(data)
 
     def misses(waves: xr.Dataset) -> list[Any]:
         alpha, beta, omega = (waves[name].variable for name in ("alpha", "beta", "omega"))
@@ -116,7 +165,7 @@ def critical_layer(data: xr.Dataset, speed: float) -> float:
     lower = data["y"].values <= 1e-12
     mean, y_plus = (
         data["mean_velocity"].values[lower],
-        (1 + data["y"].values[lower]) * data.attrs["re_tau"],
+        (1 + data["y"].values[lower]) * re_tau(data),
     )
     return (
         float(np.interp(speed, mean, y_plus)) if lower.any() and 0 < speed <= mean.max() else np.nan

@@ -47,8 +47,11 @@ pub fn load<C: Campaign>(
 /// Claims the output, and creates it unless it is to be resumed.
 fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<((C, Rounds), (Origin, Claim))> {
     let ConfigArguments { path, overrides } = &arguments.config;
-    let (campaign, origin, inputs) =
-        load::<C>(&Document::load(path, overrides)?, arguments.output.as_ref())?;
+    let mut document = Document::load(path, overrides)?;
+    if arguments.resume {
+        resume::inherit::<C>(&mut document, arguments.output.as_deref());
+    }
+    let (campaign, origin, inputs) = load::<C>(&document, arguments.output.as_ref())?;
     let (claim, layout) = (Claim::new(&origin.output, &inputs)?, campaign.layout(&origin));
     let (path, units) = (origin.output.display(), campaign.units());
     let columns = Column::all(&layout, campaign.shape().len());

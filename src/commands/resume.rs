@@ -1,9 +1,11 @@
 //! Whether an existing result file was made from the same settings and inputs.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use toml::Value;
 
+use crate::config::document::{Document, stored};
 use crate::dataset::{Layout, Source, SourceExt};
 use crate::error::Result;
 use crate::store::{self, Reader};
@@ -16,14 +18,33 @@ const FREE_KEYS: [&str; 5] =
 const REMEDY: &str =
     "resume it with the same, or start afresh with --overwrite or another --output";
 
+/// Gives a configuration the file's own values of the keys whose default has changed. Any fault in
+/// the file is left for `check_same_campaign` to name.
+pub fn inherit<C: Campaign>(document: &mut Document, output: Option<&Path>) {
+    let named = document.get("output.file").and_then(Value::as_str).unwrap_or(C::FILE);
+    let path = output.map_or_else(|| document.locate(Path::new(named)), Into::into);
+    let text = Reader::open(&path).ok().and_then(|reader| reader.text("configuration"));
+    let Some(stored) = text.and_then(|text| text.parse().ok()) else { return };
+    let defaults = flatten::<C>("").unwrap_or_default();
+    for key in C::INHERITED {
+        let value = document.inherit(key, &stored).map(|value| value.to_string());
+        if let Some(value) = value.filter(|value| defaults.get(*key) != Some(value)) {
+            let path = path.display();
+            log::warn!(
+                "{path}: was begun with {key} = {value} and goes on so, although the default is another"
+            );
+        }
+    }
+}
+
 /// Returns which of the layout's records the file has.
 pub fn check_same_campaign<C: Campaign>(
     reader: &Reader,
     origin: &Origin,
     layout: &Layout,
 ) -> Result<Vec<usize>> {
-    let stored = reader.text("configuration").and_then(|text| flatten::<C>(&text));
-    let (Some(then), Some(now)) = (stored, flatten::<C>(&origin.configuration)) else {
+    let then = reader.text("configuration").and_then(|text| flatten::<C>(&text));
+    let (Some(then), Some(now)) = (then, flatten::<C>(&origin.configuration)) else {
         return reader.refuse("holds no configuration that this fslm can read; resume it with the release that began it");
     };
     let shown = |keys: &BTreeMap<String, String>, key: &String| -> String {
@@ -96,10 +117,6 @@ fn flatten<C: Campaign>(configuration: &str) -> Option<BTreeMap<String, String>>
         }
     }
     let mut flat = BTreeMap::from([("flow.mean".into(), Value::from("fitted").to_string())]);
-    walk(
-        String::new(),
-        &Value::try_from(toml::from_str::<C::Config>(configuration).ok()?).ok()?,
-        &mut flat,
-    );
+    walk(String::new(), &Value::try_from(stored::<C::Config>(configuration)?).ok()?, &mut flat);
     Some(flat)
 }

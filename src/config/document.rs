@@ -91,6 +91,17 @@ impl Document {
         self.table.contains_key(section)
     }
 
+    /// The value of a dotted key.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        value_in(&self.table, key)
+    }
+
+    /// Takes a key's value from a stored configuration, unless this one gives it. Returns that value.
+    pub fn inherit(&mut self, key: &str, stored: &Table) -> Option<Value> {
+        let value = value_in(stored, key).filter(|_| self.get(key).is_none())?;
+        set(&mut self.table, &format!("{key}={value}")).map(|()| value.clone())
+    }
+
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         self.table.clone().try_into().map_err(|error: toml::de::Error| {
             let (message, whole) = (error.message(), error.to_string());
@@ -150,6 +161,16 @@ impl Document {
         let folder = folder_of(&self.path);
         if folder == Path::new(".") { path.into() } else { folder.join(path) }
     }
+}
+
+/// What was stored as TOML. Reading it through a `Table` spares compiling a second deserialiser.
+pub fn stored<T: DeserializeOwned>(text: &str) -> Option<T> {
+    text.parse::<Table>().ok()?.try_into().ok()
+}
+
+fn value_in<'a>(table: &'a Table, key: &str) -> Option<&'a Value> {
+    let (section, rest) = key.split_once('.')?;
+    rest.split('.').try_fold(table.get(section)?, |value, name| value.get(name))
 }
 
 pub fn folder_of(path: &Path) -> &Path {

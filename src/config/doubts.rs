@@ -10,6 +10,8 @@ use crate::words::number;
 const SHORTEST: f64 = 10.0;
 /// Waves of a smaller wavenumber are over twenty half-heights long and wide.
 const LONGEST: f64 = 0.3;
+/// In units of the bulk or the centreline velocity, no phase speed is greater.
+const FASTEST_IN_OUTER_UNITS: f64 = 1.4;
 
 /// One line for each likely mistake. A grid draws it only as a whole, and a list for any wave.
 pub fn doubts(grid: &Grid, flow: &Flow) -> Vec<String> {
@@ -63,15 +65,24 @@ fn of_waves(
             ));
         }
     }
-    let mut speeds =
-        waves.filter(|wave| wave.alpha != 0.0).map(|wave| wave.omega / wave.alpha).peekable();
-    if let Some(&first) = speeds.peek()
-        && speeds.all(|speed| !(0.0..=1.02 * centre).contains(&speed))
-    {
+    let speeds = waves.filter(|wave| wave.alpha != 0.0).map(|wave| wave.omega / wave.alpha);
+    let (mut first, mut fastest, mut has_critical_layer) = (None, 0.0_f64, false);
+    for speed in speeds {
+        (first, fastest) = (first.or(Some(speed)), fastest.max(speed));
+        has_critical_layer |= (0.0..=1.02 * centre).contains(&speed);
+    }
+    if let Some(speed) = first.filter(|_| !has_critical_layer) {
         doubts.push(format!(
             "the phase speed c+ = {} has no critical layer, since U+ runs from 0 to {}; the energy is at speeds in that range",
-            number(first),
+            number(speed),
             number(centre)
+        ));
+    } else if 0.0 < fastest && fastest <= FASTEST_IN_OUTER_UNITS && centre > 10.0 {
+        doubts.push(format!(
+            "c+ is at most {}, a speed of the viscous sublayer; if it is in outer units, multiply it by the centreline velocity U+ = {}, or by the bulk velocity {}",
+            number(fastest),
+            number(centre),
+            number(flow.bulk_velocity())
         ));
     }
     doubts

@@ -8,7 +8,11 @@ use super::flow::FlowKeys;
 use super::grid::GridKeys;
 use super::parallel::ParallelOptions;
 use crate::flow::Parity;
-use crate::model::{Criterion, EddyViscosity, LocalConstants, Model, Settings, SlmNoise};
+use crate::model::{
+    Criterion, EddyViscosity, LocalConstants, Model, Settings, SlmNoise, noise_modes,
+};
+
+pub const FILE: &str = "result.h5";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -48,28 +52,6 @@ mod one_or_more {
         let value = toml::Value::deserialize(deserializer)?;
         let list = if value.is_array() { value } else { vec![value].into() };
         list.try_into().map_err(|error: toml::de::Error| de::Error::custom(error.message()))
-    }
-}
-
-/// A whole number, or `"all"`.
-mod noise_modes {
-    use super::*;
-
-    pub fn serialize<S: Serializer>(count: &usize, serializer: S) -> Result<S::Ok, S::Error> {
-        if *count == Settings::ALL_NOISE_MODES {
-            "all".serialize(serializer)
-        } else {
-            count.serialize(serializer)
-        }
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<usize, D::Error> {
-        let value = toml::Value::deserialize(deserializer)?;
-        let all = (value.as_str() == Some("all")).then_some(Settings::ALL_NOISE_MODES);
-        let count = value.as_integer().and_then(|count| count.try_into().ok());
-        all.or(count).ok_or_else(|| {
-            de::Error::custom(format!("it is {value}, but must be a whole number or \"all\""))
-        })
     }
 }
 
@@ -170,7 +152,7 @@ impl Default for OutputKeys {
     fn default() -> Self {
         let Settings { values, modes, forcing, .. } = Settings::default();
         Self {
-            file: "result.h5".into(),
+            file: FILE.into(),
             ny: None,
             values,
             modes,

@@ -11,6 +11,8 @@ use super::points::Points;
 use crate::flow::Cess;
 use crate::model::LocalConstants;
 
+pub const FILE: &str = "spectra.h5";
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
@@ -81,6 +83,6 @@ pub struct OutputKeys {
 
 impl Default for OutputKeys {
     fn default() -> Self {
-        Self { file: "spectra.h5".into() }
+        Self { file: FILE.into() }
     }
 }

@@ -1,5 +1,6 @@
 //! Labelled arrays, whether in a file or in memory.
 
+pub mod foreign;
 pub mod layout;
 mod records;
 mod results;

@@ -30,10 +30,13 @@ pub trait Source: Send + Sync {
 /// Opens an HDF5 file.
 pub type Open<'a> = &'a (dyn Fn(&Path) -> Result<Box<dyn Source>> + Sync);
 
-/// Whether a file starts as HDF5 and NetCDF-4 files do, or is named as one.
+/// Whether a file is meant as HDF5 rather than as a text table, by its start or by its name.
 pub fn is_hdf5(path: &Path) -> Result<bool> {
-    Ok(text::starts_as_hdf5(path)?
-        || path.extension().is_some_and(|ending| ending == "h5" || ending == "hdf5"))
+    let is_binary =
+        |ending: &str| ["h5", "hdf5", "nc", "mat", "npz", "npy", "bin"].contains(&ending);
+    let ending = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
+    let is_named_so = |ending: String| is_binary(&ending) && text::read(path).is_err();
+    Ok(text::starts_as_hdf5(path)? || ending.is_some_and(is_named_so))
 }
 
 pub trait SourceExt: Source {

@@ -10,6 +10,8 @@ use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
 /// Every rank holds the first eigenvalues, at eight bytes each.
 const MAX_WAVES: usize = 100_000_000;
 pub const GRID: [&str; 3] = ["alpha", "beta", "omega"];
+pub const UPSTREAM: &str = "its waves travel upstream, so it may have another sign convention than \
+    exp(i (alpha x + beta z - omega t)); if so, take the complex conjugate of the data";
 
 pub struct SpodFile {
     reader: Box<dyn Source>,
@@ -101,7 +103,22 @@ impl SpodFile {
                 values[i]
             ));
         }
+        if self.travels_upstream(&values) {
+            log::warn!("{}: {UPSTREAM}", self.reader.path().display());
+        }
         Ok(Eigenvalues::Grid { axes: self.axes.clone(), values })
+    }
+
+    /// Whether the first eigenvalues are far larger at negative phase speeds than at positive ones.
+    fn travels_upstream(&self, values: &[f64]) -> bool {
+        let mut largest = [0.0_f64; 2];
+        for (wave, value) in values.iter().enumerate().map(|(i, value)| (self.wave(i), value)) {
+            if wave.alpha * wave.omega != 0.0 {
+                let side = &mut largest[usize::from(wave.alpha * wave.omega < 0.0)];
+                *side = side.max(*value);
+            }
+        }
+        largest[1] > 3.0 * largest[0]
     }
 
     /// The modes, if the file has them. None is read yet.

@@ -104,7 +104,7 @@ pub fn check_stresses(
     if (balance - 1.0).abs() < 0.15 && (0.6..1.6).contains(&(peak * peak / usual)) {
         return Err(format!(
             "uu+ peaks at {peak:.2}, where a channel has about {usual:.1}, so these look like RMS \
-             values; name those columns u_rms, v_rms and w_rms"
+             values; square them, or in a file name those columns u_rms, v_rms and w_rms"
         ));
     }
     for (name, curve) in [("vv", vv), ("ww", ww), ("uv", uv)] {

@@ -21,6 +21,7 @@ mod truncated_error;
 
 pub use constants::LocalConstants;
 pub use local::{Discrete, LocalModel};
+pub(crate) use settings::noise_modes;
 pub use settings::{Criterion, EddyViscosity, Model, Settings, SettingsError, SlmNoise};
 pub use solution::{Solution, Spectrum, Status};
 pub use solve::solve;

@@ -89,7 +89,9 @@ pub struct Settings {
     pub run: Vec<Model>,
     /// The symmetry of the modes.
     pub parity: Parity,
-    /// How many modes after the first make up the noise, or [`Settings::ALL_NOISE_MODES`].
+    /// How many modes after the first make up the noise, or [`Settings::ALL_NOISE_MODES`], which
+    /// is the default.
+    #[serde(with = "noise_modes")]
     pub noise_modes: usize,
     /// The iteration stops when its measure falls below this.
     pub tolerance: f64,
@@ -129,7 +131,7 @@ impl Default for Settings {
         Self {
             run: Model::ALL[..4].to_vec(),
             parity: Parity::Odd,
-            noise_modes: 20,
+            noise_modes: Self::ALL_NOISE_MODES,
             tolerance: 1e-3,
             criterion: Criterion::Relative,
             max_iterations: 50,
@@ -144,6 +146,40 @@ impl Default for Settings {
             forcing: false,
             totals: false,
             local: LocalConstants::default(),
+        }
+    }
+}
+
+/// A whole number, or in text `"all"`.
+pub(crate) mod noise_modes {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    use super::Settings;
+
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "it must be a whole number or \"all\"")]
+    enum Given {
+        Count(usize),
+        Word(String),
+    }
+
+    pub fn serialize<S: Serializer>(count: &usize, serializer: S) -> Result<S::Ok, S::Error> {
+        match *count == Settings::ALL_NOISE_MODES && serializer.is_human_readable() {
+            true => "all".serialize(serializer),
+            false => count.serialize(serializer),
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<usize, D::Error> {
+        if !deserializer.is_human_readable() {
+            return usize::deserialize(deserializer);
+        }
+        match Given::deserialize(deserializer)? {
+            Given::Count(count) => Ok(count),
+            Given::Word(word) if word == "all" => Ok(Settings::ALL_NOISE_MODES),
+            Given::Word(word) => Err(de::Error::custom(format!(
+                "it is \"{word}\", but must be a whole number or \"all\""
+            ))),
         }
     }
 }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use crate::store::ffi::set_environment;
 
-/// Up to 4.1.6, and from 5.0.0 to 5.0.5, Open MPI rewrites the gaps between a rank's pieces without
-/// a lock. That undoes what another rank has written there meanwhile.
+/// Open MPI rewrites the gaps between a rank's pieces without a lock, which undoes what another rank
+/// has written there meanwhile. Versions 4.1.7 and 5.0.6 mend that for `ufs`, but not for Lustre.
 const SIEVING: &str = "fbtl_posix_write_datasieving";
 
-/// Sets what the user has not. Call it before any thread starts.
+/// Sets what the user has not, whatever the site's file says. Call it before any thread starts.
 pub fn set_defaults(is_launched: bool) {
     let always = [
         (SIEVING, "0"),
@@ -32,9 +32,13 @@ pub fn set_defaults(is_launched: bool) {
 
 /// A warning, if the user has chosen what can lose data.
 pub fn warning() -> Option<String> {
-    chosen(SIEVING).filter(|value| !["0", "false", "no", "f", "disabled"].contains(&value.to_lowercase().as_str())).map(|value| {
-        format!("{SIEVING} is set to {value}, with which Open MPI before 4.1.7 or 5.0.6 can lose writes; unset it")
-    })
+    chosen(SIEVING)
+        .filter(|value| {
+            !["0", "false", "no", "f", "disabled"].contains(&value.to_lowercase().as_str())
+        })
+        .map(|value| {
+            format!("{SIEVING} is set to {value}, with which Open MPI can lose writes; unset it")
+        })
 }
 
 /// A parameter's value in the environment, where `mpirun --mca` puts it too, or in the user's files.

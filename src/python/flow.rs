@@ -6,7 +6,7 @@ use pyo3::types::{PyBytes, PyDict};
 
 use super::bridge::guarded;
 use super::keywords::table;
-use crate::config::document::Document;
+use crate::config::document::{Document, stored};
 use crate::config::flow::{FlowKeys, LoadedFlow};
 use crate::error::Error;
 use crate::flow::{Cess, STRESSES};
@@ -113,6 +113,8 @@ impl Flow {
 
     #[staticmethod]
     fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
-        toml::from_slice(bytes).map(Self).map_err(|error| PyValueError::new_err(error.to_string()))
+        let flow = stored(&String::from_utf8_lossy(bytes));
+        flow.map(Self)
+            .ok_or_else(|| PyValueError::new_err("this is no pickled flow; make it again"))
     }
 }

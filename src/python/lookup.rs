@@ -11,20 +11,18 @@ use super::bridge::{from_bytes, guarded, to_bytes};
 use super::source::PySource;
 use crate::dataset::layout::LABELS;
 use crate::dataset::spod_file::SpodFile;
-use crate::dataset::{STATUS_NAMES, SourceExt};
+use crate::dataset::{STATUS_NAMES, SourceExt, foreign};
 use crate::flow::{Parity, Wave};
 use crate::galerkin::Mode;
 use crate::linalg::C64;
 use crate::model::{LocalConstants, Model};
-use crate::table::Table;
 use crate::table::eigenvalues::matches;
 use crate::work::Campaign;
 use crate::work::energy::Spectra;
-use crate::work::sweep::Sweep;
 use crate::work::sweep::flags::SAMPLING_LIMITS;
+use crate::work::sweep::{PROFILES, Sweep};
 
 type Sampled<'py> = (Vec<f64>, Bound<'py, PyByteArray>);
-type Names = Vec<String>;
 
 pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     let local: Option<BTreeMap<String, f64>> =
@@ -33,13 +31,22 @@ pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("MODELS", Model::ALL.map(Model::name))?;
     module.add("STATUS", STATUS_NAMES)?;
     module.add("LABELS", BTreeMap::from(LABELS.map(|(name, _, labels)| (name, labels))))?;
+    module.add("NEAR", crate::table::spectrum::NEAR)?;
+    let profiles = PROFILES.iter().map(|profile| profile.0).chain(["profile_variance"]);
+    module.add("PROFILE_VARIABLES", profiles.collect::<Vec<&str>>())?;
     module.add("SAMPLING_LIMITS", SAMPLING_LIMITS)?;
     module.add("LOCAL_CONSTANTS", local)?;
     module.add("RESULT", Sweep::CONTENT)?;
     module.add("SPECTRA", Spectra::CONTENT)
 }
 
-/// Refuses a file that is newer than this release, or is no result and no SPOD file.
+/// Refuses a file that is not HDF5, or is newer than this release.
+#[pyfunction]
+pub fn check_version(path: PathBuf, opener: Py<PyAny>) -> PyResult<()> {
+    guarded(|| Ok(PySource::open(&opener, &path)?.check_version()?))
+}
+
+/// Refuses a file that is no result and no SPOD file.
 #[pyfunction]
 pub fn check_file(path: PathBuf, opener: Py<PyAny>) -> PyResult<()> {
     guarded(|| {
@@ -108,12 +115,9 @@ pub fn sample_spline<'py>(
     })
 }
 
-/// A text table: its heading's lines, each way to read names from them, and its columns.
+/// Which of a compound's members is the real part, and which the imaginary.
 #[pyfunction]
-pub fn read_table(path: PathBuf) -> PyResult<(Names, Vec<Names>, Vec<Vec<f64>>)> {
-    guarded(|| {
-        let table = Table::read(&path, |_| true)?;
-        let names = table.possible_names();
-        Ok((table.heading, names, table.columns))
-    })
+pub fn complex_parts(name: &str, members: Vec<String>) -> PyResult<[usize; 2]> {
+    foreign::complex_parts(&members)
+        .map_err(|problem| PyValueError::new_err(format!("{name} {problem}")))
 }

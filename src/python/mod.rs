@@ -5,6 +5,7 @@ mod compute;
 mod flow;
 mod keywords;
 mod lookup;
+mod measured;
 mod memory;
 mod source;
 
@@ -18,7 +19,10 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(compute::solve, module)?)?;
     module.add_function(wrap_pyfunction!(compute::spectra, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::check_file, module)?)?;
-    module.add_function(wrap_pyfunction!(lookup::read_table, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::check_version, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::complex_parts, module)?)?;
+    module.add_function(wrap_pyfunction!(measured::other_flow, module)?)?;
+    module.add_function(wrap_pyfunction!(measured::read_spectra, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::sample_spline, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::spod_mode, module)?)?;
     lookup::add_constants(module)

@@ -8,6 +8,7 @@ use pyo3::pybacked::PyBackedBytes;
 
 use super::bridge::from_bytes;
 use crate::dataset::Source;
+use crate::dataset::foreign::check_is_hdf5;
 use crate::error::{Error, Result};
 use crate::linalg::C64;
 
@@ -20,7 +21,7 @@ pub struct PySource {
 impl PySource {
     /// `opener` makes that object from a path, or raises an error that names the file.
     pub fn open(opener: &Py<PyAny>, path: &Path) -> Result<Box<dyn Source>> {
-        crate::table::text::open(path)?;
+        check_is_hdf5(path)?;
         let object = Python::attach(|py| {
             opener.call1(py, (path,)).map_err(|error| Error::Input(error.value(py).to_string()))
         })?;
@@ -48,12 +49,8 @@ impl PySource {
             ))
         })
         .map_err(|cause| {
-            Error::in_file(
-                &self.path,
-                format!(
-                    "{name} cannot be read; check its type, and that the file is whole ({cause})"
-                ),
-            )
+            let problem = "cannot be read; check its type, and that the file is whole";
+            Error::in_file(&self.path, format!("{name} {problem} ({cause})"))
         })
     }
 }

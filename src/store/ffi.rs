@@ -103,7 +103,8 @@ pub fn write(
     bytes: &[u8],
     collective: bool,
 ) -> hdf5::Result<bool> {
-    let (datatype, memory) = (dataset.dtype()?, memory_space(dataset, selection, bytes.len())?);
+    let datatype = dataset.dtype()?;
+    let memory = memory_space(dataset, &datatype, selection, bytes.len())?;
     // SAFETY: `memory_space` has checked that the buffer is as long as the selection.
     sync(|| unsafe {
         let transfer = transfer(collective)?;
@@ -122,14 +123,15 @@ pub fn write(
     })
 }
 
-/// Reads bytes in the dataset's own type.
+/// Reads elements as the bytes of `datatype`.
 pub fn read(
     dataset: &Dataset,
+    datatype: &Datatype,
     selection: &Dataspace,
     bytes: &mut [u8],
     collective: bool,
 ) -> hdf5::Result<()> {
-    let (datatype, memory) = (dataset.dtype()?, memory_space(dataset, selection, bytes.len())?);
+    let memory = memory_space(dataset, datatype, selection, bytes.len())?;
     let (transfer, data) = (transfer(collective)?, bytes.as_mut_ptr().cast::<c_void>());
     // SAFETY: `memory_space` has checked that the buffer is as long as the selection.
     sync(|| {
@@ -159,9 +161,14 @@ fn transfer(collective: bool) -> hdf5::Result<PropertyList> {
     })
 }
 
-fn memory_space(dataset: &Dataset, selection: &Dataspace, bytes: usize) -> hdf5::Result<Dataspace> {
+fn memory_space(
+    dataset: &Dataset,
+    datatype: &Datatype,
+    selection: &Dataspace,
+    bytes: usize,
+) -> hdf5::Result<Dataspace> {
     let count = selection.selection_size();
-    if count * dataset.dtype()?.size() != bytes {
+    if count * datatype.size() != bytes {
         return Err(format!("{} does not have the expected shape and type", dataset.name()).into());
     }
     if count == 0 { select(&[1], std::iter::empty()) } else { Dataspace::try_new(count) }

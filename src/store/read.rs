@@ -3,15 +3,18 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use hdf5::types::{FixedAscii, FixedUnicode, VarLenAscii, VarLenUnicode};
-use hdf5::{Dataset, File, H5Type, Hyperslab, SliceOrIndex};
+use hdf5::types::{
+    CompoundField, CompoundType, FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii,
+    VarLenUnicode,
+};
+use hdf5::{Dataset, Datatype, File, H5Type, Hyperslab, SliceOrIndex};
 use ndarray::IxDyn;
-use num_complex::Complex;
 
+use super::ffi;
+use crate::dataset::foreign::{check_is_hdf5, complex_parts};
 use crate::dataset::{Source, SourceExt};
 use crate::error::{InFile, Result};
 use crate::linalg::C64;
-use crate::table::text;
 
 pub struct Reader {
     path: PathBuf,
@@ -24,10 +27,10 @@ pub fn open(path: &Path) -> Result<Box<dyn Source>> {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
-        text::open(path)?;
+        check_is_hdf5(path)?;
         // HDF5's own locking fails on Lustre and NFS, and would keep readers from a running job.
         let file = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
-        let file = file.in_file(path, "is truncated, damaged or not an HDF5 file; replace it")?;
+        let file = file.in_file(path, "is truncated or damaged; replace it")?;
         Ok(Self { path: path.into(), file })
     }
 
@@ -37,29 +40,46 @@ impl Reader {
             .or_else(|_| self.refuse(format!("has no dataset `{name}`; is it the right file?")))
     }
 
-    /// A box of a dataset. It spans the axes that `ranges` leaves out.
-    fn slice<T: H5Type>(&self, dataset: &Dataset, ranges: &[Range<usize>]) -> Result<Vec<T>> {
-        let along = |axis: usize| ranges.get(axis).cloned().map_or((..).into(), SliceOrIndex::from);
-        let selection = Hyperslab::from((0..dataset.ndim()).map(along).collect::<Vec<_>>());
-        let array = dataset.read_slice::<T, _, IxDyn>(selection);
-        let array = array.in_file(
-            &self.path,
-            &format!(
-                "{} cannot be read; check its type, and that the file is whole",
-                dataset.name()
-            ),
-        )?;
-        Ok(array.into_raw_vec_and_offset().0)
+    fn unreadable<T>(&self, dataset: &Dataset, outcome: hdf5::Result<T>) -> Result<T> {
+        let problem = "cannot be read; check its type, and that the file is whole";
+        outcome.in_file(&self.path, &format!("{} {problem}", dataset.name()))
     }
 
-    /// The same for complex numbers of either precision. HDF5's own conversion is far slower.
+    /// A box of a dataset of complex numbers. It spans the axes that `ranges` leaves out.
+    ///
+    /// HDF5 converts a compound member by member, and leaves alone those whose names it does not find.
     pub fn complex_slice(&self, dataset: &Dataset, ranges: &[Range<usize>]) -> Result<Vec<C64>> {
-        if dataset.dtype().is_ok_and(|datatype| datatype.is::<Complex<f32>>()) {
-            let single: Vec<Complex<f32>> = self.slice(dataset, ranges)?;
-            return Ok(single.iter().map(|z| C64::new(z.re.into(), z.im.into())).collect());
-        }
-        self.slice(dataset, ranges)
+        let members = match dataset.dtype().and_then(|datatype| datatype.to_descriptor()) {
+            Ok(TypeDescriptor::Compound(compound)) => compound.fields,
+            _ => vec![],
+        };
+        let names: Vec<String> = members.iter().map(|member| member.name.clone()).collect();
+        let parts = complex_parts(&names).or_else(|problem| {
+            self.refuse(format!("`{}` {problem}", dataset.name().trim_start_matches('/')))
+        })?;
+        let names = parts.map(|part| names[part].as_str());
+        // HDF5's own widening is far slower.
+        let values = match members.iter().all(|member| member.ty == f32::type_descriptor()) {
+            true => pairs::<f32>(dataset, ranges, names),
+            false => pairs::<f64>(dataset, ranges, names),
+        };
+        self.unreadable(dataset, values)
     }
+}
+
+/// The two members of these names, each read as a `T`.
+fn pairs<T: H5Type + bytemuck::Pod + Into<f64>>(
+    dataset: &Dataset,
+    ranges: &[Range<usize>],
+    names: [&str; 2],
+) -> hdf5::Result<Vec<C64>> {
+    let fields = [0, 1].map(|i| CompoundField::typed::<T>(names[i], i * size_of::<T>(), i)).into();
+    let compound = TypeDescriptor::Compound(CompoundType { fields, size: 2 * size_of::<T>() });
+    let selection = ffi::select(&dataset.shape(), [ranges.to_vec()].into_iter())?;
+    let mut parts = vec![T::zeroed(); 2 * selection.selection_size()];
+    let bytes = bytemuck::cast_slice_mut(&mut parts);
+    ffi::read(dataset, &Datatype::from_descriptor(&compound)?, &selection, bytes, false)?;
+    Ok(parts.as_chunks().0.iter().map(|&[re, im]| C64::new(re.into(), im.into())).collect())
 }
 
 impl Source for Reader {
@@ -84,7 +104,11 @@ impl Source for Reader {
     }
 
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
-        self.slice(&self.dataset(name)?, ranges)
+        let dataset = self.dataset(name)?;
+        let along = |axis: usize| ranges.get(axis).cloned().map_or((..).into(), SliceOrIndex::from);
+        let selection = Hyperslab::from((0..dataset.ndim()).map(along).collect::<Vec<_>>());
+        let array = self.unreadable(&dataset, dataset.read_slice::<f64, _, IxDyn>(selection))?;
+        Ok(array.into_raw_vec_and_offset().0)
     }
 
     fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>> {

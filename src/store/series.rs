@@ -33,6 +33,7 @@ impl SeriesFile {
         else {
             return reader.refuse("lacks a positive attribute `re_tau`; add it");
         };
+        reader.complex_slice(&velocity, &[0..1, 0..1, 0..1])?;
         Ok(Self { reader, velocity, time, alpha, beta, y, re_tau })
     }
 

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use hdf5::{Dataset, Dataspace, File};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::CommunicatorCollectives;
+use tempfile::TempDir;
 
 use super::claim::Writing;
 use super::ffi;
@@ -24,6 +25,8 @@ pub struct SharedFile<'a> {
     grid: Vec<usize>,
     collective: bool,
     verify: bool,
+    /// It holds the link that the file was opened through, if one was needed.
+    _alias: Option<TempDir>,
     /// How many writes HDF5 reported as collective, and how many as independent.
     pub writes: (usize, usize),
 }
@@ -37,9 +40,10 @@ impl<'a> SharedFile<'a> {
         grid: &[usize],
         options: &ParallelOptions,
     ) -> Result<Self> {
+        let (name, alias) = without_colon(path).writing(path)?;
         let open = || -> hdf5::Result<_> {
             let access = ffi::mpio_access(comm, &options.hints)?;
-            let file = ffi::open_for_writing(path, &access)?;
+            let file = ffi::open_for_writing(&name, &access)?;
             let datasets =
                 names.iter().map(|name| file.dataset(name)).collect::<hdf5::Result<_>>()?;
             Ok((file, datasets))
@@ -53,6 +57,7 @@ impl<'a> SharedFile<'a> {
             grid: grid.to_vec(),
             collective: options.collective,
             verify: options.verify,
+            _alias: alias,
             writes: (0, 0),
         })
     }
@@ -87,7 +92,8 @@ impl<'a> SharedFile<'a> {
                 .filter(|_| self.verify)
             {
                 found.resize(bytes.len(), 0);
-                ffi::read(dataset, &selections[&dataset.shape()], &mut found, self.collective)?;
+                let (datatype, selection) = (dataset.dtype()?, &selections[&dataset.shape()]);
+                ffi::read(dataset, &datatype, selection, &mut found, self.collective)?;
                 if found != bytes {
                     return Err(format!(
                         "{} does not read back as it was written, so writes were lost",
@@ -108,7 +114,9 @@ impl<'a> SharedFile<'a> {
         let (dataset, mut bytes) =
             (&self.datasets[dataset], vec![0; slab.iter().map(Range::len).sum()]);
         self.select(dataset, slab)
-            .and_then(|selection| ffi::read(dataset, &selection, &mut bytes, self.collective))
+            .and_then(|selection| {
+                ffi::read(dataset, &dataset.dtype()?, &selection, &mut bytes, self.collective)
+            })
             .writing(&self.path)?;
         Ok(bytes)
     }
@@ -124,4 +132,18 @@ impl<'a> SharedFile<'a> {
             slab.iter().flat_map(|range| boxes(&self.grid, range.clone())),
         )
     }
+}
+
+/// A name for a file that has no colon. MPI-IO may take what precedes one for a kind of file system,
+/// so such a file is reached through a link in a scratch folder.
+fn without_colon(path: &Path) -> std::io::Result<(PathBuf, Option<TempDir>)> {
+    let has_colon = |path: &Path| path.as_os_str().as_encoded_bytes().contains(&b':');
+    if !has_colon(path) {
+        return Ok((path.into(), None));
+    }
+    let scratch = Some(std::env::temp_dir()).filter(|folder| !has_colon(folder));
+    let folder = tempfile::tempdir_in(scratch.unwrap_or("/tmp".into()))?;
+    let link = folder.path().join("fslm.h5");
+    std::os::unix::fs::symlink(std::path::absolute(path)?, &link)?;
+    Ok((link, Some(folder)))
 }

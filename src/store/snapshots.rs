@@ -14,6 +14,8 @@ use crate::spod::PlaneTransform;
 use crate::table::{self, text};
 
 const COMPONENTS: [&str; 3] = ["Velocity_X", "Velocity_Y", "Velocity_Z"];
+pub const ALONG_X: &str =
+    "fslm needs a mean flow along x, so give snapshots of a box that is aligned with it";
 
 /// The files that match a pattern in a folder, with their times, in order of time.
 ///
@@ -211,4 +213,21 @@ pub fn read_base_flow(path: &Path, points: usize) -> Result<Vec<f64>> {
             .sum()
     };
     Ok(if is_spectral { (0..points).map(series).collect() } else { values })
+}
+
+/// Refuses a run with a spanwise base flow, which Channelflow saves beside the streamwise one and
+/// subtracts too.
+pub fn check_no_spanwise_base_flow(streamwise: &Path, base_flow: &[f64]) -> Result<()> {
+    let name = streamwise.file_name().unwrap_or_default().to_string_lossy();
+    let path = streamwise.with_file_name(name.replacen("Ubase", "Wbase", 1));
+    if path == streamwise || !path.exists() {
+        return Ok(());
+    }
+    let peak = |values: &[f64]| values.iter().fold(0.0, |peak, value| value.abs().max(peak));
+    let (along, across) = (peak(base_flow), peak(&read_base_flow(&path, base_flow.len())?));
+    if across <= 1e-3 * along {
+        return Ok(());
+    }
+    let angle = libm::atan2(across, along).to_degrees();
+    Err(Error::in_file(&path, format!("the base flow is at {angle:.1} degrees to x; {ALONG_X}")))
 }

@@ -1,7 +1,7 @@
 //! Finding the tables in a file.
 //!
-//! Text between two rows starts another table if it names columns, and the numbers below it do not
-//! carry on from those above. A row or two ahead of a table are its parameters.
+//! Text between two rows starts another table if it names columns, unless the numbers below it are
+//! as many in a row and carry on from those above. A row or two ahead of a table are its parameters.
 
 use std::ops::Range;
 
@@ -67,15 +67,15 @@ pub fn blocks(lines: &[&str], is_heading: impl Fn(&str) -> bool, by_restart: boo
                         .rev()
                         .take(200)
                         .any(|known| known == line);
-                let restarts = || by_restart && rows >= FEWEST_ROWS && names_columns(line);
-                is_new
-                    && (is_heading(line)
-                        || !carries_on
-                            && if is_as_wide {
-                                restarts()
-                            } else {
-                                names_columns(line) || keeps_width()
-                            })
+                let is_comment = uncommented(line).len() < line.trim_start().len();
+                let begins = match (is_as_wide, carries_on) {
+                    (true, _) if !by_restart || rows < FEWEST_ROWS => false,
+                    (true, true) => names_columns(line) && !is_comment,
+                    (true, false) => names_columns(line),
+                    (false, true) => names_columns(line) && keeps_width(),
+                    (false, false) => names_columns(line) || keeps_width(),
+                };
+                is_new && (is_heading(line) || begins)
             };
             if lines[after_last_row..i].iter().any(starts_table) {
                 if rows >= FEWEST_ROWS {

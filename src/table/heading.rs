@@ -2,6 +2,7 @@
 
 use super::Table;
 use super::cells::{SEPARATORS, Separator, is_column_number};
+use super::vocabulary::{Name, is_filler};
 
 impl Table {
     /// Every way to read the heading as one name for each column, the likeliest first.
@@ -40,6 +41,8 @@ impl Table {
             candidates.extend(SEPARATORS.map(|separator| owned(separator.split(line))));
             let mut words = Separator::Blanks.split(line);
             words.retain(|word| !is_column_number(word));
+            candidates.push(whole_names(words.clone()));
+            words.retain(|word| !is_filler(word));
             candidates.push(whole_names(words));
             let wide_gaps = line.split('\t').flat_map(|part| part.split("  ")).map(str::trim);
             candidates.push(owned(wide_gaps.filter(|name| !name.is_empty()).collect()));
@@ -49,6 +52,13 @@ impl Table {
                 .filter(|names| counts_rows && names.len() + 1 == self.columns.len());
             unnamed.for_each(|names| names.insert(0, String::new()));
             candidates.retain(|names| names.len() == self.columns.len());
+        }
+        // A line of units may stand under the names.
+        if let Some(units) = candidates.first().filter(|cells| Name::are_units(cells)).cloned() {
+            for (name, unit) in candidates.iter_mut().flat_map(|names| names.iter_mut().zip(&units))
+            {
+                *name += &format!(" [{}]", unit.trim_matches(['[', ']']));
+            }
         }
         candidates.extend(self.listed_names());
         candidates

@@ -1,13 +1,18 @@
-//! Text as people save it: tables, and the profiles and eigenvalues in them.
+//! Text as people save it: tables, and the profiles, spectra and eigenvalues in them.
 
+pub mod account;
 mod cells;
 pub mod eigenvalues;
 mod find;
 mod heading;
 mod parse;
 pub mod profile;
+#[cfg(feature = "python")]
+pub mod spectrum;
 pub mod text;
 pub mod viscosity;
+#[cfg_attr(not(feature = "python"), allow(dead_code))]
+mod vocabulary;
 
-pub use cells::{is_column_number, number};
+pub use cells::number;
 pub use parse::Table;

@@ -20,7 +20,7 @@ pub struct Table {
     pub checksum: String,
     /// The lines above the first row, without their comment marks.
     pub heading: Vec<String>,
-    /// Parameters above the heading, and text to the right of the rows.
+    /// Parameters above the heading, and text to the right of the rows, between them or below them.
     pub notes: Vec<String>,
     /// A cell that is empty or not a number is NaN.
     pub columns: Vec<Vec<f64>>,
@@ -90,6 +90,10 @@ impl Table {
         }
     }
 
+    pub fn is_blank_separated(&self) -> bool {
+        self.separator == Separator::Blanks
+    }
+
     pub fn check(&self) -> Result<()> {
         self.fault.clone().map_or(Ok(()), Err)
     }
@@ -141,6 +145,9 @@ impl Table {
                         stray_text.or((!self.heading.iter().any(|h| h == bare)).then_some(line));
                 } else if self.lines.is_empty() && self.heading.len() < MAX_HEADING {
                     self.heading.push(bare.into());
+                }
+                if !self.lines.is_empty() && self.notes.len() < MAX_HEADING && !bare.is_empty() {
+                    self.notes.push(bare.into());
                 }
                 continue;
             };

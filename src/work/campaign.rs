@@ -22,6 +22,10 @@ pub trait Campaign: Serialize + DeserializeOwned + Sync {
     const CONTENT: &str;
     /// What a unit of work is called.
     const UNIT: &str;
+    /// Its output, unless another is named.
+    const FILE: &str;
+    /// Keys whose default has changed. A file that is resumed keeps its own value of each.
+    const INHERITED: &[&str] = &[];
     /// The keys of its configuration.
     type Config: Serialize + DeserializeOwned;
 

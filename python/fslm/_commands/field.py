@@ -10,7 +10,7 @@ from .. import _core
 from .._field import field
 from .._open import open
 from .._vtk import write_vtk
-from .._waves import check_content
+from .._waves import checked
 from .shared import add_wave_options, chosen_waves, report
 
 
@@ -40,7 +40,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
 
 def export(options: argparse.Namespace) -> str:
     data = open(options.result)
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     waves = chosen_waves(data, options) or data
     if options.weights and len(options.weights) != waves["status"].size:
         raise ValueError(

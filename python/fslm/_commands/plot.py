@@ -12,12 +12,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .. import _core
-from .._measured import read_spectrum
+from .._measured import read_spectra
 from .._messages import warn
 from .._open import open
-from .._waves import MOST_WAVES, check_content, each_wave
+from .._waves import MOST_WAVES, checked, each_wave, re_tau
 from ..plot import _curves, _maps, _modes, _profiles, _spectra
-from ..plot._style import SETTINGS, NothingToDraw
+from ..plot._style import SETTINGS, NothingToDraw, pyplot
 from .shared import add_wave_options, chosen_waves, report
 
 KINDS = [
@@ -86,7 +86,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
         nargs="+",
         type=float,
         metavar="HEIGHT",
-        help="the heights at which to draw spectra",
+        help="the heights at which to draw spectra, and those of measured ones that state none",
     )
     add(
         "--measured",
@@ -98,15 +98,15 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     )
     add(
         "--measured-as",
-        choices=["density", "per-mode"],
-        help="what they hold, if they are at a box's harmonics",
+        choices=["density", "per-mode", "premultiplied"],
+        help="what they hold, where their headings do not say",
     )
     return parser.parse_args(arguments)
 
 
 def same_wave(other: xr.Dataset, data: xr.Dataset, wave: xr.Dataset) -> xr.Dataset:
     """The wave of another run that is where `wave` is in `data`."""
-    check_content(other, _core.RESULT)
+    other = checked(other, _core.RESULT)
     if not other["status"].coords.equals(data["status"].coords):
         raise ValueError(
             f"{other.encoding['source']}: is not of the same waves as {data.encoding['source']}"
@@ -204,10 +204,20 @@ def sweep_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[Dr
 
 
 def spectra_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[Drawing]:
-    per_mode = options.measured_as == "per-mode" if options.measured_as else None
+    kind, heights = options.measured_as, options.y_plus or []
+    # A file that states no height takes the only one given, or its own among one for each file.
+    heights = heights * len(options.measured) if len(heights) == 1 else heights
     measured = [
-        read_spectrum(path, per_mode=per_mode, re_tau=data.attrs["re_tau"])
-        for path in options.measured
+        one
+        for i, path in enumerate(options.measured)
+        for one in read_spectra(
+            path,
+            every_height=True,
+            y_plus=heights[i] if len(heights) == len(options.measured) else None,
+            per_mode=kind == "per-mode" if kind else None,
+            premultiplied=kind == "premultiplied" if kind else None,
+            re_tau=re_tau(data),
+        )
     ]
     yield "spectra", "spectra", partial(_spectra.spectra, data, measured=measured)
     yield (
@@ -234,8 +244,7 @@ def draw(options: argparse.Namespace) -> str:
     folder = options.output or options.result.with_name(f"{options.result.stem}_figures")
     data = open(options.result)
     is_spectra = data.attrs.get("content") == _core.SPECTRA
-    if not is_spectra:
-        check_content(data, _core.RESULT)
+    data = checked(data, _core.SPECTRA if is_spectra else _core.RESULT)
     if pending := int((data["status"] == 0).sum()):
         warn(
             f"{options.result} is unfinished, with {pending} of {data['status'].size} pending; "
@@ -254,6 +263,8 @@ def draw(options: argparse.Namespace) -> str:
         folder.mkdir(parents=True, exist_ok=True)
         with matplotlib.rc_context(SETTINGS):
             figure.savefig(folder / f"{name}.{options.format}")
+        if pyplot():
+            pyplot().close(figure)
         count += 1
         drawn.add(kind)
     missing = [

@@ -1,5 +1,6 @@
 """Figures. Each function takes a dataset and returns a matplotlib figure, unsaved.
 
+Where pyplot has been imported, the figure is one of its own, and `plt.show()` shows it.
 Each has a keyword `title`: True for the usual one, False for none, or your own text.
 """
 

@@ -11,8 +11,8 @@ from .. import _core
 from .._waves import (
     MOST_WAVES,
     OK,
-    check_content,
     check_whole,
+    checked,
     configuration,
     each_wave,
     models,
@@ -25,6 +25,8 @@ from ._style import (
     SYMBOLS,
     NothingToDraw,
     Title,
+    axis_label,
+    literal,
     panels,
     reynolds,
     series,
@@ -44,6 +46,12 @@ def value_label(model: str) -> str:
     )
 
 
+def label_of(value: object) -> str:
+    if not isinstance(value, float):
+        return literal(value)
+    return f"{value:.4g}" if abs(value) < 1e3 else f"{value:.0f}"
+
+
 def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
     """NaN where the model is flagged. SLM's and FSLM's are over the first SPOD eigenvalue."""
     check_whole(data, "value")
@@ -60,11 +68,12 @@ def curve(
 ) -> Figure:
     """Each model's first gain or eigenvalue against the axis that was swept.
 
-    `along` names it, and defaults to the longest. The other axes give one line for each wave, up to
+    `along` names it, and defaults to the longest. Results that were joined have the axis `re_tau`.
+    The other axes give one line for each wave, up to
     twelve. `premultiplied` draws k^2 = alpha^2 + beta^2 times the squared gain, or times the
     eigenvalue. Flagged waves leave gaps.
     """
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT, joined=True)
     swept = {
         str(dim): size for dim, size in data["status"].sizes.items() if size > 1 and dim != "wave"
     }
@@ -93,16 +102,16 @@ def curve(
                 values = (line["alpha"] ** 2 + line["beta"] ** 2) * values ** (2 if is_gain else 1)
                 label = r"$(k s_1 u_\tau)^2$" if is_gain else "$(k h)^2$ " + value_label(model)
             name = ", ".join(
-                f"${SYMBOLS[str(dim)]} = {float(line[dim]):.4g}$"
+                f"{axis_label(dim)} = {label_of(line[dim].item())}"
                 for dim in others
                 if data.sizes[dim] > 1
             )
             style = series(i) if len(picks) > 1 else {"color": LINES[model]["color"]}
             axes.plot(x, values, marker="o" * (len(x) < 16), markersize=3, label=name, **style)
-        is_wide = x[0] > 0 and x[-1] > 8 * x[0]
+        is_wide = x.dtype.kind in "fi" and x[0] > 0 and x[-1] > 8 * x[0]
         axes.set(
             title=NAMES[model],
-            xlabel=f"${SYMBOLS[along]}$",
+            xlabel=axis_label(along),
             ylabel=label,
             xscale="log" if is_wide else "linear",
         )
@@ -121,13 +130,14 @@ def curve(
         for name in SYMBOLS
         if name in configuration(data).get("grid", {}) and data[name].size == 1
     ]
-    return titled(figure, title, ", ".join([reynolds(data), *fixed]))
+    is_joined = np.unique(data.coords.get("re_tau", 0)).size > 1
+    return titled(figure, title, ", ".join(fixed if is_joined else [reynolds(data), *fixed]))
 
 
 @styled
 def convergence(data: xr.Dataset, *, title: Title = True) -> Figure:
     """The stopping measure at each iteration of each wave, up to twelve."""
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     waves = [wave for wave in islice(each_wave(data), MOST_WAVES) if int(wave["fslm_iterations"])]
     if not waves:
         raise NothingToDraw(

@@ -18,8 +18,8 @@ from .._values import Real, numbers
 from .._waves import (
     NEAR,
     OK,
-    check_content,
     check_whole,
+    checked,
     configuration,
     critical_layer,
     each_wave,
@@ -78,7 +78,6 @@ def choose_speeds(data: xr.Dataset, speeds: Sequence[float] | None) -> list[int]
 
 def planes(data: xr.Dataset, speeds: Sequence[float] | None) -> list[xr.Dataset]:
     """For each speed, the finite and positive wavelengths in ascending order."""
-    check_content(data, _core.RESULT)
     axis, picks = timing_axis(data), {}
     for name in ("alpha", "beta"):
         values, order = np.unique(data[name], return_index=True)
@@ -131,7 +130,7 @@ def column_title(plane: xr.Dataset) -> str:
 
 def draw_marks(grid: Any, columns: list[xr.Dataset], marks: xr.Dataset) -> None:
     """A cross for each wave, in the column of the nearest speed, if one is near."""
-    for wave in each_wave(marks):
+    for wave in each_wave(checked(marks, _core.RESULT, joined=True)):
         x, z, speed = (float(wave[name]) for name in ("lambda_x_plus", "lambda_z_plus", "c_plus"))
         misses = [float(miss(column["c_plus"], speed).min()) for column in columns]
         for axes in grid[:, np.argmin(misses)] if min(misses) < NEAR else ():
@@ -233,7 +232,7 @@ def maps(
     There is a column for each value of the third axis, or for those nearest `speeds`. Values are in
     the dataset's own units. Flagged waves are grey. The waves of `marks` get crosses.
     """
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     if quantity not in QUANTITIES:
         raise ValueError(f"there is no map of {quantity}; the choices are {', '.join(QUANTITIES)}")
     rows = [model_row(model, quantity) for model in models(data) if f"{model}_{quantity}" in data]
@@ -273,7 +272,7 @@ def low_rank(
     With both parities it is the share of the first two modes, and with one, of the first. The
     keywords are those of `maps`.
     """
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     check_whole(data, "value")
     rows = [share_row(data, model) for model in models(data) if f"{model}_total" in data]
     if not rows or data.sizes.get("value", 0) < 1 + (data.attrs["parity"] == "both"):

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .._values import Complex, FilePath, Real
-from .._waves import OK, configuration, critical_layer, one_wave, source
+from .._waves import OK, configuration, critical_layer, one_wave, re_tau, source
 from ._shapes import Shape, all_shapes, height, model_shape
 from ._style import DIVERGING, LINES, NothingToDraw, Title, describe, panels, styled, titled
 
@@ -26,7 +26,7 @@ def over_phases(velocity: Complex, phases: Real) -> Real:
 
 
 def draw_sections(shapes: list[Shape], wave: xr.Dataset, symbol: str = "") -> Figure:
-    re_tau, alpha, beta = wave.attrs["re_tau"], float(wave["alpha"]), float(wave["beta"])
+    wall_units, alpha, beta = re_tau(wave), float(wave["alpha"]), float(wave["beta"])
     name, wavenumber, across = ("z", beta, 2) if beta else ("x", alpha, 0)
     # The axes are to one scale, so a tall mode gets more wavelengths, and a flat one more height.
     wavelength = 2 * np.pi / abs(wavenumber)
@@ -61,29 +61,29 @@ def draw_sections(shapes: list[Shape], wave: xr.Dataset, symbol: str = "") -> Fi
     for axes, shape in zip(grid.flat, shapes, strict=False):
         colours = over_phases(shape.at(fine_y), wavenumber * fine_z)[0] / colour_scale
         image = axes.contourf(
-            fine_z * re_tau,
-            fine_y * re_tau,
+            fine_z * wall_units,
+            fine_y * wall_units,
             colours.clip(-1, 1),
             np.linspace(-1, 1, 22),
             cmap=DIVERGING,
         )
         arrows = over_phases(shape.at(coarse_y), wavenumber * coarse_z) / arrow_scale
         quiver = axes.quiver(
-            coarse_z * re_tau,
-            coarse_y * re_tau,
+            coarse_z * wall_units,
+            coarse_y * wall_units,
             arrows[across],
             arrows[1],
             angles="xy",
             scale_units="xy",
-            scale=0.7 / (spacing * re_tau),
+            scale=0.7 / (spacing * wall_units),
             units="inches",
             width=0.011,
             pivot="middle",
             minlength=0,
         )
-        if critical < top * re_tau:
+        if critical < top * wall_units:
             axes.axhline(critical, color="0.25", linestyle="--", linewidth=0.7)
-        axes.set(title=shape.label, aspect="equal", ylim=(0, top * re_tau))
+        axes.set(title=shape.label, aspect="equal", ylim=(0, top * wall_units))
     for axes in grid.flat[len(shapes) :]:
         axes.set_axis_off()
     for axes in grid.flat[max(0, len(shapes) - columns) : len(shapes)]:
@@ -106,7 +106,7 @@ def draw_sections(shapes: list[Shape], wave: xr.Dataset, symbol: str = "") -> Fi
         0.45,
         0.1,
         1,
-        key + ("; dashes: critical layer" if critical < top * re_tau else ""),
+        key + ("; dashes: critical layer" if critical < top * wall_units else ""),
         coordinates="inches",
         labelpos="E",
         fontproperties={"size": 9},
@@ -152,19 +152,21 @@ def energy(
     Each mode has unit energy: its three curves integrate to 1 over y+ across the channel.
     """
     wave = one_wave(data)
-    shapes, re_tau = all_shapes(wave, mode, forcing, spod), wave.attrs["re_tau"]
+    shapes, wall_units = all_shapes(wave, mode, forcing, spod), re_tau(wave)
     figure, (row,) = panels(1, 3, (2.3, 2.4), sharey=True)
     for component, axes in enumerate(row):
         for shape in shapes:
             axes.plot(
-                abs(shape.velocity[component]) ** 2 / re_tau,
-                shape.distance * re_tau,
+                abs(shape.velocity[component]) ** 2 / wall_units,
+                shape.distance * wall_units,
                 label=shape.label,
                 **LINES[shape.kind],
             )
         name = f"f_{'xyz'[component]}" if forcing else "uvw"[component]
         axes.set(
-            xlabel=f"$|{name}|^2$ per unit $y^+$", xlim=(0, None), ylim=(0, height(shapes) * re_tau)
+            xlabel=f"$|{name}|^2$ per unit $y^+$",
+            xlim=(0, None),
+            ylim=(0, height(shapes) * wall_units),
         )
         axes.ticklabel_format(axis="x", style="sci", scilimits=(-3, 3), useMathText=True)
         axes.locator_params(axis="x", nbins=4)
@@ -190,6 +192,7 @@ def physics(wave: xr.Dataset) -> dict[str, Any]:
     return {
         "flow.mean": "fitted",
         **keys,
+        "re_tau": re_tau(wave),
         **{name: float(wave[name]) for name in ("alpha", "beta", "omega")},
     }
 

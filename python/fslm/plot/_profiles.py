@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .. import _core
 from .._resample import resample
 from .._values import Real
-from .._waves import MOST_WAVES, check_content, check_whole, each_wave, models, source
+from .._waves import MOST_WAVES, check_whole, checked, each_wave, models, re_tau, source
 from ._shapes import model_shape
 from ._style import (
     NothingToDraw,
@@ -28,8 +28,8 @@ from ._style import (
 
 def lower(data: xr.Dataset, name: str) -> tuple[Real, Real]:
     """y+ and a profile, from near the lower wall to the centre."""
-    distance = np.geomspace(min(0.5 / data.attrs["re_tau"], 0.01), 1, 400)
-    return distance * data.attrs["re_tau"], resample(data[[name]], distance - 1)[name].values
+    distance = np.geomspace(min(0.5 / re_tau(data), 0.01), 1, 400)
+    return distance * re_tau(data), resample(data[[name]], distance - 1)[name].values
 
 
 def support(wave: xr.Dataset) -> tuple[float, float] | None:
@@ -37,9 +37,7 @@ def support(wave: xr.Dataset) -> tuple[float, float] | None:
     check_whole(wave, "component")
     for model in sorted(models(wave), key=lambda model: model != "fslm"):
         if shape := model_shape(wave, model):
-            inside = (
-                shape.distance[shape.density() > 0.5 * shape.density().max()] * wave.attrs["re_tau"]
-            )
+            inside = shape.distance[shape.density() > 0.5 * shape.density().max()] * re_tau(wave)
             return inside[0], inside[-1]
     return None
 
@@ -57,9 +55,8 @@ def profiles(
     The means of `others` are drawn beside its own. The waves of `supports` are shaded grey, where
     their modes have over half of their peak energy.
     """
-    for flow in (data, *others):
-        check_content(flow, _core.RESULT)
-    flows = sorted([data, *others], key=lambda flow: float(flow.attrs["re_tau"]))
+    data, supports = checked(data, _core.RESULT), supports and checked(supports, _core.RESULT)
+    flows = sorted([data, *(checked(other, _core.RESULT) for other in others)], key=re_tau)
     figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
     for i, flow in enumerate(flows):
         left.semilogx(
@@ -72,9 +69,7 @@ def profiles(
         right.semilogx(
             y_plus, np.sqrt(variance.clip(0)), label=rf"${component}^+_\mathrm{{rms}}$", **series(i)
         )
-    left.set(
-        xlabel="$y^+$", ylabel="$U^+$", xlim=(y_plus[0], flows[-1].attrs["re_tau"]), ylim=(0, None)
-    )
+    left.set(xlabel="$y^+$", ylabel="$U^+$", xlim=(y_plus[0], re_tau(flows[-1])), ylim=(0, None))
     right.set(
         xlabel="$y^+$",
         ylabel="RMS velocity" + (f", {reynolds(data)}" if others else ""),
@@ -103,7 +98,7 @@ def profiles(
 @styled
 def drift(data: xr.Dataset, *, title: Title = True) -> Figure:
     """The drift velocity of each wave, up to twelve, beside the mean."""
-    check_content(data, _core.RESULT)
+    data = checked(data, _core.RESULT)
     (y_plus, mean), gradient = lower(data, "mean_velocity"), lower(data, "uv_gradient")[1]
     waves = [
         wave

@@ -11,7 +11,7 @@ from .._hdf5 import Source
 from .._messages import warn
 from .._resample import interpolate, resample
 from .._values import Complex, FilePath, Real
-from .._waves import check_mode, configuration, models, source
+from .._waves import check_mode, configuration, models, re_tau, source
 from ._style import NAMES, NothingToDraw, flag
 
 
@@ -40,11 +40,11 @@ class Shape:
 
 def fine_distances(wave: xr.Dataset) -> Real:
     """Close enough for a smooth curve, near the wall and far from it."""
-    re_tau = max(wave.attrs["re_tau"], 100)
+    scale = max(re_tau(wave), 100) / 20
     return np.asarray(
         np.unique(
             np.r_[
-                np.expm1(np.linspace(0, np.log1p(re_tau / 20), 1500)) * 20 / re_tau,
+                np.expm1(np.linspace(0, np.log1p(scale), 1500)) / scale,
                 np.linspace(0, 1, 500),
             ].clip(0, 1)
         )
@@ -86,9 +86,7 @@ def spod_shapes(wave: xr.Dataset, moved: FilePath | None) -> list[Shape]:
             warn(f"{path} is gone, so SPOD is left out; give it with --spod, or spod=")
             continue
         wanted = (float(wave["alpha"]), float(wave["beta"]), float(omega))
-        parity, found = _core.spod_mode(
-            Source, path, wave.attrs["parity"], wave.attrs["re_tau"], wanted
-        )
+        parity, found = _core.spod_mode(Source, path, wave.attrs["parity"], re_tau(wave), wanted)
         if found is None:
             raise ValueError(
                 f"{path}: has no mode at alpha, beta, omega = "

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import _core
+from .._measured import own_re_tau
 from .._messages import warn
 from .._values import Real, numbers
-from .._waves import NEAR, OK, check_content, check_whole, miss, source
+from .._waves import NEAR, OK, check_whole, checked, miss, re_tau, source
 from ._style import SYMBOLS, NothingToDraw, Title, panels, reynolds, series, styled, titled
 
 # Each wavenumber's wavelength and one-dimensional spectrum.
@@ -25,10 +26,11 @@ MOST_HEIGHTS = 4
 
 def prepared(data: xr.Dataset) -> xr.Dataset:
     """With its heights ascending, and without wavenumbers of zero."""
-    check_content(data, _core.SPECTRA)
+    data = checked(data, _core.SPECTRA)
     check_whole(data, "stress", "component")
     if "y_plus" not in data.dims:
         data = data.expand_dims("y_plus")
+    data = data.isel(y_plus=data["mean_velocity"].notnull().values)
     if any((data[k] > 0).sum() < 2 for k in DIRECTIONS):
         raise NothingToDraw(
             f"{source(data)} has no spectrum to draw, which needs two or more of alpha and of beta"
@@ -40,6 +42,11 @@ def prepared(data: xr.Dataset) -> xr.Dataset:
         .drop_duplicates("y_plus")
         .sortby("y_plus")
     )
+
+
+def in_wall_units(measured: Sequence[xr.DataArray], data: xr.Dataset) -> list[xr.DataArray]:
+    """Each with the Re_tau that gives its wavelengths."""
+    return [one.assign_coords(re_tau=own_re_tau(one, re_tau(data))) for one in measured]
 
 
 def heading(data: xr.Dataset, *more: str) -> str:
@@ -103,6 +110,7 @@ def spectra(
     black lines, at every other level of the colours.
     """
     data = prepared(data)
+    measured = in_wall_units(measured, data)
     if data.sizes["y_plus"] < 2:
         raise NothingToDraw(f"{source(data)} has one height; give more for a map over the heights")
     figure, grid = panels(2, 4, (2.5, 2.1), sharey=True, sharex="row")
@@ -113,7 +121,7 @@ def spectra(
             levels = filled(
                 axes, data[length].values, data["y_plus"].values, values, label(stress, k)
             )
-            most = np.fmax(most, np.nanmax(values, axis=0) / levels[-1] / 4)
+            most = np.fmax(most, np.fmax.reduce(values) / levels[-1] / 4)
             own = sorted(
                 (one for one in measured if k in one.dims and stress in one["stress"]),
                 key=lambda one: float(one["y_plus"]),
@@ -125,7 +133,7 @@ def spectra(
                     for one in own
                 ]
                 wavelengths, heights = (
-                    2 * np.pi * data.attrs["re_tau"] / wavenumbers,
+                    2 * np.pi * float(own[0]["re_tau"]) / wavenumbers,
                     [float(one["y_plus"]) for one in own],
                 )
                 axes.contour(
@@ -150,6 +158,7 @@ def spectrum_lines(
     their own. The heights default to up to four of theirs, or of the dataset's.
     """
     data = prepared(data)
+    measured = in_wall_units(measured, data)
     if y_plus is None:
         heights = sorted(
             {float(at_height(data, float(one["y_plus"]))["y_plus"]) for one in measured}
@@ -178,7 +187,7 @@ def spectrum_lines(
                     ):
                         points = premultiplied(one, stress, k).sel({k: one[k] > 0})
                         axes.plot(
-                            2 * np.pi * data.attrs["re_tau"] / points[k],
+                            2 * np.pi * float(one["re_tau"]) / points[k],
                             points,
                             "o",
                             markersize=2.5,
@@ -196,8 +205,8 @@ def spectrum_lines(
 def plane_limits(axes: Any, level: xr.Dataset, share: Real) -> None:
     """`share` is as (beta, alpha)."""
     axes.set(
-        xlim=energetic(level["lambda_x_plus"].values, np.nanmax(share, axis=0)),
-        ylim=energetic(level["lambda_z_plus"].values, np.nanmax(share, axis=1)),
+        xlim=energetic(level["lambda_x_plus"].values, np.fmax.reduce(share, axis=0)),
+        ylim=energetic(level["lambda_z_plus"].values, np.fmax.reduce(share, axis=1)),
         ylabel=r"$\lambda_z^+$",
     )
 

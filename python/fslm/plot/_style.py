@@ -2,6 +2,7 @@
 
 import functools
 import io
+import sys
 from collections.abc import Callable
 from typing import Any, ParamSpec
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._values import Real
-from .._waves import OK
+from .._waves import OK, re_tau
 
 SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",
@@ -47,6 +48,7 @@ SYMBOLS = {
     "lambda_t_plus": r"\lambda_t^+",
     "c_plus": "c^+",
     "y_c_plus": "y_c^+",
+    "re_tau": r"Re_\tau",
 }
 DIVERGING = "RdBu_r"
 Title = bool | str
@@ -57,8 +59,19 @@ class NothingToDraw(ValueError):
     """The dataset lacks what a figure needs. The message says what would provide it."""
 
 
+def pyplot() -> Any:
+    """pyplot, if the caller uses it. Otherwise no figure is kept, and no window can open."""
+    return sys.modules.get("matplotlib.pyplot")
+
+
 class ShownFigure(Figure):
-    """A figure that a notebook shows without pyplot."""
+    """A figure that a notebook shows once, with pyplot or without."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, bytes]:
+        # The inline backend would show it again at the end of the cell.
+        if pyplot() and "inline" in matplotlib.get_backend():
+            pyplot().close(self)
+        return {"image/png": self._repr_png_()}
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
@@ -69,10 +82,19 @@ class ShownFigure(Figure):
 def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     @functools.wraps(draw)
     def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
-        with matplotlib.rc_context(SETTINGS):
-            figure = draw(*arguments, **keywords)
-            # Ticks take their fonts when they are first drawn.
-            figure.draw_without_rendering()
+        before = set(pyplot().get_fignums()) if pyplot() else set()
+        if pyplot():
+            # A notebook's backend starts at first use, and its settings must outlast the context.
+            pyplot().draw_if_interactive()
+        try:
+            with matplotlib.rc_context(SETTINGS):
+                figure = draw(*arguments, **keywords)
+                # Ticks take their fonts when they are first drawn.
+                figure.draw_without_rendering()
+        except BaseException:
+            for number in set(pyplot().get_fignums()) - before if pyplot() else ():
+                pyplot().close(number)
+            raise
         return figure
 
     return wrapper
@@ -82,9 +104,14 @@ def panels(
     rows: int, columns: int, size: tuple[float, float], **options: Any
 ) -> tuple[Figure, NDArray[Any]]:
     """A figure with a grid of axes, each of about `size` inches."""
+    make = functools.partial(pyplot().figure, FigureClass=ShownFigure) if pyplot() else ShownFigure
     layout = options.pop("layout", "constrained")
-    figure = ShownFigure(figsize=(size[0] * columns + 0.9, size[1] * rows + 0.6), layout=layout)
+    figure = make(figsize=(size[0] * columns + 0.9, size[1] * rows + 0.6), layout=layout)
     return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))
+
+
+def axis_label(name: object) -> str:
+    return f"${SYMBOLS[name]}$" if isinstance(name, str) and name in SYMBOLS else literal(name)
 
 
 def series(index: int) -> dict[str, Any]:
@@ -105,7 +132,7 @@ def titled(figure: Figure, title: Title, usual: str) -> Figure:
 
 
 def reynolds(data: xr.Dataset) -> str:
-    return rf"$Re_\tau = {data.attrs['re_tau']:.0f}$"
+    return rf"$Re_\tau = {re_tau(data):.0f}$"
 
 
 def wave_name(wave: xr.Dataset) -> str:
@@ -119,11 +146,7 @@ def describe(wave: xr.Dataset) -> str:
         for name in ("lambda_x_plus", "lambda_z_plus")
     )
     alpha, omega = float(wave["alpha"]), float(wave["omega"])
-    timing = (
-        rf"c^+ = {omega / alpha:.3g}"
-        if alpha
-        else rf"\omega^+ = {omega / wave.attrs['re_tau']:.3g}"
-    )
+    timing = rf"c^+ = {omega / alpha:.3g}" if alpha else rf"\omega^+ = {omega / re_tau(wave):.3g}"
     text = rf"{reynolds(wave)}, $\lambda_x^+ = {x}$, $\lambda_z^+ = {z}$, ${timing}$"
     return f"{wave_name(wave)}: {text}" if wave_name(wave) else text
 

@@ -4,6 +4,7 @@
 mod analysis;
 mod collect;
 mod config;
+mod direction;
 mod output;
 mod source;
 mod statistics;
@@ -22,10 +23,12 @@ use self::output::{Scaling, create, summary, write};
 use self::source::Source;
 use self::survey::{Input, choose};
 use self::task::prepare;
+use crate::dataset::spod_file::UPSTREAM;
 use crate::error::{Error, Result};
 use crate::parallel::world::World;
 use crate::spod::Welch;
 use crate::store::claim::Writing;
+use crate::store::snapshots::ALONG_X;
 use crate::words::count;
 
 /// Returns a summary on rank 0.
@@ -41,6 +44,10 @@ pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) 
     let (re_tau, u_tau, time_step) = match &survey.input {
         Input::Series(_) => (source.re_tau_of_series().unwrap_or_default(), 1.0, survey.time_step),
         Input::Snapshots { files, mesh, nu, u_tau, .. } => {
+            if let Some(share) = averages.crossflow() {
+                let problem = format!("the mean of w reaches {:.0}% of that of u", 100.0 * share);
+                return Err(Error::in_file(&files[0], format!("{problem}; {ALONG_X}")));
+            }
             let h = mesh.half_height();
             let u_tau = u_tau.unwrap_or_else(|| averages.friction_velocity(*nu, h));
             if !u_tau.is_normal() {
@@ -59,6 +66,12 @@ pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) 
             (u_tau * h / nu, u_tau, survey.time_step * u_tau / h)
         }
     };
+    let own = share(0..survey.pairs(), world.rank, world.size);
+    let tally = world.agree(direction::tally(&task, &store, own, [re_tau, time_step]))?;
+    let [downstream, upstream] = world.sum(tally);
+    if upstream > downstream && world.is_root() {
+        log::warn!("{}: {UPSTREAM}", survey.input_files()[0].display());
+    }
     let welch = Welch::new(task.n_fft, task.overlap);
     let frequencies = welch.frequencies(time_step);
     let is_in_bin =

@@ -10,6 +10,14 @@ use crate::table::profile;
 pub struct Averages(pub Vec<[f64; MOMENTS]>);
 
 impl Averages {
+    /// The largest mean spanwise velocity over the largest streamwise one, if turbulence in a short
+    /// record cannot explain it.
+    pub fn crossflow(&self) -> Option<f64> {
+        let peak =
+            |moment: usize| self.0.iter().fold(0.0, |peak, plane| plane[moment].abs().max(peak));
+        Some(peak(2) / peak(0)).filter(|share| *share > 0.04)
+    }
+
     /// From the mean shear at both walls, in the simulation's units.
     pub fn friction_velocity(&self, nu: f64, half_height: f64) -> f64 {
         let folded: Vec<f64> =

@@ -135,9 +135,10 @@ impl Survey {
             value: TAU * k as f64 * h / mesh.lz,
             sources: vec![(k, false), ((mesh.nz - k) % mesh.nz, true)],
         });
-        let (alpha, beta, base_flow) =
+        let (alpha, beta, values) =
             (alpha.collect(), beta.collect(), snapshots::read_base_flow(base_flow, y.len())?);
-        let input = Input::Snapshots { files, mesh, base_flow, nu, u_tau };
+        snapshots::check_no_spanwise_base_flow(base_flow, &values)?;
+        let input = Input::Snapshots { files, mesh, base_flow: values, nu, u_tau };
         Ok(Self { input, samples: times.len(), time_step, alpha, beta, y, descending: true })
     }
 

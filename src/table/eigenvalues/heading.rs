@@ -1,108 +1,94 @@
 //! Which column of a SPOD table holds what, and whether the heading allows that reading.
 
-use crate::error::{Error, Result};
-use crate::table::{Table, is_column_number};
+use crate::error::Result;
+use crate::table::Table;
+use crate::table::account::Column;
+use crate::table::vocabulary::{Claim, Dimension, Name, Scales};
 
-/// Of alpha, beta, omega and the eigenvalue.
-const SPELLINGS: [&str; 4] = [
-    "alpha α kx",
-    "beta β kz",
-    "omega ω",
-    "eigenvalue eigenvalues eigenvalue1 spodeigenvalue lambda lambda1 λ λ1",
+/// The names and the dimensions of alpha, beta, omega and the eigenvalue.
+const QUANTITIES: [(&str, Dimension); 4] = [
+    ("alpha kx", [-1, 0]),
+    ("beta kz", [-1, 0]),
+    ("omega", [0, -1]),
+    ("eigenvalue eigenvalues eigenvalue1 spodeigenvalue lambda lambda1 lambdaspod", [3, -1]),
 ];
-/// Words beside a name that agree with the units and the quantity expected.
-const AGREEING: &str = "1 first leading spod streamwise spanwise wavenumber angular frequency \
-    outer units h h2 h² delta δ u tau τ utau uτ rad k x z";
-/// Words that speak of other units, or of another quantity.
-const CONTRARY: &str = "+ ⁺ plus wall inner viscous nu ν pi π 2pi 2π hz s m mm b c ub uc bulk \
-    log log10 ln sqrt db premultiplied normalised normalized 2 second third";
 const WANTED: &str = "alpha, beta, omega and eigenvalue, in half-heights and friction velocities";
+const CONTRARY_CLAIMS: [Claim; 5] = [
+    Claim::Premultiplied,
+    Claim::HarmonicNumbers,
+    Claim::WallUnits,
+    Claim::PhysicalUnits,
+    Claim::Transformed,
+];
 
-fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
+fn columns(names: &[String]) -> [Vec<Column>; 4] {
+    QUANTITIES.map(|(stems, _)| Column::all(names, stems, Some))
 }
 
-/// A name without its unit and its punctuation.
-fn plain(name: &str) -> String {
-    let name = name.split(['[', '(']).next().unwrap_or("").to_lowercase();
-    name.chars().filter(|c| c.is_alphanumeric() || *c == '+').collect()
-}
-
-fn is_name(word: &str) -> bool {
-    SPELLINGS.iter().any(|list| is_in(list, word))
-}
-
-fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split([' ', '\t', ',', ';', '|']).filter(|word| !word.is_empty())
+/// The names, if the heading gives all four.
+pub fn names_of(table: &Table) -> Option<Vec<String>> {
+    table
+        .possible_names()
+        .into_iter()
+        .find(|names| columns(names).iter().all(|all| !all.is_empty()))
 }
 
 /// The columns of alpha, beta, omega and the eigenvalue: by name, or in that order if unnamed.
-pub fn column_order(table: &Table) -> Result<[usize; 4]> {
-    if let Some((order, text)) = by_name(table) {
-        return check_qualifiers(table, &text).map(|()| order);
-    }
-    if table.columns.len() == 4 && !hints_at_other_columns(table) {
-        log::warn!(
-            "{}: no heading names the columns; they are taken as {WANTED}",
-            table.path.display()
-        );
-        return Ok([0, 1, 2, 3]);
-    }
-    let problem = format!("needs the columns {WANTED}; name them so in a line above the numbers");
-    Err(Error::in_file(&table.path, problem))
-}
-
-/// The order, and the part of the heading that gives it.
-pub fn by_name(table: &Table) -> Option<([usize; 4], String)> {
-    let order = |names: Vec<String>| {
-        let found = SPELLINGS.map(|list| names.iter().position(|name| is_in(list, name)));
-        (names.len() == table.columns.len() && found.iter().all(Option::is_some))
-            .then(|| found.map(Option::unwrap_or_default))
+pub fn column_order(table: &Table, re_tau: f64) -> Result<[usize; 4]> {
+    let names = match names_of(table) {
+        Some(names) => names,
+        None if table.columns.len() == 4 && !hints_at_other_columns(table) => {
+            table.warn(format!("no heading names the columns; they are taken as {WANTED}"));
+            super::NAMES.map(String::from).into()
+        }
+        None => {
+            let remedy = "name them so in a line above the numbers";
+            return table.refuse(format!("needs the columns {WANTED}; {remedy}"));
+        }
     };
-    let of_cells = table.possible_names().into_iter().find_map(|names| {
-        let order = order(names.iter().map(|name| plain(name)).collect())?;
-        Some((order, order.map(|i| names[i].as_str()).join(" ")))
-    });
-    // A name of several words, such as "first eigenvalue", counts by the word that is known.
-    of_cells.or_else(|| {
-        table.heading.iter().rev().find_map(|line| {
-            Some((
-                order(words(line).map(plain).filter(|word| is_name(word)).collect())?,
-                line.clone(),
-            ))
-        })
-    })
-}
-
-fn check_qualifiers(table: &Table, text: &str) -> Result<()> {
-    let text = text.to_lowercase().replace("^2", "").replace('+', " + ");
-    let qualifiers: Vec<&str> = (words(&text).filter(|word| !is_column_number(word)))
-        .flat_map(|word| word.split(|c: char| !c.is_alphanumeric() && !"+⁺".contains(c)))
-        .filter(|word| !(word.is_empty() || is_name(word) || is_in(AGREEING, word)))
-        .collect();
-    if let Some(word) = qualifiers.iter().find(|word| is_in(CONTRARY, word)) {
-        let problem = format!(
-            "`{word}` in its heading speaks of other units or another quantity; give the plain {WANTED}, and name them so"
-        );
-        return Err(Error::in_file(&table.path, problem));
+    let (remarks, mut order) = (table.remarks(&names), [0; 4]);
+    table.re_tau(remarks.re_tau(), Some(re_tau));
+    for (i, mut found) in columns(&names).into_iter().enumerate() {
+        let is_plain = |column: &Column| {
+            let size = table.size(column, QUANTITIES[i].1, &Scales::default());
+            size.is_ok() && !Name::new(&column.name).is_plus()
+        };
+        let first = found[0].name.clone();
+        found.retain(is_plain);
+        order[i] = match &found[..] {
+            [] => {
+                let problem = "is in other units, or is another quantity";
+                return table
+                    .refuse(format!("`{first}` {problem}; give {WANTED}, and name them so"));
+            }
+            [one, other, ..] if table.columns[one.index] != table.columns[other.index] => {
+                let [one, other, name] = [&one.name, &other.name, super::NAMES[i]];
+                return table
+                    .refuse(format!("`{one}` and `{other}` both look like {name}; keep one"));
+            }
+            [one, ..] => one.index,
+        };
     }
-    if !qualifiers.is_empty() {
-        let (path, unknown) = (table.path.display(), qualifiers.join(" "));
-        log::warn!(
-            "{path}: `{unknown}` in its heading is ignored; the columns are taken as {WANTED}"
-        );
+    // "In wall units" may be said of the velocities alone, and then some wavenumber is over 1.
+    let is_outer = order[..2].iter().any(|&i| table.columns[i].iter().any(|k| k.abs() > 1.0));
+    let claims =
+        CONTRARY_CLAIMS.into_iter().filter(|&claim| claim != Claim::WallUnits || !is_outer);
+    table.check_remarks(&remarks, &claims.collect::<Vec<Claim>>(), WANTED)?;
+    if let Some(remark) = remarks.says(Claim::WallUnits) {
+        table.warn(format!(
+            "says \"{remark}\", but is taken as {WANTED}, as its wavenumbers suggest"
+        ));
     }
-    Ok(())
+    Ok(order)
 }
 
 /// Whether a heading that does not name all four still rules out the usual columns.
 fn hints_at_other_columns(table: &Table) -> bool {
-    let names_an_axis = |word: String| {
-        let mut starts =
-            SPELLINGS[..3].iter().flat_map(|list| list.split(' ')).chain(["lambda", "freq"]);
-        starts.any(|start| word.starts_with(start))
+    let starts_as = |word: &str, stems: &str| Name::new(word).after(stems).is_some();
+    let names_an_axis = |word: &str| {
+        starts_as(word, "alpha kx beta kz omega lambda") || word.to_lowercase().starts_with("freq")
     };
-    let is_out_of_place = |name: &String| name.contains('+') || is_name(&plain(name));
-    table.heading.iter().flat_map(|line| words(line).map(plain)).any(names_an_axis)
+    let is_out_of_place = |name: &String| name.contains('+') || starts_as(name, QUANTITIES[3].0);
+    table.heading.iter().flat_map(|line| line.split([' ', '\t', ',', ';', '|'])).any(names_an_axis)
         || table.possible_names().iter().any(|names| names[..3].iter().any(is_out_of_place))
 }

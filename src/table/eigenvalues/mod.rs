@@ -89,10 +89,10 @@ impl Eigenvalues {
         }
     }
 
-    /// Reads a text table, and returns its checksum too.
-    pub fn read_table(path: &Path) -> Result<(Self, String)> {
-        let table = Table::read(path, |table| heading::by_name(table).is_some())?;
-        let indices = heading::column_order(&table)?;
+    /// Reads a text table, and returns its checksum too. `re_tau` is the flow's.
+    pub fn read_table(path: &Path, re_tau: f64) -> Result<(Self, String)> {
+        let table = Table::read(path, |table| heading::names_of(table).is_some())?;
+        let indices = heading::column_order(&table, re_tau)?;
         let columns = (0..4)
             .map(|i| table.finite_column(indices[i], NAMES[i]))
             .collect::<Result<Vec<&[f64]>>>()?;
@@ -150,7 +150,7 @@ mod tests {
     fn read(text: &[u8]) -> Result<Eigenvalues> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        Eigenvalues::read_table(file.path()).map(|(values, _)| values)
+        Eigenvalues::read_table(file.path(), 180.0).map(|(values, _)| values)
     }
 
     fn at(text: &str, [alpha, beta, omega]: [f64; 3]) -> Option<f64> {
@@ -181,14 +181,19 @@ mod tests {
         let rows = GRID.split_once('\n').unwrap().1;
         let with = |heading: &str| read(format!("{heading}\n{rows}").as_bytes());
         for (heading, words) in [
-            ("alpha (wall units),beta (wall units),omega,eigenvalue", "`wall`"),
-            ("alpha [+],beta,omega,eigenvalue", "`+`"),
-            ("alpha plus beta plus omega plus eigenvalue", "`plus`"),
-            ("alpha,beta,omega h/U_b,eigenvalue", "`b`"),
-            ("alpha,beta,omega / 2pi,eigenvalue", "`2pi`"),
-            ("alpha,beta,omega [rad/s],eigenvalue", "`s`"),
-            ("alpha,beta,omega,log10 eigenvalue", "`log10`"),
-            ("alpha,beta,omega,second eigenvalue", "`second`"),
+            ("alpha (wall units),beta (wall units),omega,eigenvalue", "`alpha (wall units)`"),
+            ("alpha [+],beta,omega,eigenvalue", "`alpha [+]`"),
+            ("alpha [1/ft],beta,omega,eigenvalue", "`alpha [1/ft]`"),
+            ("alpha,beta,omega,eigenvalue\n1/m,1/m,1/s,m3/s", "`alpha [1/m]`"),
+            ("alpha plus beta plus omega plus eigenvalue", "needs the columns"),
+            ("alpha,beta,omega h/U_b,eigenvalue", "needs the columns"),
+            ("alpha,beta,omega / 2pi,eigenvalue", "needs the columns"),
+            ("alpha,beta,omega [rad/s],eigenvalue", "`omega [rad/s]`"),
+            ("alpha,beta,omega,log10 eigenvalue", "needs the columns"),
+            ("alpha,beta,omega,second eigenvalue", "needs the columns"),
+            ("# Premultiplied by alpha beta\nalpha,beta,omega,eigenvalue", "premultiplied"),
+            ("# Normalised by the bulk velocity\nalpha,beta,omega,eigenvalue", "bulk"),
+            ("# In SI units\nalpha,beta,omega,eigenvalue", "si units"),
             ("Lx+ Lz+ T+ eigenvalue", "needs the columns"),
             ("eigenvalue a b w", "needs the columns"),
         ] {
@@ -211,7 +216,7 @@ mod tests {
         assert!(refusal(GRID.replace(",8", ",-8")).contains("line 3: the eigenvalue is -8"));
         assert!(refusal(format!("{GRID}1,5,10,7")).contains("line 6"));
         assert!(refusal(GRID.replace("alpha", "lambda_x_plus")).contains("needs the columns"));
-        assert!(refusal(GRID.replace("omega", "omega+")).contains("needs the columns"));
+        assert!(refusal(GRID.replace("omega", "omega+")).contains("other units"));
         let (mut rng, mut refused) = (fastrand::Rng::with_seed(8), 0);
         for _ in 0..1000 {
             let mut bytes = GRID.as_bytes().to_vec();

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use regex_lite::Regex;
 
-use super::names::{Normal, Quantity};
+use super::names::{Normal, Quantity, is_density};
 use super::sheet::Sheet;
 use crate::error::Error;
+use crate::table::Table;
 
 const COUETTE: &str = "Couette flow";
 const PIPE: &str = "a pipe flow";
@@ -36,6 +37,23 @@ impl Finding {
             self.1
         )
     }
+}
+
+/// A warning, if a table has a density that varies by more than a per cent.
+pub fn compressibility(table: &Table) -> Option<String> {
+    let names = table.possible_names();
+    let column = names.iter().find_map(|names| names.iter().position(|name| is_density(name)))?;
+    let known = || table.columns[column].iter().copied().filter(|value| value.is_finite());
+    let (low, high) = (known().reduce(f64::min)?, known().reduce(f64::max)?);
+    (low > 0.0 && high > 1.01 * low).then(|| {
+        format!(
+            "{}: the density in column {} varies by {:.0}%, but the models are incompressible and \
+             leave it out; use them only as a guide to such a flow",
+            table.path.display(),
+            column + 1,
+            100.0 * (high / low - 1.0)
+        )
+    })
 }
 
 /// A column against `coordinate`, ascending in it.

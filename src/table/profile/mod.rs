@@ -16,7 +16,7 @@ use hints::HOW_TO_NAME;
 pub use hints::Hints;
 use identify::{identify, unnamed};
 use kind::Finding;
-pub use names::{Quantity, coordinate};
+use names::Quantity;
 use sheet::Sheet;
 
 use super::Table;
@@ -86,6 +86,7 @@ pub fn from_columns(columns: Vec<(String, Vec<f64>)>, hints: &Hints) -> Result<P
 fn interpret(tables: &[Vec<Table>], hints: &Hints) -> Result<Profile> {
     let (mut notes, mut warnings, h) = (vec![], vec![], hints.half_height.unwrap_or(1.0));
     let (sheets, supposed) = identify(tables, hints)?;
+    warnings.extend(tables.iter().flatten().find_map(kind::compressibility));
     let mut files = vec![];
     let allowed = hints.treat_as_channel;
     for mut sheet in sheets {

@@ -1,6 +1,6 @@
 //! What a column holds, going by its name.
 
-use crate::table::is_column_number;
+use crate::table::vocabulary;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -124,58 +124,24 @@ struct Name {
 
 impl Name {
     fn new(name: &str) -> Self {
-        const SPELLINGS: [(&str, &str); 23] = [
-            ("″", "'"),
-            ("θ", "theta"),
-            ("′", "'"),
-            ("’", "'"),
-            ("\"", "'"),
-            ("\\prime", "'"),
-            ("''", "'"),
-            ("²", "2"),
-            ("⁺", "+"),
-            ("plus", "+"),
-            ("τ", "tau"),
-            ("/u*", "/utau"),
-            ("/u_*", "/utau"),
-            ("δ", "delta"),
-            ("ν", "nu"),
-            ("ū", "u"),
-            ("\\overline", ""),
-            ("\\langle", ""),
-            ("\\rangle", ""),
-            ("<sup>", ""),
-            ("</sup>", ""),
-            ("<sub>", ""),
-            ("</sub>", ""),
-        ];
-        let mut name = name.replace('$', "").trim().to_lowercase();
-        // Neither a unit after the name nor a column number beside it changes its meaning.
-        let number = name.rfind('(').filter(|&at| is_column_number(&name[at..]));
-        let unit = name.find('[').or(name.find(" (")).or(number).filter(|&at| at > 0);
-        let remark = name.split_off(unit.unwrap_or(name.len()));
+        let whole = vocabulary::Name::new(name);
+        let (mut name, remark) = (whole.text.clone(), &whole.brackets);
         let rms = remark.contains("rms") || remark.contains("r.m.s");
         if name.len() == 1 && (rms || remark.contains("var")) {
             name = name.repeat(2);
         }
-        let name = name.trim_start_matches('(');
-        let is_numbering = |c: char| c.is_ascii_digit() || "(:).".contains(c);
-        let name =
-            if name.starts_with("1-") { name } else { name.trim_start_matches(is_numbering) };
-        let name =
-            SPELLINGS.iter().fold(name.to_string(), |name, (from, to)| name.replace(from, to));
-        let unsigned = name.strip_prefix(['-', '\u{2212}']);
-        let mut core: String = (unsigned.unwrap_or(&name).chars())
-            .filter(|c| c.is_alphanumeric() || "'/-".contains(*c))
-            .collect();
+        let mut core: String =
+            name.chars().filter(|c| c.is_alphanumeric() || "'/-".contains(*c)).collect();
         let mut drop_unit = |units: &str| {
             let rest = units.split(' ').find_map(|unit| core.strip_suffix(unit).map(str::len));
             rest.inspect(|&length| core.truncate(length)).is_some()
         };
-        let scaled = drop_unit("/utau2 /utau /ut2 /ut") || name.contains('+');
+        let scaled = drop_unit("/utau2 /utau /ut2 /ut") || whole.is_plus();
         drop_unit("/ub2 /ub /ubulk2 /ubulk /uc2 /uc /u02 /u0");
-        let marked = name.trim_end_matches(['+', '}', ')']).ends_with(['*', '~', '†']);
-        Self { core, negated: unsigned.is_some(), scaled, rms, marked }
+        // A star between two factors multiplies them.
+        let is_mark = |after: &str| !after.trim_start().starts_with(['u', 'v', 'w', 'y', 'z']);
+        let marked = name.contains(['~', '†']) || name.split('*').skip(1).any(is_mark);
+        Self { core, negated: whole.negated, scaled, rms, marked }
     }
 
     fn coordinate(&self, normal: Normal) -> Option<Role> {
@@ -235,14 +201,10 @@ pub fn role(name: &str, normal: Normal) -> Option<Role> {
     name.coordinate(normal).or_else(|| statistic(&name.core)).or_else(averaged).or_else(with_p)
 }
 
-/// The wall-normal coordinate that a name stands for, if it does.
-pub fn coordinate(name: &str) -> Option<Quantity> {
-    let is_spelt_out =
-        ["wall_distance", "distance", "d"].contains(&name.trim().to_lowercase().as_str());
-    Name::new(name)
-        .coordinate(Normal::Y)
-        .map(|role| role.quantity)
-        .or(is_spelt_out.then_some(Quantity::Y))
+/// Whether a name is that of the fluid's density.
+pub fn is_density(name: &str) -> bool {
+    let core = Name::new(name).core;
+    ["rho", "density", "dens"].contains(&unaveraged(core.split('/').next().unwrap_or("")))
 }
 
 /// The roles of all the names in a heading. Beside `u1`, `u2` is a component and not a square.
@@ -290,6 +252,8 @@ mod tests {
             ("v'+|rms(v)|v_rms|Vrms+|sqrt(<v'v'>)|v'|v (rms)|vv (rms)", Some((Vv, true))),
             ("uy_rms|u2rms|u_2'|vrmsp", Some((Vv, true))),
             ("uv'+|-uv|<u'v'>|R_uv|-u'v'+|$-\\overline{u'v'}^+$|uv/Ub^2", Some((Uv, false))),
+            ("u'*v'|u*v", Some((Uv, false))),
+            ("y [+]|y (wall units)", Some((YPlus, false))),
             ("u1u2|uxuy|mean_uv|uvp|cov(u,v)", Some((Uv, false))),
             ("dU/dy|W|<v>|<u'u'u'>|<u'u'v'>|uw'+|om_y'+|k|P|1-y/h|-U|p'|_", None),
             ("z|z+|uy|uy_mean|mean(u')|u'p'|<v'p'>|u'u'p'|tau_xy|UMean_y", None),

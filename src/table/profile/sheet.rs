@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use regex_lite::Regex;
-
 use super::names::{self, KNOWN_NAMES, Normal, Quantity, Role, role};
 use crate::error::{Error, Result};
-use crate::table::{Table, number};
+use crate::table::Table;
+use crate::table::vocabulary::Remarks;
 
 const MAX_ROWS: usize = 100_000;
 
@@ -131,7 +130,9 @@ impl Sheet {
             path: table.path.clone(),
             lines: table.lines.clone(),
             columns: Default::default(),
-            stated_re_tau: stated_re_tau(&table.heading).or_else(|| stated_re_tau(&table.notes)),
+            stated_re_tau: [&table.heading, &table.notes]
+                .iter()
+                .find_map(|lines| Remarks::new(*lines).re_tau()),
             normal: roles.normal,
             heading: table.heading.clone(),
             mean_is_scaled: false,
@@ -149,9 +150,13 @@ impl Sheet {
             let name = role.quantity.name();
             sheet.mean_is_scaled |= role.quantity == Quantity::Mean && role.scaled;
             let differs = |(other, other_role): &&(usize, Role)| {
-                let (own, other) = (&table.columns[index], &table.columns[*other]);
+                let [own, other] = [(index, role), (*other, *other_role)].map(|(i, role)| {
+                    Vec::from_iter(
+                        table.columns[i].iter().map(|x| if role.rms { x * x } else { *x }),
+                    )
+                });
                 rank(other_role) == rank(&role) && own != other
-                    || role.quantity == Quantity::Mean && !are_proportional(own, other)
+                    || !role.is_coordinate() && !are_proportional(&own, &other)
             };
             if let Some((other, _)) = group[1..].iter().find(differs) {
                 let problem = format!(
@@ -208,7 +213,9 @@ impl Sheet {
 
 fn are_proportional(a: &[f64], b: &[f64]) -> bool {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    dot(a, b).powi(2) > 0.999 * dot(a, a) * dot(b, b)
+    let (a, b): (Vec<f64>, Vec<f64>) =
+        a.iter().zip(b).filter(|(a, b)| (*a * *b).is_finite()).unzip();
+    dot(&a, &b).powi(2) >= 0.999 * dot(&a, &a) * dot(&b, &b)
 }
 
 /// Whether a line lists a coordinate and at least one more name, as the heading of a table does.
@@ -248,18 +255,4 @@ pub fn roles_beside(table: &Table, named: &Sheet) -> Option<Roles> {
         .map(|&quantity| Some(Role { quantity, rms: false, scaled: false, doubtful: false }));
     (coordinates > 0 && quantities.len() <= table.columns.len())
         .then(|| Roles { columns: roles.collect(), normal: Normal::Y })
-}
-
-/// A line of its own outranks a mention in a title or a citation. Disagreement gives `None`.
-fn stated_re_tau(heading: &[String]) -> Option<f64> {
-    let pattern = Regex::new(r"(?i)\bre[_\s\\{]*(?:tau|τ|t)\}?\$?[\s,;]*[=:,;\s][\s,;]*(\d+(?:[.,]\d+)?(?:[ed][+-]?\d+)?)").ok()?;
-    let mentions: Vec<(bool, f64)> = (heading.iter())
-        .flat_map(|line| pattern.captures_iter(line.trim_start_matches(['"', ' ', '\t'])))
-        .filter_map(|found| Some((found.get(0)?.start() == 0, number(&found[1])?)))
-        .collect();
-    let leading = mentions.iter().any(|(leading, _)| *leading);
-    let mut values =
-        mentions.iter().filter(|mention| mention.0 == leading).map(|mention| mention.1);
-    let first = values.next()?;
-    (first > 0.0 && first.is_finite() && values.all(|value| value == first)).then_some(first)
 }

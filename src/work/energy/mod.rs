@@ -9,7 +9,7 @@ mod summary;
 use self::job::Job;
 use super::{Campaign, Context, Origin, Summary, Worker};
 use crate::config::document::Document;
-use crate::config::spectra::Config;
+use crate::config::spectra::{self, Config};
 use crate::dataset::{Layout, Open, Records, Results};
 use crate::error::Result;
 use crate::model::Status;
@@ -21,6 +21,7 @@ impl Campaign for Spectra {
     const COMMAND: &str = "spectra";
     const CONTENT: &str = layout::CONTENT;
     const UNIT: &str = "point";
+    const FILE: &str = spectra::FILE;
     type Config = Config;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {

@@ -187,7 +187,7 @@ impl Field {
                 (Own::Status, true),
                 (Own::ErrorEstimate, true),
                 (Own::IterationError, model.is_stochastic()),
-                (Own::TruncationError, model.is_stochastic() && !settings.keeps_all_noise()),
+                (Own::TruncationError, model.is_stochastic()),
             ]
             .map(|(own, is_kept)| (Self::Of(model, own), is_kept))
         };

@@ -1,6 +1,7 @@
 //! What is doubtful in a sweep's result: why waves were flagged, by how much, and what to do.
 
 use super::fields::{Field, Own};
+use crate::config::document::stored;
 use crate::config::run::Config;
 use crate::dataset::{Results, SourceExt};
 use crate::error::Result;
@@ -51,8 +52,7 @@ fn own_or_shared(file: &Results, model: Model) -> [String; 2] {
 
 impl Flags {
     pub fn of(file: &Results) -> Result<Self> {
-        let config =
-            file.source.text("configuration").and_then(|text| toml::from_str::<Config>(&text).ok());
+        let config = file.source.text("configuration").and_then(|text| stored::<Config>(&text));
         let (settings, mut flags) = (config.unwrap_or_default().settings(), Self::default());
         let has_own = settings.run.iter().all(|&model| file.source.has(&Own::Status.name(model)));
         for &model in

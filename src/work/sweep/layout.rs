@@ -10,7 +10,7 @@ use crate::galerkin::EXTRA_KNOTS;
 use crate::work::Origin;
 
 pub const CONTENT: &str = "fslm result";
-const PROFILES: [(&str, &str, &str); 7] = [
+pub const PROFILES: [(&str, &str, &str); 7] = [
     ("weight", "h", "Clenshaw-Curtis quadrature weight"),
     ("mean_velocity", "u_tau", "mean streamwise velocity"),
     ("uu", "u_tau2", "variance of u"),

@@ -10,10 +10,12 @@ mod spod;
 mod summary;
 
 use self::job::Job;
+#[cfg(feature = "python")]
+pub use self::layout::PROFILES;
 use self::record::Recorder;
 use super::{Campaign, Context, Origin, Summary, Worker};
 use crate::config::document::Document;
-use crate::config::run::Config;
+use crate::config::run::{self, Config};
 use crate::dataset::{Layout, Open, Results};
 use crate::error::Result;
 
@@ -23,6 +25,8 @@ impl Campaign for Sweep {
     const COMMAND: &str = "run";
     const CONTENT: &str = layout::CONTENT;
     const UNIT: &str = "wave";
+    const FILE: &str = run::FILE;
+    const INHERITED: &[&str] = &["model.noise_modes"];
     type Config = Config;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {

@@ -44,7 +44,7 @@ pub struct Spod {
 impl SpodInput {
     fn load(path: &Path, open: Open, parities: &[Parity], re_tau: f64) -> Result<Self> {
         if !is_hdf5(path)? {
-            let (eigenvalues, checksum) = Eigenvalues::read_table(path)?;
+            let (eigenvalues, checksum) = Eigenvalues::read_table(path, re_tau)?;
             return Ok(Self {
                 path: path.into(),
                 checksum,
