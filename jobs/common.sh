@@ -1,6 +1,10 @@
 # shellcheck shell=bash
 # What the job scripts share: running fslm so that the job requeues itself until the file is done.
 set -euo pipefail
+if [[ -z ${SLURM_JOB_ID:-} ]]; then
+    echo "error: $0 is a SLURM job; submit it with sbatch, or run fslm under mpirun yourself" >&2
+    exit 2
+fi
 # shellcheck source=jobs/site.sh
 source "$(dirname "${BASH_SOURCE[0]}")/site.sh"
 
@@ -26,11 +30,24 @@ count_ranks() {
     echo "${SLURM_NTASKS:-$ranks}"
 }
 
-# Requeues the job, unless it was cancelled. Preemption sends the same signal, so ask SLURM.
+# What SLURM says of the job, with its times as dates, whatever format the user prefers.
+show_job() { SLURM_TIME_FORMAT=standard scontrol show job "$job" 2>/dev/null || true; }
+
+# Whether SLURM has requeued the job, or ended it other than by preemption, which sends the same
+# signal. PreemptTime is set when a grace time starts, and again when preemption ends the job. So a
+# job that ends at another time was cancelled during its grace time.
+is_over() {
+    local state preempted
+    state=$(show_job)
+    [[ $state =~ JobState=(CANCELLED|PENDING|REQUEUE) ]] && return 0
+    [[ $state =~ JobState=COMPLETING ]] || return 1
+    [[ $state =~ PreemptTime=([0-9][^[:space:]]*) ]] || return 0
+    preempted=${BASH_REMATCH[1]}
+    [[ $state =~ EndTime=([0-9][^[:space:]]*) && ${BASH_REMATCH[1]} != "$preempted" ]]
+}
+
 requeue() {
-    local state
-    state=$(scontrol show job "$job" 2>/dev/null) || true
-    if [[ $state =~ JobState=(CANCELLED|COMPLETING|PENDING|REQUEUE) && ! $state =~ PreemptTime=[0-9] ]]; then
+    if is_over; then
         echo "Stopped early: SLURM has ended or requeued job $job"
     elif ((${SLURM_RESTART_COUNT:-0} >= FSLM_MAX_REQUEUES)); then
         echo "Still unfinished after $FSLM_MAX_REQUEUES requeues; submit the job again, and it will resume" >&2
@@ -57,7 +74,7 @@ run_until_done() {
     ((status != 0)) || return 0
 
     # A launcher that is signalled itself ends with a status of its own, which loses nothing.
-    if ((status == 75)) || [[ $status != 2 && (-e $stop_file || $(scontrol show job "$job" 2>/dev/null) =~ PreemptTime=[0-9]) ]]; then
+    if ((status == 75)) || [[ $status != 2 && (-e $stop_file || $(show_job) =~ PreemptTime=[0-9]) ]]; then
         requeue "$status"
         exit 75
     fi

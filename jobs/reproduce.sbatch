@@ -10,7 +10,7 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 # shellcheck source=jobs/common.sh
-source "${FSLM_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh" || exit 1
+source "${FSLM_JOBS:-${SLURM_SUBMIT_DIR:-$(dirname "$0")/..}/jobs}/common.sh" || exit 1
 
 all=$(count_ranks)
 if ((all < 2)); then

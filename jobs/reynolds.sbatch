@@ -11,12 +11,15 @@
 #SBATCH --open-mode=append
 #SBATCH --array=0-3
 # shellcheck source=jobs/common.sh
-source "${FSLM_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh" || exit 1
+source "${FSLM_JOBS:-${SLURM_SUBMIT_DIR:-$(dirname "$0")/..}/jobs}/common.sh" || exit 1
 
 config=${1:?give a configuration}
 shift
 (($#)) || set -- 1000 5200 20000 100000
-if ((SLURM_ARRAY_TASK_ID >= $#)); then
+if [[ -z ${SLURM_ARRAY_TASK_ID:-} ]]; then
+    echo "error: this is a job array; submit it with sbatch --array=0-$(($# - 1))" >&2
+    exit 2
+elif ((SLURM_ARRAY_TASK_ID >= $#)); then
     echo "error: task $SLURM_ARRAY_TASK_ID has no Reynolds number; for these $#, use --array=0-$(($# - 1))" >&2
     exit 2
 elif ((${SLURM_ARRAY_TASK_COUNT:-$#} < $#)); then

@@ -9,6 +9,6 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 # shellcheck source=jobs/common.sh
-source "${FSLM_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh" || exit 1
+source "${FSLM_JOBS:-${SLURM_SUBMIT_DIR:-$(dirname "$0")/..}/jobs}/common.sh" || exit 1
 
 FSLM_COMMAND=spectra run_until_done "$(count_ranks)" "${@:?give a configuration}"

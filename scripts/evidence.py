@@ -24,7 +24,7 @@ class SpodCase:
     waves: list[dict[str, float]]
 
     def solve(self, **keys: Any) -> xr.Dataset:
-        return fslm.solve(self.flow, waves=self.waves, spod=self.file, noise_modes="all", **keys)
+        return fslm.solve(self.flow, waves=self.waves, spod=self.file, **keys)
 
     def eigenvalue_misfit(self, data: xr.Dataset, count: int) -> xr.DataArray:
         """The logarithm of the local model's first eigenvalues over those of SPOD in its box."""

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, solves configs/quickstart.toml and configs/spectra.toml on two
-# ranks, and draws W1, the maps and the spectra. Eight minutes the first time, and seconds after that.
+# ranks, and draws W1, the maps and the spectra. Five minutes the first time, and seconds after that.
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 

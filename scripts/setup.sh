@@ -81,22 +81,36 @@ make_environment() {
     exit 1
 }
 
+# Makes .venv, and installs what the package and its build need. That takes no Rust.
+install_requirements() {
+    local requirements
+    make_environment
+    [[ ! -f .venv/installed || pyproject.toml -nt .venv/installed ]] || return 0
+    mapfile -t requirements < <(.venv/bin/python -c '
+import tomllib
+with open("pyproject.toml", "rb") as file:
+    project = tomllib.load(file)
+print(*project["build-system"]["requires"], *project["project"]["dependencies"], sep="\n")')
+    .venv/bin/python -m pip install --quiet --no-compile "${requirements[@]}"
+}
+
 # Builds the Python package into .venv if it is out of date, with the extras in $1: "" or "[test]".
 install_python() {
     local stamp=".venv/installed$1"
-    make_environment
     if [[ -f $stamp && -x .venv/bin/fslm-field && -f python/fslm/_core.abi3.so ]]; then
         [[ -n $(find src Cargo.toml Cargo.lock pyproject.toml -newer "$stamp" -print -quit) ]] || return 0
     fi
     echo "Building the Python package"
     # The figures were once a package of their own, with a command of the same name.
     .venv/bin/python -m pip uninstall --quiet --yes fslm-plot 2>/dev/null
-    .venv/bin/python -m pip install --quiet 'maturin>=1.9.4,<2'
     CARGO_TARGET_DIR=$PWD/target .venv/bin/python -m pip install --quiet --no-build-isolation --editable ".$1"
     touch "$stamp" .venv/installed
 }
 
+install_requirements &
+requirements_job=$!
 cargo build --release --locked --target-dir target
+wait "$requirements_job"
 install_python ''
 
 # What Open MPI 4 and 5 need to run as root, as in a container, and on fewer cores than ranks.

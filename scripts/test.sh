@@ -6,11 +6,18 @@
 source "$(dirname "$0")/setup.sh"
 install_python '[test]'
 
-cargo test --release --locked --target-dir target
+# A test that hangs fails the run. Those of the commands and of Python also have limits of their own.
+rust_tests() { timeout --foreground 40m cargo test --release --locked --target-dir target "$@"; }
+
+rust_tests
 if [[ -n ${FSLM_PROFILES:-} ]]; then
-    cargo test --release --locked --target-dir target --tests -- --ignored --skip a_full_disk --skip benchmark
+    rust_tests --tests -- --ignored --skip a_full_disk --skip benchmark
+else
+    echo "skipped: the tests on published profiles, since FSLM_PROFILES is not set"
 fi
 if unshare -rm mount -t tmpfs none /mnt 2>/dev/null; then
-    cargo test --release --locked --target-dir target --test commands -- --ignored a_full_disk
+    rust_tests --test commands -- --ignored a_full_disk
+else
+    echo "skipped: the full-disk test, since no file system may be mounted here"
 fi
-pytest -q tests/python
+pytest -q -rs tests/python

@@ -48,7 +48,7 @@ test_python() {
         without_libraries env/bin/pip install --quiet --no-cache-dir "$source"
         env/bin/python -c '
 import fslm
-data = fslm.solve(fslm.Flow.built_in(1000), lambda_x_plus=1000, lambda_z_plus=100, c_plus=10, noise_modes="all")
+data = fslm.solve(fslm.Flow.built_in(1000), lambda_x_plus=1000, lambda_z_plus=100, c_plus=10)
 assert data.status == 1 and "/env/" in fslm.__file__
 fslm.plot.sections(data).savefig("streak.png")'
         env/bin/fslm-plot --help >/dev/null

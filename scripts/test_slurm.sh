@@ -84,6 +84,7 @@ PreemptType=preempt/partition_prio
 PreemptMode=CANCEL
 NodeName=$host NodeAddr=127.0.0.1 CPUs=8
 PartitionName=debug Nodes=$host Default=YES State=UP PriorityTier=1
+PartitionName=graceful Nodes=$host State=UP PriorityTier=1 GraceTime=600
 PartitionName=urgent Nodes=$host State=UP PriorityTier=2 PreemptMode=OFF
 EOF
 mungekey --create --keyfile munge/key
@@ -150,8 +151,8 @@ job=$(sbatch --parsable --nodes 1 --ntasks-per-node 5 "$FSLM_JOBS/sweep.sbatch" 
 expect_success "$job"
 grep 'on 5 ranks' "slurm-$job.out"
 
-echo "Preemption"
-start_sweep --ntasks 2
+echo "Preemption, with times in the user's own format"
+SLURM_TIME_FORMAT='at %H' start_sweep --ntasks 2
 sbatch --partition urgent --ntasks 8 --wrap true
 wait_for grep -qs 'requeueing' "slurm-$job.out"
 expect_resumed
@@ -161,6 +162,20 @@ start_sweep --ntasks 2
 scancel "$job"
 wait_for has_ended "$job"
 job_shows "$job" JobState=CANCELLED
+
+echo "So does one that is cancelled during its grace time"
+was_preempted() { [[ $(scontrol show job "$1") =~ PreemptTime=[0-9] ]]; }
+rm stopped.h5
+job=$(sbatch --parsable --ntasks 2 --partition graceful "$FSLM_JOBS/sweep.sbatch" case.toml \
+    --set 'grid.c_plus={from=8,to=20,points=20000}' --set output.modes=0 --output stopped.h5)
+wait_for grep -qs 'waves/s' "slurm-$job.out"
+sbatch --partition urgent --ntasks 8 --wrap true
+wait_for was_preempted "$job"
+sleep 2
+scancel "$job"
+wait_for has_ended "$job"
+job_shows "$job" JobState=CANCELLED
+grep 'SLURM has ended' "slurm-$job.out"
 
 echo "A forbidden requeue"
 start_sweep --ntasks 2 --no-requeue

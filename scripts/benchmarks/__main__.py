@@ -71,7 +71,7 @@ def main() -> None:
                 energy.spectra(scratch)
             case "kernels":
                 command = (
-                    "cargo test -q --release --locked --lib -- --ignored --nocapture benchmark"
+                    "cargo test -q --profile against-faer --lib -- --ignored --nocapture benchmark"
                 )
                 subprocess.run(command.split(), cwd=PROJECT, check=True)
             case "spod":

@@ -16,7 +16,7 @@ def solve(threads: int) -> Run:
     config, start = tomllib.loads(MAP.read_text()), time.perf_counter()
     with warnings.catch_warnings(action="ignore", category=fslm.FslmWarning):
         flow = fslm.Flow.built_in(config["flow"]["re_tau"])
-        keys = config["grid"] | config["model"]
+        keys = config["grid"]
         fslm.solve(flow, **keys, ny=config["output"]["ny"], threads=threads, progress=False)
     return Run(time.perf_counter() - start, 0, "", "")
 

@@ -3,13 +3,19 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::Duration;
 
 use fslm::C64;
 use hdf5::H5Type;
 
 use crate::support::project;
 
-pub struct Case(tempfile::TempDir);
+/// No test takes longer, even on a slow machine.
+const TIME_LIMIT: Duration = Duration::from_secs(900);
+
+/// The sender keeps a watchdog waiting, which ends all the tests if this one hangs.
+pub struct Case(tempfile::TempDir, #[expect(dead_code)] Sender<()>);
 
 /// A finished command.
 pub struct Ran {
@@ -48,7 +54,18 @@ impl Ran {
 impl Case {
     /// With `case.toml`, in which `DATA` and `TESTS` stand for the project's data folders.
     pub fn new(config: &str) -> Self {
-        let case = Self(tempfile::tempdir().unwrap());
+        let ((alive, watchdog), test) = (channel(), std::thread::current());
+        std::thread::spawn(move || {
+            if watchdog.recv_timeout(TIME_LIMIT) == Err(RecvTimeoutError::Timeout) {
+                let message = format!(
+                    "{} has not ended in {TIME_LIMIT:?}\n",
+                    test.name().unwrap_or("a test")
+                );
+                let _ = std::io::Write::write_all(&mut std::io::stderr(), message.as_bytes());
+                std::process::exit(1);
+            }
+        });
+        let case = Self(tempfile::tempdir().unwrap(), alive);
         let folder = |name: &str| project(name).display().to_string();
         case.write(
             "case.toml",
@@ -144,7 +161,15 @@ impl Case {
     }
 
     pub fn read<T: H5Type>(&self, file: &str, name: &str) -> Vec<T> {
-        self.open(file).dataset(name).unwrap().read_raw().unwrap()
+        let values = self.open(file).dataset(name).unwrap().read_raw().unwrap();
+        assert!(!values.is_empty(), "{name} is empty");
+        values
+    }
+
+    pub fn attribute(&self, file: &str, name: &str) -> String {
+        let text: hdf5::types::VarLenUnicode =
+            self.open(file).attr(name).unwrap().read_scalar().unwrap();
+        text.to_string()
     }
 
     /// Complex profiles, each u, then v, then w.

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::case::{Case, Ran};
-use crate::support::project;
+use crate::support::{project, skipped};
 
 const GRID: &str = "flow.re_tau = 180\noutput.ny = 33\nparallel.hints.cb_nodes = 4\n[grid]\n\
     alpha = { from = 1, to = 3, points = 12 }\nbeta = { from = 3, to = 12, points = 12 }\nc_plus = [9, 11, 13, 15]";
@@ -48,7 +48,16 @@ fn several_writers_on_a_slow_disk_lose_nothing() {
                 && !log.contains("is full"),
             "{log}"
         );
+    } else {
+        skipped("showing that sieving loses writes, which takes Open MPI before 4.1.7 or 5.0.6");
     }
+
+    // The site's choice does not hold.
+    std::fs::create_dir(case.path("site")).unwrap();
+    case.write("site/openmpi-mca-params.conf", "fbtl_posix_write_datasieving = 1\n");
+    let site = format!("OPAL_SYSCONFDIR={}", case.path("site").display());
+    on_a_slow_disk(&case, &[&site], "").exits(0);
+    case.assert_identical("alone.h5", "result.h5");
 }
 
 #[test]
@@ -71,12 +80,40 @@ fn the_output_may_have_a_long_path() {
 }
 
 #[test]
+fn the_output_may_have_a_colon_in_its_path() {
+    let case = Case::new(GRID);
+    std::fs::create_dir(case.path("run_12:30")).unwrap();
+    case.fslm(0, "run case.toml").exits(0);
+    // MPICH always uses ROMIO, and Open MPI does without its own component.
+    for (components, file) in [("^ompio", "run_12:30/a.h5"), ("^ompio", "ufs:b.h5"), ("", "c:d.h5")]
+    {
+        let mut command = case.wrapped(&[], 2, &format!("run case.toml --output {file}"));
+        Ran::from(command.env("OMPI_MCA_io", components).output().unwrap()).exits(0);
+        case.assert_identical("result.h5", file);
+    }
+    assert_eq!(case.names(), ["c:d.h5", "case.toml", "result.h5", "run_12:30", "ufs:b.h5"]);
+}
+
+#[test]
+fn the_job_scripts_say_that_they_need_slurm() {
+    for name in ["sweep", "spectra", "reynolds", "reproduce"] {
+        let mut command = Command::new("bash");
+        command.arg(project(&format!("jobs/{name}.sbatch"))).arg("case.toml").env_clear();
+        command.env("PATH", std::env::var("PATH").unwrap());
+        Ran::from(command.output().unwrap()).refuses("sbatch");
+    }
+}
+
+#[test]
 fn the_program_records_where_its_hdf5_is() {
     let text = |command: &mut Command| String::from_utf8(command.output().unwrap().stdout).unwrap();
     let headers = text(Command::new("readelf").args(["-d", env!("CARGO_BIN_EXE_fslm")]));
     let folder = std::env::var("HDF5_DIR")
         .unwrap_or_else(|_| text(Command::new("pkg-config").args(["--libs-only-L", "hdf5"])));
-    let folder = folder.split_whitespace().next().unwrap_or("").trim_start_matches("-L");
+    let Some(folder) = folder.split_whitespace().next().map(|flag| flag.trim_start_matches("-L"))
+    else {
+        return skipped("the path of HDF5, which is in the system's own folder here");
+    };
     assert!(
         headers.lines().any(|line| line.contains("PATH") && line.contains(folder)),
         "{headers}"

@@ -22,6 +22,35 @@ fn a_result_of_version_1_opens_and_resumes() {
 }
 
 #[test]
+fn a_run_that_took_twenty_modes_by_default_resumes_and_repeats_with_its_bits() {
+    let (case, folder) = (Case::new(""), project("tests/data/format_1"));
+    case.copy(folder.join("default.toml"), "case.toml");
+    case.copy(folder.join("default.h5"), "released.h5");
+    for (file, flags) in [
+        ("result.h5", ""),
+        ("named.h5", "--output named.h5"),
+        ("set.h5", "--set output.file=set.h5"),
+    ] {
+        case.copy(folder.join("default_unfinished.h5"), file);
+        let log = case.fslm(2, &format!("run case.toml --resume {flags}")).exits(0).log;
+        assert!(log.contains("noise_modes = 20") && log.contains("solved 4 waves"), "{log}");
+        case.assert_identical("released.h5", file);
+    }
+    case.fslm(0, "run case.toml --resume --set model.noise_modes=all").refuses("was 20");
+    case.fslm(0, "run case.toml --overwrite --set model.noise_modes=20").exits(0);
+    case.assert_identical("released.h5", "result.h5");
+
+    // The new default has every variable of the old, in the same shape.
+    case.fslm(0, "run case.toml --resume --output new.h5").exits(0);
+    assert!(case.attribute("new.h5", "configuration").contains("noise_modes = \"all\""));
+    let shapes = |file: &str| -> Vec<_> {
+        case.open(file).datasets().unwrap().iter().map(|set| (set.name(), set.shape())).collect()
+    };
+    assert_eq!(shapes("released.h5"), shapes("new.h5"));
+    assert_eq!(case.read::<f64>("new.h5", "slm_truncation_error"), [0.0; 8]);
+}
+
+#[test]
 fn a_spod_file_of_version_1_opens() {
     let case =
         Case::new("flow.re_tau = 180\ngrid.from_spod = true\nspod.file = 'TESTS/format_1/spod.h5'");
@@ -56,7 +85,8 @@ fn released_configurations_give_the_released_values_in_the_released_format() {
     let (case, folder) = (Case::new(""), project("tests/data/release_0.1"));
     for name in ["init", "paper_waves_1000"] {
         case.copy(folder.join(format!("{name}.toml")), "case.toml");
-        case.fslm(0, &format!("run case.toml --output {name}.h5")).exits(0);
+        case.fslm(0, &format!("run case.toml --output {name}.h5 --set model.noise_modes=20"))
+            .exits(0);
         let version =
             case.open(&format!("{name}.h5")).attr("format_version").unwrap().read_scalar();
         assert_eq!(version.ok(), Some(1));

@@ -3,6 +3,7 @@
 mod bad_input;
 mod case;
 mod cluster;
+mod foreign;
 mod formats;
 mod mistakes;
 mod own_flows;

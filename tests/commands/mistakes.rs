@@ -17,6 +17,7 @@ fn unlikely_waves_are_solved_with_a_warning() {
         .replace("lambda_z_plus = 100", "beta = 0.06");
     for (config, words) in [
         (STREAK.replace("c_plus = 10", "c_plus = [30, 40]"), "c+ = 30 has no critical layer"),
+        (STREAK.replace("c_plus = 10", "c_plus = [0.5, 0.667]"), "if it is in outer units"),
         (in_wall_units.clone(), "if they are in wall units, multiply them by Re_tau = 1000"),
         (in_wall_units.replace("[grid]", "[[wave]]"), "wave 1 (alpha = 6.000e-3"),
         (STREAK.replace("= 100\n", "= 1.5\n"), "lambda_z_plus is at most 1.500"),

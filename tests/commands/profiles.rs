@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use fslm::{Model, Settings, Wave, read_profile, solve};
 
 use crate::case::{Case, Ran};
-use crate::support::{assert_close, collinearity, csv_rows, published, sampled};
+use crate::support::{assert_close, collinearity, csv_rows, largest, published, sampled};
 
 fn profile(files: &[PathBuf], flags: &str) -> Ran {
     Case::new("").wrapped(&[], 0, &format!("profile {flags}")).args(files).output().unwrap().into()
@@ -19,6 +19,7 @@ fn the_printed_profile_reads_back_the_same() {
     case.write("model.csv", &ran.out);
     let again = case.fslm(0, "profile model.csv").exits(0);
     assert!(!again.log.contains("warning"), "{}", again.log);
+    assert_eq!(ran.out.lines().count(), again.out.lines().count());
     for (a, b) in csv_rows(&ran.out).iter().zip(csv_rows(&again.out)).skip(1) {
         a.keys().for_each(|key| {
             assert!((a[key].parse::<f64>().unwrap() - b[key].parse::<f64>().unwrap()).abs() < 1e-9)
@@ -85,8 +86,7 @@ fn published_profiles_are_read_and_agree() {
             );
         }
     }
-    let least =
-        modes.iter().flat_map(|a| modes.iter().map(|b| collinearity(a, b))).fold(1.0, f64::min);
+    let least = -largest(modes.iter().flat_map(|a| modes.iter().map(|b| -collinearity(a, b))));
     println!("least collinearity of W1 between the sets near Re_tau = 180: {least:.4}");
     assert!(modes.len() == 6 && least > 0.995);
 }

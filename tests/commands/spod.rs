@@ -161,3 +161,23 @@ fn moving_walls_are_refused() {
         case.fslm(2, "spod case.toml").refuses("the walls move");
     }
 }
+
+#[test]
+fn a_mean_flow_across_the_box_is_refused() {
+    let case = snapshots();
+    let profile = |factor: f64| -> String {
+        let y = |j: i32| (std::f64::consts::PI * f64::from(j) / 64.0).cos();
+        (0..=64).map(|j| format!("{}\n", factor * (1.0 - y(j) * y(j)))).collect()
+    };
+    case.write("Wbase.asc", profile(0.1));
+    case.fslm(2, "spod case.toml").refuses("Wbase.asc: the base flow is at");
+    case.write("Wbase.asc", profile(0.0));
+    case.fslm(2, "spod case.toml").exits(0);
+    for name in case.names().iter().filter(|name| name.ends_with(".nc")) {
+        let file = case.edit(name);
+        let u: Vec<f64> = file.dataset("Velocity_X").unwrap().read_raw().unwrap();
+        let w: Vec<f64> = u.iter().map(|u| 0.4 * u).collect();
+        file.dataset("Velocity_Z").unwrap().write_raw(&w).unwrap();
+    }
+    case.fslm(2, "spod case.toml --overwrite").refuses("needs a mean flow along x");
+}

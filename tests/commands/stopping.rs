@@ -100,7 +100,7 @@ fn survives_kills(case: &Case, command: &str) {
 #[test]
 fn spline_shapes_survive_kills() {
     let case = Case::new(
-        "flow.re_tau = 1e5\nmodel.noise_modes = 'all'\noutput = { shapes = 'spline', pressure = true }\n[grid]\n\
+        "flow.re_tau = 1e5\noutput = { shapes = 'spline', pressure = true }\n[grid]\n\
          lambda_x_plus = { from = 900, to = 9e5, points = 27 }\nlambda_z_plus = { from = 900, to = 9e4, points = 30 }\n\
          c_plus = { from = 8, to = 30, points = 10 }",
     );
@@ -229,7 +229,7 @@ fn resume_names_what_differs() {
     case.fslm(0, "run case.toml --time-limit 0s").exits(75);
     let before = std::fs::read(case.path("result.h5")).unwrap();
     case.fslm(2, "run case.toml --resume --set model.noise_modes=10")
-        .refuses("model.noise_modes was 20 and is now 10");
+        .refuses("model.noise_modes was \"all\" and is now 10");
     case.fslm(0, "run case.toml --resume --set grid.alpha=[1,3]").refuses("grid.alpha was");
     case.write("profile.csv", profile.replace("18.10058705", "18.10058706"));
     case.fslm(0, "run case.toml --resume").refuses("profile.csv differs");

@@ -1,7 +1,7 @@
 //! `fslm run`, `plan`, `info` and `init` on good input.
 
 use crate::case::Case;
-use crate::support::{assert_close, csv_rows, inner, project};
+use crate::support::{assert_close, csv_rows, inner, project, skipped};
 
 const GRID: &str = "
 [flow]
@@ -58,13 +58,39 @@ fn any_number_of_ranks_writes_the_same_bits_collectively() {
 }
 
 #[test]
-fn more_ranks_than_waves_and_other_instruction_sets_write_the_same_bits() {
+fn more_ranks_than_waves_write_the_same_bits() {
     let case = Case::new(WAVES);
     assert!(case.fslm(5, "run case.toml").exits(0).out.contains("=W3, \"outer\" é"));
-    for level in ["avx2", "portable"] {
-        let mut command = case.wrapped(&[], 0, "run case.toml --output other.h5 --overwrite");
-        assert!(command.env("FSLM_SIMD", level).output().unwrap().status.success());
-        case.assert_identical("other.h5", "result.h5");
+    case.fslm(0, "run case.toml --output alone.h5").exits(0);
+    case.assert_identical("alone.h5", "result.h5");
+}
+
+#[test]
+fn every_instruction_set_writes_the_same_bits() {
+    let flags = std::fs::read_to_string("/proc/cpuinfo").unwrap();
+    let sweep =
+        format!("{WAVES}[model]\nrun = ['resolvent', 'eddy_resolvent', 'slm', 'fslm', 'local']\n");
+    for (command, config) in [
+        ("run", format!("{sweep}[output]\ntotals = true\npressure = true")),
+        ("run", format!("{sweep}noise_modes = 20")),
+        (
+            "spectra",
+            "flow.re_tau = 180\nspectra = { y_plus = 15, alpha = [1, 2], beta = [3, 9] }".into(),
+        ),
+    ] {
+        let case = Case::new(&config);
+        for (level, flag) in [("portable", ""), ("avx2", " avx2"), ("avx512", " avx512dq")] {
+            if !flags.contains(flag) {
+                skipped(&format!("the bits with {level}, which this processor lacks"));
+                continue;
+            }
+            let (file, arguments) =
+                (format!("{level}.h5"), format!("{command} case.toml --output"));
+            let mut command = case.wrapped(&[], 0, &format!("{arguments} {file}"));
+            assert!(command.env("FSLM_SIMD", level).output().unwrap().status.success());
+            assert_eq!(case.attribute(&file, "instruction_set"), level);
+            case.assert_identical("portable.h5", &file);
+        }
     }
 }
 
@@ -116,7 +142,7 @@ fn eigenvalues_are_proportional_to_the_spod_eigenvalue() {
 #[test]
 fn doubtful_waves_are_flagged_and_the_sweep_goes_on() {
     let case = Case::new(
-        "[flow]\nre_tau = 5200\n[grid]\nlambda_x_plus = [1e-12, 40, 2000]\nlambda_z_plus = 40\nc_plus = [10, 25]",
+        "model.noise_modes = 20\n[flow]\nre_tau = 5200\n[grid]\nlambda_x_plus = [1e-12, 40, 2000]\nlambda_z_plus = 40\nc_plus = [10, 25]",
     );
     let out = case.fslm(2, "run case.toml --set output.ny=33").exits(0).out;
     let status = case.read::<i8>("result.h5", "status");
@@ -185,7 +211,7 @@ fn collinearities_with_spod_match_the_reference() {
             })
             .collect();
         let case = Case::new(&format!(
-            "flow.profiles = ['DATA/re{re_tau}_profile.csv']\nspod.file = 'DATA/re{re_tau}_spod.h5'\noutput.modes = 0\n{waves}"
+            "flow.profiles = ['DATA/re{re_tau}_profile.csv']\nspod.file = 'DATA/re{re_tau}_spod.h5'\noutput.modes = 0\nmodel.noise_modes = 20\n{waves}"
         ));
         assert!(
             case.fslm(2, "run case.toml")

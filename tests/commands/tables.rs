@@ -1,7 +1,7 @@
 //! Tables in the layouts that people use, and the profiles of other flows.
 
 use crate::case::{Case, Ran};
-use crate::support::{csv_rows, project, published};
+use crate::support::{csv_rows, largest, project, published};
 
 fn profile(text: &str, flags: &str) -> Ran {
     let case = Case::new("");
@@ -20,6 +20,11 @@ fn clean() -> String {
 /// Returns the warnings.
 #[track_caller]
 fn assert_reads(text: &str, columns: &[&str]) -> String {
+    assert_reads_within(text, columns, 1e-8)
+}
+
+#[track_caller]
+fn assert_reads_within(text: &str, columns: &[&str], tolerance: f64) -> String {
     let ran = profile(text, "").exits(0);
     let (found, expected) = (csv_rows(&ran.out), csv_rows(&clean()));
     assert_eq!(found.len(), expected.len(), "{text}");
@@ -27,7 +32,10 @@ fn assert_reads(text: &str, columns: &[&str]) -> String {
         for column in columns {
             let [found, expected] =
                 [found, expected].map(|row| row[*column].parse::<f64>().unwrap());
-            assert!((found - expected).abs() < 1e-8 * (1.0 + expected.abs()), "{column} in {text}");
+            assert!(
+                (found - expected).abs() < tolerance * (1.0 + expected.abs()),
+                "{column} in {text}"
+            );
         }
     }
     ran.log.lines().filter(|line| line.contains("warning")).collect()
@@ -70,6 +78,46 @@ fn ordinary_layouts_give_the_profile() {
 }
 
 #[test]
+fn further_tables_and_marked_columns_are_left_out() {
+    let starred = sample("../misreads/starred_beside_variance.csv");
+    let titled = sample("titled_tables.txt");
+    let same_width =
+        "\nCorrelations\ndz+ a b c d e f\n2 1 1 1 1 1 1\n3 1 1 1 1 1 1\n4 1 1 1 1 1 1\n";
+    for text in [
+        titled.replace("dz+ ", "separation "),
+        titled,
+        clean().replace(',', " ") + same_width,
+        sample("../misreads/starred_beside_rms.csv"),
+        starred.replace(",u*2", ",u*^2"),
+        starred.replace(",u*2", ",u*_rms"),
+        starred.replace(",u*2", ",u*u*"),
+        starred.replace(",u*2", ",u~2"),
+        starred,
+    ] {
+        // These files have eight digits.
+        assert_eq!(assert_reads_within(&text, &ALL, 1e-7), "", "{text}");
+    }
+}
+
+#[test]
+fn a_varying_density_draws_a_warning() {
+    let with_density = |name: &str, density: fn(usize) -> f64| -> String {
+        let cell = |i: usize| if i == 0 { name.into() } else { density(i).to_string() };
+        clean()
+            .lines()
+            .skip(1)
+            .enumerate()
+            .map(|(i, line)| format!("{line},{}\n", cell(i)))
+            .collect()
+    };
+    for name in ["rho", "<rho>/rho_w", "Density [kg/m^3]", "ρ_mean"] {
+        let text = with_density(name, |i| 1.0 - 0.01 * i as f64);
+        assert!(assert_reads(&text, &ALL).contains("incompressible"), "{name}");
+    }
+    assert_eq!(assert_reads(&with_density("rho", |_| 1.2), &ALL), "");
+}
+
+#[test]
 fn a_profile_without_uv_keeps_the_rest_and_names_it_alone() {
     let text = sample("no_shear_stress.csv");
     assert!(assert_reads(&text, &ALL[..6]).contains("known to hold uv, so"));
@@ -96,7 +144,7 @@ fn other_flows_are_refused_by_name_unless_they_are_wanted() {
     }
     // The axial velocity is the streamwise one.
     let rows = csv_rows(&profile(&sample("round_duct.dat"), "--treat-as-channel").exits(0).out);
-    let peak = |name: &str| rows.iter().map(|row| row[name].parse().unwrap()).fold(0.0, f64::max);
+    let peak = |name: &str| largest(rows.iter().map(|row| row[name].parse().unwrap()));
     assert!(peak("uu") > 6.0 && peak("vv") < peak("ww") && peak("ww") < 2.0);
 
     let rows = clean().split_once('\n').unwrap().1.to_string();

@@ -1,10 +1,11 @@
-//! The error estimate against much finer meshes, on seeded random waves.
+//! The error estimate against much finer meshes, with twenty noise modes, on seeded random waves.
 //!
 //! `FSLM_RANDOM_WAVES` sets how many; the full study takes 2000.
 
-use fslm::{Flow, Model, Parity, Settings, Solution, Status, Wave, solve};
+use fslm::{Flow, Model, Parity, Solution, Status, Wave, solve};
 
 use crate::properties::MODELS;
+use crate::support::{largest, twenty_modes};
 
 #[derive(Debug, Default)]
 struct Tally {
@@ -30,7 +31,7 @@ fn waves_marked_ok_meet_their_accuracy() {
             between(30.0, 30.0 * re_tau),
         );
         let wave = Wave::from_wall_units(re_tau, x, z, 1.1 * rng.f64() * flow.at(1.0).mean);
-        let mut settings = Settings::default();
+        let mut settings = twenty_modes();
         (settings.parity, settings.tolerance, settings.max_iterations) =
             (if rng.bool() { Parity::Odd } else { Parity::Even }, 1e-9, 200);
         let mut at = |accuracy: f64| {
@@ -48,15 +49,14 @@ fn waves_marked_ok_meet_their_accuracy() {
                 (values(&solution, model)[0] / values(&finest, model)[0] - 1.0).abs()
                     / allowed(model)
             });
-            let (error, is_ok) =
-                (errors.into_iter().fold(0.0, f64::max), solution.status == Status::Ok);
+            let (error, is_ok) = (largest(errors), solution.status == Status::Ok);
             if is_ok && error > 3.0 {
                 println!(
                     "Re_tau {re_tau}, {wave:?}, accuracy {accuracy}: {errors:.2?} times the allowed error"
                 );
             }
             tally.ok += usize::from(is_ok);
-            tally.worst = tally.worst.max(if is_ok { error } else { 0.0 });
+            tally.worst = largest([tally.worst, if is_ok { error } else { 0.0 }]);
             tally.dominant += usize::from(is_dominant);
             tally.dominant_ok += usize::from(is_dominant && is_ok);
             tally.dominant_within += usize::from(is_dominant && is_ok && error <= 1.0);

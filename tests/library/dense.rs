@@ -2,9 +2,11 @@
 
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Scale};
-use fslm::{C64, EddyViscosity, Flow, Model, Parity, Settings, Statistics, Wave, solve};
+use fslm::{
+    C64, Criterion, EddyViscosity, Flow, Model, Parity, Settings, SlmNoise, Statistics, Wave, solve,
+};
 
-use crate::support::{assert_close, chebyshev, collinearity, sampled};
+use crate::support::{assert_close, chebyshev, collinearity, sampled, twenty_modes};
 
 const N: usize = 97;
 type Matrix = Mat<C64>;
@@ -170,7 +172,7 @@ fn all_models_and_the_history_agree_with_primitive_variables() {
     for ((wave, parity), form) in
         WAVES.into_iter().zip([EddyViscosity::Laplacian, EddyViscosity::Stress])
     {
-        let mut settings = Settings::default();
+        let mut settings = twenty_modes();
         (settings.parity, settings.eddy_viscosity, settings.accuracy, settings.forcing) =
             (parity, form, 1e-6, true);
         let (solution, dense) =
@@ -209,42 +211,77 @@ fn all_models_and_the_history_agree_with_primitive_variables() {
     }
 }
 
+/// The first eigenvalue, and the density without the first mode.
+fn split_first(csd: &Matrix) -> (f64, Matrix) {
+    let eigen = csd.self_adjoint_eigen(faer::Side::Lower).unwrap();
+    let (value, mode) = (eigen.S()[3 * N - 1].re, eigen.U().subcols(3 * N - 1, 1));
+    (value, csd - mode * mode.adjoint() * Scale(C64::from(value)))
+}
+
 #[test]
-fn every_noise_mode_agrees_with_primitive_variables() {
+fn every_noise_mode_and_the_totals_agree_with_primitive_variables() {
     let flow = Flow::built_in(180.0).unwrap();
     for (wave, parity) in WAVES {
         let mut settings = Settings::default();
-        (settings.parity, settings.noise_modes, settings.accuracy) =
-            (parity, Settings::ALL_NOISE_MODES, 1e-6);
+        (settings.parity, settings.accuracy, settings.totals) = (parity, 1e-6, true);
         let (solution, dense) =
             (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
         let (scale, (forced, noise)) =
             (1.0 / leading(&[&dense.resolvent(None)]).0[0], dense.stochastic());
         let base = &forced * forced.adjoint();
-        let (mut csd, mut values) = (base.clone(), [0.0; 2]);
-        let top = |csd: &Matrix| {
-            let eigen = csd.self_adjoint_eigen(faer::Side::Lower).unwrap();
-            (eigen.S()[3 * N - 1].re, eigen.U().subcols(3 * N - 1, 1).to_owned())
-        };
-        for _ in 0..30 {
-            let (value, mode) = top(&csd);
-            let rest = csd - &mode * mode.adjoint() * Scale(C64::from(value));
-            (csd, values[0]) = (&base + &noise * rest * noise.adjoint(), value);
-        }
-        values[1] = top(&(csd - base)).0;
-        for (model, value, tolerance) in
-            [(Model::Fslm, values[0], 1e-4), (Model::Slm, values[1], 1e-3)]
+        let step = |csd: Matrix, _| &base + &noise * split_first(&csd).1 * noise.adjoint();
+        let fslm = (0..30).fold(base.clone(), step);
+        for (model, csd, tolerance) in
+            [(Model::Slm, &fslm - &base, 1e-3), (Model::Fslm, fslm, 1e-4)]
         {
-            let found = solution.spectrum(model).unwrap().values[0];
-            assert_close(found, scale * value, tolerance, model.name());
+            let (found, trace) =
+                (solution.spectrum(model).unwrap(), csd.diagonal().column_vector().sum());
+            assert_close(found.values[0], scale * split_first(&csd).0, tolerance, model.name());
+            assert_close(found.total.unwrap(), scale * trace.re, 1e-2, model.name());
         }
+    }
+}
+
+#[test]
+fn slm_may_take_every_mode_of_the_first_guess() {
+    let flow = Flow::built_in(180.0).unwrap();
+    for (wave, parity) in WAVES {
+        let mut settings = Settings::default();
+        (settings.parity, settings.slm_noise, settings.accuracy) =
+            (parity, SlmNoise::FirstGuess, 1e-6);
+        let (solution, dense) =
+            (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
+        let (resolvent, noise) = (dense.resolvent(None), dense.stochastic().1);
+        let (first, rest) = split_first(&(&resolvent * resolvent.adjoint()));
+        let expected = split_first(&(&noise * rest * noise.adjoint())).0 / first;
+        assert_close(solution.spectrum(Model::Slm).unwrap().values[0], expected, 1e-3, "SLM");
+    }
+}
+
+#[test]
+fn the_papers_criterion_divides_by_the_norm_of_the_first_guess() {
+    let (flow, (wave, parity)) = (Flow::built_in(180.0).unwrap(), WAVES[0]);
+    let dense = Dense::new(&flow, wave, parity);
+    let (resolvent, (forced, noise)) = (dense.resolvent(None), dense.stochastic());
+    let (guess, base) = (&resolvent * resolvent.adjoint(), &forced * forced.adjoint());
+    let from_twenty = &noise * leading(&[&resolvent]).1.subcols(1, 20);
+    for (mut settings, first_change) in [
+        (twenty_modes(), &base + &from_twenty * from_twenty.adjoint() - &guess),
+        (Settings::default(), &noise * split_first(&base).1 * noise.adjoint()),
+    ] {
+        (settings.criterion, settings.accuracy) = (Criterion::FirstGuess, 1e-6);
+        let history = solve(&flow, wave, &settings).unwrap().convergence;
+        // With every mode, the first step takes only a rough first mode out of the noise.
+        let tolerance = if settings.noise_modes == 20 { 1e-3 } else { 2e-2 };
+        assert_close(history[0], first_change.norm_l2() / guess.norm_l2(), tolerance, "measure");
+        assert!(history[history.len() - 1] < settings.tolerance);
     }
 }
 
 #[test]
 fn an_ensemble_of_random_forcings_tends_to_the_computed_csd() {
     let (flow, (wave, parity)) = (Flow::built_in(180.0).unwrap(), WAVES[0]);
-    let mut settings = Settings::default();
+    let mut settings = twenty_modes();
     (settings.values, settings.modes, settings.tolerance) = (60, 60, 1e-8);
     let (solution, dense) =
         (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));

@@ -5,14 +5,14 @@
 use fslm::{C64, Flow, Model, Parity, Settings, Status, Wave, read_profile, solve};
 
 use crate::reference::lee_moser;
-use crate::support::{assert_close, collinearity, csv_rows, project, sampled};
+use crate::support::{assert_close, collinearity, csv_rows, largest, project, sampled};
 
 const MODELS: [Model; 5] =
     [Model::Resolvent, Model::EddyResolvent, Model::Slm, Model::Fslm, Model::Local];
 
 fn settings() -> Settings {
     let mut settings = Settings::default();
-    (settings.noise_modes, settings.run) = (Settings::ALL_NOISE_MODES, MODELS.to_vec());
+    settings.run = MODELS.to_vec();
     settings
 }
 
@@ -114,16 +114,16 @@ fn no_model_marked_ok_is_off_by_twice_its_allowed_error() {
             let allowed = if model == Model::Slm { 1e-2 } else { 1e-4 };
             let error = |found: &fslm::Spectrum| (found.values[0] / finest.values[0] - 1.0).abs();
             if iterated.status == Status::Ok {
-                (ok[i], worst[i]) = (ok[i] + 1, worst[i].max(error(iterated) / allowed));
+                (ok[i], worst[i]) = (ok[i] + 1, largest([worst[i], error(iterated) / allowed]));
             }
             // At the default tolerance, the iteration has an allowance of its own.
             if as_run.status == Status::Ok {
-                let share = error(as_run) / (allowed + as_run.iteration_error.max(allowed));
+                let share = error(as_run) / (allowed + largest([as_run.iteration_error, allowed]));
                 let share = if matches!(model, Model::Slm | Model::Fslm) { share } else { 0.0 };
                 if share > 2.0 {
                     println!("Re_tau {re_tau}, {wave:?}, {model:?}: {share:.2}");
                 }
-                worst_as_run[i] = worst_as_run[i].max(share);
+                worst_as_run[i] = largest([worst_as_run[i], share]);
             }
         }
     }

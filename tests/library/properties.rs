@@ -10,6 +10,7 @@ pub const MODELS: [Model; 4] = [Model::Resolvent, Model::EddyResolvent, Model::S
 fn random_case(rng: &mut Rng) -> (Flow, Wave, Settings) {
     let mut settings = Settings::default();
     (settings.modes, settings.parity) = (3, if rng.bool() { Parity::Odd } else { Parity::Even });
+    settings.noise_modes = if rng.bool() { 20 } else { settings.noise_modes };
     let (alpha, beta) = (0.2 + 4.0 * rng.f64(), 2.0 + 20.0 * rng.f64());
     (
         Flow::built_in(180.0 + 500.0 * rng.f64()).unwrap(),
@@ -21,7 +22,7 @@ fn random_case(rng: &mut Rng) -> (Flow, Wave, Settings) {
 #[test]
 fn modes_are_divergence_free_orthonormal_zero_at_the_walls_and_of_their_parity() {
     let mut rng = Rng::with_seed(1);
-    for _ in 0..8 {
+    for _ in 0..16 {
         let (flow, wave, settings) = random_case(&mut rng);
         let solution = solve(&flow, wave, &settings).unwrap();
         for modes in MODELS.map(|model| &solution.spectrum(model).unwrap().modes) {
@@ -56,7 +57,7 @@ fn modes_are_divergence_free_orthonormal_zero_at_the_walls_and_of_their_parity()
 #[test]
 fn mirrored_waves_have_mirrored_modes() {
     let mut rng = Rng::with_seed(2);
-    for _ in 0..8 {
+    for _ in 0..16 {
         let (flow, wave, settings) = random_case(&mut rng);
         let solution = solve(&flow, wave, &settings).unwrap();
         let compare = |other: Solution, map: &dyn Fn(usize, C64) -> C64| {

@@ -3,7 +3,7 @@
 use fslm::{Flow, Model, Settings, Statistics, Wave, solve};
 
 use crate::reference::lee_moser;
-use crate::support::{collinearity, sampled};
+use crate::support::{collinearity, largest, sampled};
 
 #[test]
 #[ignore = "needs the published profiles in FSLM_PROFILES"]
@@ -12,7 +12,7 @@ fn the_built_in_profile_follows_the_data() {
         let data = lee_moser(name);
         let model = Flow::built_in(data.re_tau()).unwrap();
         let largest = |value: &dyn Fn(f64) -> f64| {
-            (0..=2000).map(|i| value((f64::from(i) / 2000.0).powi(2)).abs()).fold(0.0, f64::max)
+            largest((0..=2000).map(|i| value((f64::from(i) / 2000.0).powi(2)).abs()))
         };
         let mean = largest(&|d| model.at(d).mean - data.at(d).mean);
         let quantities: [fn(Statistics) -> f64; 4] =

@@ -6,7 +6,9 @@ use fslm::{
 use num_complex::Complex;
 
 use crate::properties::MODELS;
-use crate::support::{assert_close, collinearity, csv_rows, project, published, sampled};
+use crate::support::{
+    assert_close, collinearity, csv_rows, project, published, sampled, twenty_modes,
+};
 
 /// Checks the rows of `waves.csv` whose profile's name starts with `prefix`, and counts them.
 fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow, first_tolerance: f64) -> usize {
@@ -21,7 +23,7 @@ fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow, first_tolerance: f64
             let (flow, number) = (flow_of(profile), |name: &str| row[name].parse::<f64>().unwrap());
             let wave =
                 Wave { alpha: number("alpha"), beta: number("beta"), omega: number("omega") };
-            let mut settings = Settings::default();
+            let mut settings = twenty_modes();
             settings.parity = if row["parity"] == "odd" { Parity::Odd } else { Parity::Even };
             let iterations = solve(&flow, wave, &settings).unwrap().convergence.len() as f64;
             assert!(

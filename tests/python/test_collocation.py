@@ -6,6 +6,7 @@ import scipy.linalg as sl
 
 import fslm
 from benchmarks.dense import chebyshev
+from checks import assert_close
 
 WAVES = [(1.0, 11.0, 11.0), (-2.0, 3.0, -31.0), (0.0, 2.0, 0.5)]
 
@@ -70,8 +71,8 @@ def test_both_parities_their_total_and_the_pressure(flow, wave):
     transfer = dense.resolvent()
     _, gains, forcing = dense.svd(transfer)
     assert data.status == 1 and set(data.resolvent_parity.values) == {0, 1}
-    np.testing.assert_allclose(data.resolvent_gain, gains[:6], rtol=1e-4)
-    np.testing.assert_allclose(data.resolvent_total, (gains**2).sum(), rtol=1e-2)
+    assert_close(data.resolvent_gain, gains[:6], rtol=1e-4)
+    assert_close(data.resolvent_total, (gains**2).sum(), rtol=1e-2)
 
     for mode in (data.sel(mode=number, value=number) for number in (1, 2)):
         u = mode.resolvent_mode.values
@@ -80,9 +81,11 @@ def test_both_parities_their_total_and_the_pressure(flow, wave):
         span = transfer @ forcing[:2].conj().T
         expected = (span @ sl.lstsq(span[: 3 * 129], u.ravel())[0]).reshape(4, -1)
         assert abs(u - expected[:3]).max() < 1e-3 * abs(u).max()
-        assert abs(mode.resolvent_pressure - expected[3]).max() < 1e-3 * abs(expected[3]).max()
+        assert (
+            abs(mode.resolvent_pressure.values - expected[3]).max() < 1e-3 * abs(expected[3]).max()
+        )
         shear = dense.nu * expected[[0, 2]] @ dense.d[0]
-        assert abs(mode.resolvent_wall_shear - shear).max() < 1e-3 * abs(shear).max()
+        assert abs(mode.resolvent_wall_shear.values - shear).max() < 1e-3 * abs(shear).max()
 
 
 def test_a_long_tail_is_in_the_total():
@@ -90,7 +93,7 @@ def test_a_long_tail_is_in_the_total():
     data, dense = solve(flow, wave, run="resolvent", modes=0), Dense(flow, *wave, n=513)
     total = sl.norm(dense.root[:, None] * dense.resolvent()[: 3 * 513]) ** 2
     assert (data.resolvent_gain**2).sum() < 0.6 * total
-    np.testing.assert_allclose(data.resolvent_total, total, rtol=1e-2)
+    assert_close(data.resolvent_total, total, rtol=1e-2)
 
 
 @pytest.mark.parametrize("wave", WAVES)
@@ -100,9 +103,9 @@ def test_the_local_model_with_its_own_constants_and_with_others(flow, wave):
     for constants in (fslm.LOCAL_CONSTANTS, others):
         data, dense = solve(flow, wave, run="local", local=constants), Dense(flow, *wave)
         modes, amplitudes, _ = dense.svd(dense.local(constants))
-        np.testing.assert_allclose(data.local_eigenvalue[0], amplitudes[0] ** 2, rtol=2e-4)
-        np.testing.assert_allclose(data.local_eigenvalue, amplitudes[:5] ** 2, rtol=1e-2)
-        np.testing.assert_allclose(data.local_total, (amplitudes**2).sum(), rtol=1e-2)
+        assert_close(data.local_eigenvalue[0], amplitudes[0] ** 2, rtol=2e-4)
+        assert_close(data.local_eigenvalue, amplitudes[:5] ** 2, rtol=1e-2)
+        assert_close(data.local_total, (amplitudes**2).sum(), rtol=1e-2)
         assert (
             sl.norm(modes[:, :2].conj().T @ (dense.root * data.local_mode.values.ravel())) > 0.9999
         )
@@ -119,6 +122,6 @@ def test_the_spectrum_and_its_convection_velocity(flow):
     weighted = np.array(densities) * np.hypot(6, omega - 24)[:, None] * 7 / 59
     with pytest.warns(fslm.FslmWarning):  # One pair of wavenumbers makes no variance.
         data = fslm.spectra(flow, y=1 + dense.y[point], alpha=alpha, beta=beta)
-    np.testing.assert_allclose(data.spectrum, 4 * weighted.sum(0), rtol=1e-2)
+    assert_close(data.spectrum, 4 * weighted.sum(0), rtol=1e-2)
     speeds = omega @ weighted[:, :3] / weighted[:, :3].sum(0) / alpha
-    np.testing.assert_allclose(data.convection_velocity, speeds, rtol=1e-2)
+    assert_close(data.convection_velocity, speeds, rtol=1e-2)

@@ -1,3 +1,4 @@
+import tracemalloc
 from xml.etree import ElementTree
 
 import numpy as np
@@ -7,6 +8,7 @@ from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
 import fslm
 from benchmarks.dense import chebyshev
+from checks import assert_close
 from fslm._commands.field import main
 
 
@@ -40,7 +42,7 @@ def test_a_sum_is_divergence_free_and_has_its_modes_energy(waves, mirror):
 
 def test_a_field_travels_at_its_phase_speed(waves):
     field = fslm.field(waves, "resolvent", x=32, time=[0, 2 * np.pi / 32 / 12])
-    np.testing.assert_allclose(field.p[1], np.roll(field.p[0], 1, axis=0), atol=1e-10)
+    assert_close(field.p[1], np.roll(field.p[0], 1, axis=0), atol=1e-10)
 
 
 def test_vtk_reads_a_series_back(waves, tmp_path):
@@ -98,3 +100,23 @@ def test_a_selection_gives_the_same_or_is_refused(flow):
     ]:
         with pytest.raises(ValueError, match=words):
             fslm.field(part, "resolvent", y=[0.9])
+
+
+def test_any_name_stays_text_and_memory_stays_small(waves, tmp_path):
+    field = fslm.field(waves, "resolvent", x=48, z=64).isel(y=slice(None, None, -1))
+    names = ["u&v", '<a> "b"', "ω's"]
+    field = field.assign({name: field.u * i for i, name in enumerate(names)} | {"mean": field.y})
+    tracemalloc.start()
+    path = fslm.write_vtk(field, tmp_path / "field")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 0.2 * field.nbytes
+    reader = vtkXMLRectilinearGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    for name in [*names, "mean"]:
+        expected = field[name].broadcast_like(field.u).sortby("y").transpose("z", "y", "x")
+        found = vtk_to_numpy(reader.GetOutput().GetPointData().GetArray(name))
+        assert (found == expected.values.ravel()).all()
+    with pytest.raises(ValueError, match="no real number"):
+        fslm.write_vtk(field.assign(c=1j * field.u), tmp_path / "other")

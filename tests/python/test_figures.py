@@ -1,8 +1,12 @@
+import subprocess
+import sys
+
 import h5py
 import numpy as np
 import pytest
 
 import fslm
+from checks import assert_close
 from fslm._commands.plot import main
 from fslm.plot._shapes import Shape, spod_shapes
 
@@ -108,11 +112,11 @@ def test_a_sweep_at_alpha_zero_gets_curves_forcing_and_higher_modes(run):
     assert {"curves.png", "wave_forcing_mode_2.png"} <= drawn(result, "--mode", 2)
     data = fslm.open(result)
     (line,) = fslm.plot.curve(data, premultiplied=True).axes[0].lines
-    np.testing.assert_allclose(line.get_ydata(), (data.beta * data.resolvent_gain[0, :, 0, 0]) ** 2)
+    assert_close(line.get_ydata(), (data.beta * data.resolvent_gain[0, :, 0, 0]) ** 2)
 
 
 def test_sections_are_to_scale_with_the_critical_layer_and_no_title_on_request(flow):
-    data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, y_c_plus=20, noise_modes="all")
+    data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, y_c_plus=20)
     figure = fslm.plot.sections(data, title=False)
     assert figure.get_suptitle() == "" and figure.axes[0].get_aspect() == 1
     assert figure.axes[0].lines[0].get_ydata()[0] == pytest.approx(20, rel=0.01)
@@ -125,4 +129,19 @@ def test_spectra_get_every_figure_with_measurements(run, tmp_path):
     assert drawn(result, "--measured", tmp_path / "hot_wire.csv") == {f"{n}.png" for n in names}
     measured = [fslm.read_spectrum(tmp_path / "hot_wire.csv")]
     circles = fslm.plot.spectrum_lines(fslm.open(result), measured=measured).axes[0].lines[-1]
-    np.testing.assert_allclose(circles.get_ydata(), [2, 1.5, 0.1])
+    assert_close(circles.get_ydata(), [2, 1.5, 0.1])
+
+
+def test_pyplot_shows_a_figure_and_keeps_none_that_failed():
+    script = """
+import matplotlib.pyplot as plt, fslm
+data = fslm.solve(fslm.Flow.built_in(180), alpha=1, beta=11, c_plus=11)
+figure = fslm.plot.sections(data)
+try:
+    fslm.plot.energy(data.drop_vars("lambda_x_plus"))
+except KeyError:
+    assert [plt.figure(number) for number in plt.get_fignums()] == [figure]
+    print("shown")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "shown\n", done.stderr

@@ -40,6 +40,7 @@ def test_the_tutorial(project):
 
 def test_the_streak_spacings(project):
     curve = runpy.run_path(project / "examples/streak_spacings.py")["premultiplied"]
+    assert np.isfinite(curve).all()
     # The peaks are flat, so the published spacings are held to the peaks' heights.
     for wavelength, side in ((3.5, slice(None)), (80 / 10_000, slice(300, None))):
         peak = curve.sel(beta=side)
@@ -53,7 +54,8 @@ def test_the_streak_spacings(project):
 
 def test_the_low_rank_map(project):
     names = runpy.run_path(project / "examples/low_rank_map.py")
-    assert names["streak"] > 0.8 and 0 < names["share"].min() < 0.1 and names["share"].max() < 1
+    share = names["share"].values
+    assert names["streak"] > 0.8 and 0 < share.min() < 0.1 and share.max() < 1
     assert Path("low_rank_map.png").exists()
 
 

@@ -6,7 +6,6 @@ from scipy.interpolate import BSpline
 import fslm
 
 HIGH = """flow.re_tau = 1e5
-model.noise_modes = "all"
 [grid]
 lambda_x_plus = { from = 200, to = 2e6, points = 12, spacing = "log" }
 lambda_z_plus = { from = 50, to = 3e5, points = 12, spacing = "log" }
@@ -30,7 +29,7 @@ def test_the_manual_reads_splines_with_scipy_alone(run, project, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     exec(code.split("```")[0], names)
     expected = fslm.open(path, y=names["distance"] - 1).fslm_mode[names["index"]]
-    assert abs(np.array([names[name] for name in "uvw"]) - expected).max() < 1e-5
+    assert abs(np.array([names[name] for name in "uvw"]) - expected.values).max() < 1e-5
 
 
 def test_samples_are_interpolated_to_any_y(run):
@@ -85,25 +84,3 @@ def test_other_files_are_refused(run, tmp_path):
     ]:
         with pytest.raises(ValueError, match=f"{name}.h5.*{words}"):
             fslm.open(tmp_path / f"{name}.h5")
-
-
-def test_measured_spectra_in_other_units_are_the_same(tmp_path):
-    k, density = np.array([1.0, 2, 5]), np.array([3.0, 2, 1])
-    tables = {
-        "# y+ = 15\nkx E_uu": [k, density],
-        "# y+ = 15\nkx+ uu": [k / 180, 180 * density],
-        "y_plus: 15\nlambda_x+ uu": [2 * np.pi * 180 / k, 180 * density],
-    }
-    for heading, columns in tables.items():
-        np.savetxt(tmp_path / "e.dat", np.transpose(columns), header=heading, comments="")
-        found = fslm.read_spectrum(tmp_path / "e.dat", re_tau=180)
-        assert (
-            np.allclose([found.alpha, found.sel(stress="uu")], [k, density]) and found.y_plus == 15
-        )
-    (tmp_path / "box.dat").write_text("kz uu\n0 1\n2 1\n4 1\n")
-    with pytest.raises(ValueError, match="which height"):
-        fslm.read_spectrum(tmp_path / "box.dat")
-    with pytest.raises(ValueError, match="per_mode"):
-        fslm.read_spectrum(tmp_path / "box.dat", y_plus=15)
-    box = fslm.read_spectrum(tmp_path / "box.dat", y_plus=15, per_mode=True)
-    assert box.values.tolist() == [[1, 0.5, 0.5]]

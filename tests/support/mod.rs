@@ -67,3 +67,28 @@ pub fn collinearity(a: &[C64], b: &[C64]) -> f64 {
 pub fn assert_close(found: f64, expected: f64, tolerance: f64, what: &str) {
     assert!((found / expected - 1.0).abs() <= tolerance, "{what}: {found:e} against {expected:e}");
 }
+
+/// The largest, or NaN if any is. `f64::max` would drop a NaN, and so let it pass.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    let larger = |a: f64, b: f64| if a > b || a.is_nan() { a } else { b };
+    values.into_iter().reduce(larger).expect("there are values to compare")
+}
+
+/// Says so past the test runner, which hides what a passing test prints.
+pub fn skipped(what: &str) {
+    let _ =
+        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {what}\n").as_bytes());
+}
+
+/// The default, but for the twenty noise modes that the older reference values have.
+pub fn twenty_modes() -> fslm::Settings {
+    let mut settings = fslm::Settings::default();
+    settings.noise_modes = 20;
+    settings
+}
+
+#[test]
+fn a_nan_is_the_largest_wherever_it_stands() {
+    assert!(largest([f64::NAN, 1.0]).is_nan() && largest([1.0, f64::NAN, 2.0]).is_nan());
+    assert_eq!(largest([1.0, 3.0, 2.0]), 3.0);
+}
