@@ -9,6 +9,7 @@ import xarray as xr
 from . import _core
 from ._splines import evaluated, mark_as_unedited, spline_names
 from ._values import Real
+from ._waves import re_tau
 
 
 def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dataset:
@@ -63,7 +64,7 @@ def with_wall_units(data: xr.Dataset) -> xr.Dataset:
     data = data.set_coords([name for name in ("alpha", "beta", "omega") if name in data])
     if "re_tau" in data.variables or "re_tau" not in data.attrs:
         return data
-    data = data.assign_coords(re_tau_coordinate(data.attrs["re_tau"]))
+    data = data.assign_coords(re_tau_coordinate(re_tau(data)))
     if "y" in data.indexes:
         # A SPOD file from elsewhere may have its y from the lower wall.
         y = data["y"].values.astype(float)

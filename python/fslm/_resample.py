@@ -105,14 +105,14 @@ def resample(
     axes = {"y": y, "y_plus": y_plus, "wall_distance": wall_distance}
     if len(given := {axis: x for axis, x in axes.items() if x is not None}) != 1:
         raise ValueError("give exactly one of y, y_plus and wall_distance")
-    if not isinstance(data, xr.Dataset) or "y" not in (data := along_y(data)).dims:
-        raise ValueError("give a whole dataset that has the axis y")
-    if "re_tau" in data.coords and data["re_tau"].ndim:
+    if isinstance(data, xr.Dataset) and "re_tau" in data.coords and data["re_tau"].ndim:
         joined = data["re_tau"].dims[0]
         parts = [resample(data.isel({joined: i}), **given) for i in range(data.sizes[joined])]
         return xr.concat(
             parts, joined, data_vars="all", coords="different", compat="equals", join="outer"
         )
+    if not isinstance(data, xr.Dataset) or "y" not in (data := along_y(data)).dims:
+        raise ValueError("give a whole dataset that has the axis y")
     ((axis, points),) = ((axis, numbers(axis, x)) for axis, x in given.items())
     data = unpadded(data)
     known = data["y"].values.astype(float)

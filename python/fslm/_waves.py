@@ -33,17 +33,27 @@ def configuration(data: xr.Dataset) -> dict[str, Any]:
 
 
 def re_tau(data: xr.Dataset) -> float:
-    """From the coordinate, which travels with the data. The attribute is only the first file's."""
-    known = np.unique(data.coords["re_tau"] if "re_tau" in data.coords else data.attrs["re_tau"])
+    """From the coordinates, which travel with the data. The attribute is only the first file's."""
+    known = np.unique(data["re_tau"] if "re_tau" in data.variables else data.attrs["re_tau"])
+    if "re_tau" not in data.variables and {"y_plus", "wall_distance"} <= set(data.variables):
+        ratio = float(data["y_plus"].max() / data["wall_distance"].max())
+        known = known if np.isclose(ratio, known[0]) or np.isnan(ratio) else np.array([ratio])
     if known.size > 1:
         raise ValueError(f"{source(data)} has {known.size} Reynolds numbers; choose one with .sel")
     return float(known[0])
 
 
 def along_y(data: xr.Dataset) -> xr.Dataset:
-    """With y as its axis again, if it was resampled by the wall distance."""
+    """With y as the axis of the shapes and profiles alone, whatever was resampled or masked."""
     axes = {"y_plus", "wall_distance"} & set(data["y"].dims if "y" in data.coords else ())
-    return data.swap_dims(dict.fromkeys(axes, "y")) if axes and data["y"].ndim == 1 else data
+    data = data.swap_dims(dict.fromkeys(axes, "y")) if axes and data["y"].ndim == 1 else data
+    if "status" not in data or "y" not in data["status"].dims:
+        return data
+    # `where` spreads every variable over the axes of its condition.
+    kept = data["status"].count([dim for dim in data["status"].dims if dim != "y"]).values
+    shapes = ("_mode", "_forcing", "_pressure", *_core.PROFILE_VARIABLES)
+    others = [name for name in map(str, data.data_vars) if not name.endswith(shapes)]
+    return data.assign(data[others].isel(y=kept.argmax(), drop=True).data_vars)
 
 
 def unpadded(data: xr.Dataset) -> xr.Dataset:

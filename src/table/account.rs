@@ -44,9 +44,12 @@ impl Table {
         log::warn!("{}: {doubt}", self.path.display());
     }
 
-    /// All the text around the table but the names of its columns.
+    /// All the text around the table but the names of its columns. A column of Re_tau counts as a remark.
     pub fn remarks(&self, names: &[String]) -> Remarks {
-        Remarks::new(self.heading.iter().chain(&self.notes)).beside(names)
+        let first =
+            |column: Column| Some(format!("Re_tau = {}", self.columns[column.index].first()?));
+        let re_tau = Column::all(names, "retau", Some).pop().and_then(first);
+        Remarks::new(self.heading.iter().chain(&self.notes).chain(&re_tau)).beside(names)
     }
 
     pub fn unit(&self, column: &Column) -> Result<Unit> {

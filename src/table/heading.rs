@@ -102,6 +102,7 @@ fn whole_names(words: Vec<&str>) -> Vec<String> {
 
 /// The name that a description starts with. A product may be written with a blank: `u' v'`.
 fn leading_name(description: &str) -> String {
+    let description = description.replace(" / ", "/").replace(" * ", "*");
     let names = whole_names(description.split_whitespace().collect());
     let is_factor = |name: &String| {
         name.len() < 8 && name.starts_with(['u', 'v', 'w']) && name.contains(['\'', '′', '″'])

@@ -8,9 +8,10 @@ use super::vocabulary::{Claim, Name, Scales};
 use crate::error::{Error, Result};
 use crate::flow::Flow;
 
-const DISTANCES: &str = "y z d yp x2 eta distance walldistance height";
+const DISTANCES: &str = "y yh z d yp x2 eta distance walldistance height";
 const VISCOSITIES: &str = "nut nue nuturb nuturbulent nueddy nutmean mut muturb vt vt/v nutnu \
-    eddyviscosity turbulentviscosity viscosity viscosityratio ratio";
+    nutovernu eddyviscosity turbulentviscosity eddyviscosityratio turbulentviscosityratio \
+    viscosity viscosityratio ratio";
 const WANTED: &str = "a column y (the wall distance over h) or y_plus, and a column nu_t/nu";
 /// A turbulent channel's `nu_t / nu` peaks near the first of these times Re_tau. Below the second, it
 /// is in outer units.

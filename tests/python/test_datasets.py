@@ -154,6 +154,16 @@ def test_re_tau_travels_with_joined_results(shapes):
     assert_close(near_wall[1], fslm.resample(parts[1], y_plus=[5, 15]).fslm_mode, atol=1e-6)
     with pytest.raises(ValueError, match="2 Reynolds numbers"):
         fslm.plot.profiles(joined)
+    assert "5000" in fslm.plot.profiles(joined.sel(re_tau=5000, drop=True)).get_suptitle()
+    resampled = [fslm.resample(part, y_plus=[5, 10, 15, 20]) for part in parts]
+    joined = xr.concat(resampled, "re_tau", coords="different", compat="equals", join="outer")
+    assert_close(fslm.resample(joined, y_plus=[5, 15]).fslm_mode, near_wall, atol=1e-5)
+
+
+def test_a_mask_along_y_leaves_the_waves_as_they_were(flow):
+    wave = fslm.solve(flow, **WAVE, shapes="spline")
+    found = fslm.resample(wave.where(wave.y_plus > 1), y_plus=[15])
+    assert found.status.shape == () and found.fslm_eigenvalue.dims == ("value",)
 
 
 def test_joined_spectra(flow):

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -52,6 +53,11 @@ def model(flow):
         ("K_X*H,E_UU/(U_TAU^2 H)", K, [K, uu(K)]),
         ("α δ,Φ_{u'u'}(k_x)", K, [K, uu(K)]),
         ("kx [1/h],E11,E_pp", K, [K, uu(K), K]),
+        ("# Data for the channel, premultiplied\nkx,uu", K, [K, K * uu(K)]),
+        ("# Spectra for a channel, two-sided\nkx,uu", K, [K, uu(K) / 2]),
+        ("premultiplied,FALSE\nkx,uu", K, [K, uu(K)]),
+        ("# Plot kx*Euu to see the peak\nkx,uu", K, [K, uu(K)]),
+        ("# Bulk velocity 2.5 m/s\nkx,uu", K, [K, uu(K)]),
         ("kx+,uu", K, [K / 180, 180 * uu(K)]),
         ("kx,Euu/(u_tau nu)", K, [K, 180 * uu(K)]),
         ("# All in wall units\nkx,uu", K, [K / 180, 180 * uu(K)]),
@@ -108,6 +114,48 @@ def test_each_form_gives_the_density(read, heading, k, columns):
 def test_what_cannot_be_accounted_for_is_refused(read, heading, columns, words):
     with pytest.raises(ValueError, match=f"e.csv.*{words}"):
         read(f"# y+ = 15\n{heading}\n{rows(*columns)}", re_tau=180)
+
+
+@pytest.mark.parametrize(
+    "heading, columns, words",
+    [
+        ("kx,1000*Euu", [K, uu(K)], "no heading names"),
+        ("kx,vv,kx,uu", [K, uu(K), K / 2, uu(K)], "second, other `kx`"),
+        ("kx,kz*Euu", [K, uu(K)], "other direction"),
+        ("# Normalized to the bulk velocity\nkx,uu", [K, uu(K)], "other units"),
+        ("# Two-sided spectra, folded to one-sided\nkx,uu", [K, uu(K)], "is called one-sided"),
+        ("# Column 1: kx\n# Column 2: Euu / U_b^2", [K, uu(K)], "no heading names"),
+        ("kx,uu\nrad/in,in3/s2", [K, uu(K)], "no unit that is known"),
+        (
+            "# H = 50 mm, h = 25 mm, u_tau = 1 m/s\nkx [1/m],uu [m3/s2]",
+            [K, uu(K)],
+            "physical units",
+        ),
+        ("y/h,kx,uu", [0 * K - 0.9, K, uu(K)], "no wall distance"),
+    ],
+)
+def test_no_part_of_a_heading_is_dropped(read, heading, columns, words):
+    with pytest.raises(ValueError, match=words):
+        read(f"{heading}\n{rows(*columns)}", y_plus=15, re_tau=180)
+
+
+@pytest.mark.parametrize(
+    "heading, first",
+    [
+        ("# Re_tau = 1,000\nkx+,uu", []),
+        ("# Re_tau = u_tau h/nu = 1000\nkx+,uu", []),
+        ("Re_tau,kx+,uu", [0 * K + 1000]),
+    ],
+)
+def test_the_reynolds_number_is_found_however_it_is_stated(read, heading, first):
+    found = read(f"{heading}\n{rows(*first, K / 1000, 1000 * uu(K))}", y_plus=15)
+    assert_close(found["alpha"], K, 1e-12)
+
+
+def test_eigenvalues_may_count_from_zero(flow, tmp_path):
+    (tmp_path / "e.csv").write_text("kx,kz,omega,lambda_0,lambda_1\n1,10,20,2,1\n")
+    found = fslm.solve(flow, alpha=1, beta=10, omega=20, spod=tmp_path / "e.csv", run="slm")
+    assert float(found["spod_eigenvalue"]) == 2
 
 
 def test_what_is_doubtful_draws_a_warning(read):
@@ -222,8 +270,8 @@ def test_the_command_is_told_the_height(samples, run):
     assert [main(arguments), main([*arguments, "--y-plus", "15"])] == [2, 0]
 
 
-@pytest.mark.filterwarnings("ignore::fslm.FslmWarning")
 def test_damaged_tables_give_densities_or_a_message(read, samples):
+    warnings.simplefilter("ignore", fslm.FslmWarning)
     rng, outcomes = np.random.default_rng(1), set()
     texts = [path.read_text() for path in sorted(samples.glob("spectrum*"))]
     for text in rng.choice(texts, 400):

@@ -83,11 +83,13 @@ def test_a_notebook_without_widgets_gets_no_warning():
         "sys.modules['IPython'] = types.SimpleNamespace(get_ipython=lambda: shell); "
         "sys.modules['ipywidgets'] = None; sys.modules['ipykernel.zmqshell'] = shell; "
     )
-    for module, is_quiet in (("tqdm.auto", False), ("fslm", True)):
-        done = subprocess.run(
-            [sys.executable, "-c", f"{pretence}import {module}"], capture_output=True
-        )
-        assert done.returncode == 0 and (done.stderr == b"") == is_quiet, done.stderr
+    plain, ours = (
+        subprocess.run([sys.executable, "-c", f"{pretence}import {module}"], capture_output=True)
+        for module in ("tqdm.auto", "fslm")
+    )
+    assert ours.returncode == 0 and ours.stderr == b"", ours.stderr
+    if b"Warning" not in plain.stderr:
+        pytest.skip("this tqdm has no such warning")
 
 
 @pytest.mark.parametrize(

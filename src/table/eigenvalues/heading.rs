@@ -22,7 +22,13 @@ const CONTRARY_CLAIMS: [Claim; 5] = [
 ];
 
 fn columns(names: &[String]) -> [Vec<Column>; 4] {
-    QUANTITIES.map(|(stems, _)| Column::all(names, stems, Some))
+    let mut found = QUANTITIES.map(|(stems, _)| Column::all(names, stems, Some));
+    // Where they count from zero, number 1 is the second.
+    let zeroth = Column::all(names, "eigenvalue0 lambda0", Some);
+    if !zeroth.is_empty() {
+        found[3] = zeroth;
+    }
+    found
 }
 
 /// The names, if the heading gives all four.

@@ -103,6 +103,14 @@ impl Columns {
             ));
         }
         let (_, kind, column) = all[0].clone();
+        let is_rival = |(_, other_kind, other): &&(usize, Abscissa, Column)| {
+            (*other_kind, table.unit(other).ok()) == (kind, table.unit(&column).ok())
+                && table.columns[other.index] != table.columns[column.index]
+        };
+        if let Some((.., other)) = all[1..].iter().filter(|one| one.0 == all[0].0).find(is_rival) {
+            let remedy = "save each spectrum in a table of its own";
+            return table.refuse(format!("has a second, other `{}`; {remedy}", other.name));
+        }
         let Some(direction) = along_x.or(along_z).map(|one| one.0).or(direction(table, remarks))
         else {
             return table.refuse(format!("`{}` has no direction; name it kx or kz", column.name));
@@ -120,6 +128,19 @@ impl Columns {
             ));
         }
         stresses.dedup_by_key(|stress| stress.name);
+        let is_across = |stress: &&Stress| {
+            let text = Name::new(&stress.column.name).text;
+            ABSCISSAS[0].1[1 - direction].split(' ').any(|k| text.contains(k))
+                && !text.contains('(')
+        };
+        if let Some(Stress { column, .. }) =
+            stresses.iter().filter(|one| one.is_premultiplied).find(is_across)
+        {
+            return table.refuse(format!(
+                "`{}` has the other direction's wavenumber; mend the heading",
+                column.name
+            ));
+        }
         let mut heights = Column::all(names, "y", Some);
         heights.sort_by_key(|column| !Name::new(&column.name).is_plus());
         Ok(Self {

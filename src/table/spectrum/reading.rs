@@ -59,6 +59,18 @@ impl<'a> Reading<'a> {
             &claims,
             &format!("{WANTED}, or each unit after its name"),
         )?;
+        let says = |claim| remarks.says(claim);
+        if let Some((remark, _)) = says(Claim::TwoSided).zip(says(Claim::OneSided)) {
+            return table.refuse(format!(
+                "is called one-sided, but says \"{remark}\"; keep the word that holds"
+            ));
+        } else if let Some((remark, _)) = says(Claim::Premultiplied).zip(own.says(Claim::Density))
+            && own.stances(Claim::Premultiplied).is_empty()
+        {
+            return table.refuse(format!(
+                "has densities below \"{remark}\"; save each table in a file of its own"
+            ));
+        }
         let heights = if in_names.is_empty() { own.heights(re_tau) } else { in_names };
         let scales = remarks.scales(re_tau);
         Ok(Self { table, columns, heights, remarks, scales, stated_re_tau, hints })
@@ -111,7 +123,7 @@ impl<'a> Reading<'a> {
         let size = self.table.size(column, [1, 0], &Scales { re_tau, ..self.scales })?;
         let is_plus = (size * scale - 1.0).abs() < 1e-12;
         let y_plus = self.table.scaled(column, if is_plus { 1.0 } else { size * scale })?;
-        if !column.states_unit() && y_plus.iter().any(|y| !(0.0..=2.0 * scale).contains(y)) {
+        if y_plus.iter().any(|y| *y < 0.0 || !column.states_unit() && *y > 2.0 * scale) {
             let name = &column.name;
             return self.table.refuse(format!("`{name}` is no wall distance over h; give y+"));
         }

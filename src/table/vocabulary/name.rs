@@ -30,10 +30,12 @@ impl Name {
         let start = text.find('[').into_iter().chain(text.find(" (")).min();
         let start = start.filter(|&at| at > 0 && !is_factor(at)).unwrap_or(text.len());
         let brackets = text.split_off(start);
-        let is_numbering = |c: char| c.is_ascii_digit() || "(:). ".contains(c);
+        // A column's number is no part of its name, but a factor is.
         let text = text.trim_start_matches('(');
-        let text =
-            if text.starts_with("1-") { text } else { text.trim_start_matches(is_numbering) };
+        let digits = text.len() - text.trim_start_matches(|c: char| c.is_ascii_digit()).len();
+        let rest = text[digits..].trim_start_matches(['(', ':', ')', '.', ' ']);
+        let is_factor = digits > 2 || rest.starts_with(|c: char| c.is_ascii_digit() || c == '*');
+        let text = if is_factor || rest.len() + digits == text.len() { text } else { rest };
         let unsigned = text.strip_prefix('-');
         Self { text: unsigned.unwrap_or(text).trim().into(), negated: unsigned.is_some(), brackets }
     }
@@ -72,7 +74,15 @@ impl Name {
     /// Whether the cells of a line are units rather than names.
     pub fn are_units(cells: &[String]) -> bool {
         let is_bracketed = |cell: &String| cell.starts_with(['[', '(']) && !is_column_number(cell);
-        let is_unit = |cell: &String| is_bracketed(cell) || unit_in(&plain(cell)).is_some();
+        let is_foreign = |cell: &String| {
+            let mut letters =
+                cell.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+            cell.contains('/')
+                && letters.all(|word| is_in("in ft km um m s min rad cycles Hz", word))
+        };
+        let is_unit = |cell: &String| {
+            is_bracketed(cell) || is_foreign(cell) || unit_in(&plain(cell)).is_some()
+        };
         let is_telling = |cell: &String| is_bracketed(cell) || cell.contains(['/', '^']);
         // No quantity is named as a unit is, so one unit tells even if others are unknown.
         cells.iter().all(is_unit) && cells.iter().any(|cell| cell.contains(char::is_alphabetic))

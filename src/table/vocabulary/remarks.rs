@@ -9,6 +9,7 @@ use super::{CONTRARY, Dimension, FILLER, Scales, Unit, is_in, plain, words};
 use crate::table::cells::number;
 
 const NUMBER: &str = r"\d+(?:[.,]\d+)?(?:[ed][+-]?\d+)?";
+const RE_TAU: &str = r"(?:re ?-?(?:tau|t)|friction reynolds number)(?: ?= ?[\w *]+/ ?nu)?";
 /// Longer lines are data gone astray, and no remarks.
 const LONGEST_LINE: usize = 2000;
 /// The scales that tables are read in.
@@ -23,6 +24,7 @@ pub enum Claim {
     PerMode,
     Density,
     HarmonicNumbers,
+    OneSided,
     TwoSided,
     Streamwise,
     Spanwise,
@@ -49,6 +51,7 @@ impl Claim {
                 r"(?:harmonic|mode|wave ?number)s?'?s?[ -](?:number|index|indices)|integer wave ?number|",
                 r"\bk[xz]? (?:is|are) (?:an |the )?(?:integer|index)|(?:units|multiples) of (?:2 ?\*? ?pi|the fundamental)"
             ),
+            Self::OneSided => r"(?:one|1|single)[- ]sided",
             Self::TwoSided => r"(?:two|2|double)[- ]sided",
             Self::Streamwise => "streamwise",
             Self::Spanwise => "spanwise",
@@ -57,13 +60,15 @@ impl Claim {
                 r"(?:by|with|using|of|:) (?:the )?(?:utau,? (?:and )?)?(?:nu\b|viscous length)"
             ),
             Self::PhysicalUnits => concat!(
-                r"\bsi\b|(?:^|[^\w-])dimensional (?:units|values|data|quantit)|are dimensional|physical units|\bmet(?:re|er)s?\b|/ ?(?:[cm]?m|s)\b|",
-                r"\b[cm]?m\^?\(?-?[123]|\bin [cm]?m\b"
+                r"\bsi\b|(?:^|[^\w-])dimensional (?:units|values|data|quantit)|are dimensional|physical units|\bmet(?:re|er)s?\b|",
+                r"(?:\b1|\brad|\b[cm]?m\^?[23]?) ?/ ?(?:[cm]?m|s)(?:\b|2)|\b[cm]?m\^?\(?-?[123]|\bin [cm]?m\b"
             ),
             Self::Transformed => concat!(
                 r"\blog ?10|\b(?:log|ln) ?\(|\b(?:log|logarithms?) of|(?:are|is|as) (?:natural )?logarithms?\b|",
                 r"\bdb\b|decibel|cycles per|cycles ?/|per unit (?:wavelength|log|ln)|per (?:hz|hertz)|",
-                r"arbitrary units|square roots? of|normali[sz]ed to (?:one|1|unity|unit)\b"
+                r"arbitrary units|square roots? of|normali[sz]ed to (?:one|1|unity|unit)\b|",
+                r"(?:bulk|kolmogorov|cent\w+line) (?:units|scal)|\bin (?:k?hz\b|per ?cent|%)|",
+                r"units \([^)]*\bu(?:b|bulk|c|cl|0|inf)\b"
             ),
         }
     }
@@ -76,7 +81,9 @@ fn regex(pattern: &str) -> Regex {
 /// Without assignments such as `nu = 1.5e-5 m^2/s`, which are parameters and no claims.
 pub(super) fn without_parameters(text: &str) -> String {
     static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| {
-        regex(&format!(r"[\w/+^]+ ?= ?{NUMBER}(?: ?[cm]?m\b[\w/^-]*| ?m[23]/s)?"))
+        regex(&format!(
+            r"[\w/+^]+ ?= ?{NUMBER}(?: ?[cm]?m\b[\w/^-]*| ?m[23]/s)?|{NUMBER} [cm]?m(?:/s)?(?:$|[ ,.)])"
+        ))
     });
     ASSIGNMENT.replace_all(text, "").into()
 }
@@ -87,9 +94,21 @@ pub struct Remarks(Vec<String>);
 
 impl Remarks {
     pub fn new<'a>(lines: impl IntoIterator<Item = &'a String>) -> Self {
-        let short = lines.into_iter().filter(|line| line.len() < LONGEST_LINE);
-        let tidy = |line: &String| plain(&line.replace('"', " ").replace(char::is_whitespace, " "));
-        Self(short.map(|line| tidy(line).trim().into()).collect())
+        // A switch is spelt in many ways, such as `premultiplied;FALSE` and `'two-sided': 1`.
+        static SWITCHES: LazyLock<[(Regex, &str); 2]> = LazyLock::new(|| {
+            let switch = |values| {
+                regex(&format!("(plied|sided|mode|units)['?:=,; ]+(?:{values})(?:[,; ]*$|,)"))
+            };
+            [(switch("no|false|0"), "$1: no,"), (switch("yes|true|1"), "$1: yes,")]
+        });
+        let tidy = |line: &String| {
+            let line =
+                plain(&line.replace('"', " ").replace(char::is_whitespace, " ")).trim().into();
+            SWITCHES
+                .iter()
+                .fold(line, |line: String, (from, to)| from.replace_all(&line, *to).into())
+        };
+        Self(lines.into_iter().filter(|line| line.len() < LONGEST_LINE).map(tidy).collect())
     }
 
     /// Without the lines that only give these names.
@@ -107,12 +126,21 @@ impl Remarks {
     /// The values of a parameter, each with the text after it. A line of its own outranks a mention
     /// in a title or a citation.
     fn mentions(&self, key: &str) -> Vec<(f64, &str)> {
-        let pattern = regex(&format!(r"\b(?:{key})[\s=:,;~]+(?:(?:is|of) )?({NUMBER})"));
-        let mut found = vec![];
+        let pattern = regex(&format!(
+            r"(\d\* ?|\w/)?\b(?:{key})[\s=:,;~]+(?:(?:is|of) )?({NUMBER})(?:/(\d+))?"
+        ));
+        let (mut found, thousands) = (vec![], regex(r"^[1-9]\d?,\d\d\d$"));
         for line in &self.0 {
+            let is_own = pattern.find(line).is_some_and(|first| first.start() == 0);
+            // `2*h` is not h, and `1,200` can be told from 1.2 only in a Reynolds number.
             found.extend(pattern.captures_iter(line).filter_map(|mention| {
-                let whole = mention.get(0)?;
-                Some((whole.start() == 0, number(&mention[1])?, &line[whole.end()..]))
+                let value = match thousands.is_match(&mention[2]) {
+                    _ if mention.get(1).is_some() => None,
+                    true => number(&mention[2].replace(',', "")).filter(|_| key == RE_TAU),
+                    false => number(&mention[2]),
+                };
+                let divisor = mention.get(3).map_or(Some(1.0), |text| number(text.as_str()));
+                Some((is_own, value? / divisor?, &line[mention.get(0)?.end()..]))
             }));
         }
         let leading = found.iter().any(|mention| mention.0);
@@ -128,7 +156,7 @@ impl Remarks {
     }
 
     pub fn re_tau(&self) -> Option<f64> {
-        Some(self.stated(r"re ?-?(?:tau|t)|friction reynolds number")?.0)
+        Some(self.stated(RE_TAU)?.0)
     }
 
     /// The heights that are mentioned, in wall units. One over h counts only if Re_tau is known.
@@ -174,12 +202,15 @@ impl Remarks {
     pub fn stances(&self, claim: Claim) -> Vec<(bool, String)> {
         static DENIAL: LazyLock<Regex> = LazyLock::new(|| {
             regex(concat!(
-                r"(?:\b(?:not|no|without|never|nor|than|instead of)\b|n't)(?: \S+){0,2} $|\b(?:non|un)[- ]?$|",
-                r"\b(?:to (?:get|obtain|plot|form|make|convert)|for (?:the|a|plotting)|multiply|divide)\b"
+                r"(?:\b(?:not|no|without|never|nor|than|instead of)\b|n't)(?: [^ ,]+){0,2} $|\b(?:non|un)[- ]?$|",
+                r"\b(?:to (?:get|obtain|plot|form|make|convert)|for plotting|multiply|divide)\b[^,]*$|^plot\b"
             ))
         });
-        static DENIED_AFTER: LazyLock<Regex> =
-            LazyLock::new(|| regex(r"^\w*[ ?]*[:=] ?(?:no|false|0)\b"));
+        static DENIED_AFTER: LazyLock<Regex> = LazyLock::new(|| {
+            regex(
+                r"^\w*[ ?]*[:=] ?(?:no|false|0)\b|^[\w ]* (?:are|is) in (?:(?:the|another) file|\S+\.\w{3}\b)",
+            )
+        });
         let pattern = regex(claim.pattern());
         let stance = |sentence: &str| {
             let bare = without_parameters(sentence);
@@ -201,7 +232,7 @@ impl Remarks {
     pub fn other_scale(&self) -> Option<(String, bool)> {
         let pattern = regex(concat!(
             r"(?:(?:normali[sz]\w*|scal(?:ed|ing)|divided|multiplied|dimensionali[sz]ed|dimensionless) ?",
-            r"(?:by|with|using|:)|in units of) ([^(]*?)(?:$|\(| (?:so|such|to|at|for|in|which|where)\b)"
+            r"(?:by|with|using|to|on|:)|in units of|scale ?:) ([^(]*?)(?:$|\(| (?:so|such|to|at|for|in|which|where)\b)"
         ));
         let of = |sentence: &str| {
             let bare = without_parameters(sentence);
@@ -233,8 +264,10 @@ mod tests {
         for (claim, affirmed, others) in [
             (
                 Premultiplied,
-                "The spectra are premultiplied by kx.|Pre-multiplied|k_x E_uu(k_x)|times the wavenumber",
-                "not premultiplied|un-premultiplied|Premultiplied: no|Multiply by kx to get k E",
+                "The spectra are premultiplied by kx.|Pre-multiplied|k_x E_uu(k_x)|times the wavenumber|\
+                 Data for the channel, premultiplied|No smoothing, premultiplied|Premultiplied = 1",
+                "not premultiplied|un-premultiplied|Premultiplied: no|Multiply by kx to get k E|\
+                 premultiplied;FALSE|{'premultiplied': False}|Premultiplied spectra are in pre.csv",
             ),
             (PerMode, "The energy of each mode|energy per Fourier mode", "not per mode|per unit k"),
             (Density, "Power spectral density|per unit wavenumber", "density = 1.2"),
@@ -244,7 +277,8 @@ mod tests {
             (
                 PhysicalUnits,
                 "SI units|kx in 1/m|E in m^3/s^2",
-                "h = 0.025 m, nu = 1.5e-5 m^2/s|non-dimensional|One-dimensional spectra|y/h = 1",
+                "h = 0.025 m, nu = 1.5e-5 m^2/s|non-dimensional|One-dimensional spectra|y/h = 1|\
+                 Bulk velocity 2.5 m/s|20000 samples/s|from /scratch/m/run1",
             ),
             (Transformed, "log10 of the spectra|values in dB", "log-spaced|the log layer"),
         ] {
