@@ -26,11 +26,8 @@ pub fn duration(seconds: f64) -> String {
 
 pub fn size(bytes: usize) -> String {
     let power = (bytes.max(1).ilog10() as usize / 3).min(4);
-    format!(
-        "{:.1} {}",
-        bytes as f64 / 1000_f64.powi(power as i32),
-        ["B", "kB", "MB", "GB", "TB"][power]
-    )
+    let unit = ["B", "kB", "MB", "GB", "TB"][power];
+    format!("{:.1} {unit}", bytes as f64 / 1000_f64.powi(power as i32))
 }
 
 /// Rows of cells as lines, with each column aligned to the right.
@@ -43,4 +40,10 @@ pub fn table(rows: &[Vec<String>]) -> String {
         cells.join("  ") + "\n"
     };
     rows.iter().map(line).collect()
+}
+
+/// No more than `most` of some rows, evenly spread from the first to the last.
+pub fn spread(rows: usize, most: usize) -> impl Iterator<Item = usize> {
+    let shown = rows.min(most);
+    (0..shown).map(move |row| row * (rows - 1) / (shown - 1).max(1))
 }

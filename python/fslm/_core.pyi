@@ -4,6 +4,9 @@ from typing import Any, final
 
 VERSION: str
 MODELS: list[str]
+TITLES: dict[str, str]
+VALUES: dict[str, str]
+WALL_UNITS: list[tuple[str, str, str]]
 STATUS: list[str]
 LABELS: dict[str, list[str]]
 NEAR: float
@@ -60,3 +63,5 @@ def sample_spline(
 def spod_mode(
     opener: _Opener, path: _Path, parity: str, re_tau: float, wave: Sequence[float], /
 ) -> tuple[str, tuple[list[float], bytearray] | None]: ...
+def wall(least: float, is_spod: bool) -> float: ...
+def wall_unit(which: int, re_tau: float, waves: bytes) -> bytearray: ...

@@ -9,7 +9,7 @@ import xarray as xr
 from . import _core
 from ._splines import evaluated, mark_as_unedited, spline_names
 from ._values import Real
-from ._waves import re_tau
+from ._waves import WAVENUMBERS, re_tau
 
 
 def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dataset:
@@ -29,7 +29,7 @@ def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dat
     if attrs.get("content") == _core.RESULT:
         # Older files have one status for all the models.
         for model in _core.MODELS:
-            if f"{model}_gain" in data or f"{model}_eigenvalue" in data:
+            if _core.VALUES[model] in data:
                 data[f"{model}_status"] = data.get(f"{model}_status", data["status"])
             # A spline needs its parity, whatever is later selected of the values.
             if f"{model}_knots" in data and f"{model}_parity" in data:
@@ -61,33 +61,20 @@ def wall_coordinates(data: xr.Dataset, distance: Real) -> dict[str, xr.Variable]
 
 def with_wall_units(data: xr.Dataset) -> xr.Dataset:
     """Adds the coordinates that follow from the others, unless Re_tau is one already."""
-    data = data.set_coords([name for name in ("alpha", "beta", "omega") if name in data])
+    data = data.set_coords([name for name in WAVENUMBERS if name in data])
     if "re_tau" in data.variables or "re_tau" not in data.attrs:
         return data
     data = data.assign_coords(re_tau_coordinate(re_tau(data)))
     if "y" in data.indexes:
-        # A SPOD file from elsewhere may have its y from the lower wall.
         y = data["y"].values.astype(float)
-        is_distance = y.min() > -1e-6 and data.attrs.get("content") != _core.RESULT
-        data = data.assign_coords(wall_coordinates(data, y if is_distance else 1 + y))
-    if not {"alpha", "beta"} <= set(data.coords):
-        return data
-    length = 2 * np.pi * float(data["re_tau"])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        derived = {
-            "lambda_x_plus": (length / data["alpha"].variable, "nu/u_tau", "streamwise wavelength"),
-            "lambda_z_plus": (length / data["beta"].variable, "nu/u_tau", "spanwise wavelength"),
-        }
-        if "omega" in data.coords:
-            speed = data["omega"].variable / data["alpha"].variable.where(
-                data["alpha"].variable != 0
-            )
-            derived["c_plus"] = (speed, "u_tau", "phase speed")
-    for name, (values, units, long_name) in derived.items():
-        if name not in data.coords:
-            data.coords[name] = (
-                values.dims,
-                values.values,
-                {"units": units, "long_name": long_name},
-            )
+        wall = _core.wall(y.min(), data.attrs.get("content") != _core.RESULT)
+        data = data.assign_coords(wall_coordinates(data, y - wall))
+    for which, axes in enumerate([["alpha"], ["beta"], ["omega", "alpha"]]):
+        name, units, long_name = _core.WALL_UNITS[which]
+        if name not in data.coords and {"alpha", "beta", *axes} <= set(data.coords):
+            zero = sum((data[axis].variable * 0.0 for axis in axes), xr.Variable((), 0.0))
+            parts = [zero + data[k].variable if k in axes else zero for k in WAVENUMBERS]
+            found = _core.wall_unit(which, re_tau(data), np.stack(parts, -1).tobytes())
+            values = np.frombuffer(found).reshape(zero.shape)
+            data.coords[name] = (zero.dims, values, {"units": units, "long_name": long_name})
     return data

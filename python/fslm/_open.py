@@ -20,6 +20,7 @@ from ._lazy import lazy
 from ._resample import resample
 from ._splines import mark_as_unedited
 from ._values import FilePath
+from ._waves import PENDING
 
 # A SPOD file from elsewhere need not name its axes.
 SPOD_AXES = {
@@ -60,7 +61,8 @@ class Snapshot:
     def is_of_the_same_run(self, file: Any) -> bool:
         now = attributes(file)
         return all(str(now.get(key)) == str(value) for key, value in self.attrs.items()) and all(
-            ((then == 0) | (then == file[name][()])).all() for name, then in self.statuses.items()
+            ((then == PENDING) | (then == file[name][()])).all()
+            for name, then in self.statuses.items()
         )
 
     def read(self, name: str, shape: tuple[int, ...], status: str | None, box: Box) -> NDArray[Any]:

@@ -10,7 +10,8 @@ import xarray as xr
 from . import _core
 from ._messages import warn
 
-OK = _core.STATUS.index("ok")
+OK, PENDING = map(_core.STATUS.index, ("ok", "pending"))
+WAVENUMBERS = ("alpha", "beta", "omega")
 # A wave that is further than this from the one asked for, relatively, draws a warning.
 NEAR = _core.NEAR
 # No more waves than this are drawn together, or listed in a message.
@@ -88,7 +89,7 @@ def checked(data: xr.Dataset, content: str, *, joined: bool = False) -> xr.Datas
         if spread := [dim for dim in spread if dim in array.dims]:
             mended[name] = array = array.max(spread, keep_attrs=True)
         if name.endswith(("status", "iterations")) and array.dtype.kind == "f":
-            mended[name] = array.fillna(0).astype(int)
+            mended[name] = array.fillna(PENDING).astype(int)
     return data.assign(mended)
 
 
@@ -108,12 +109,12 @@ def check_mode(data: xr.Dataset, mode: int) -> None:
         raise ValueError(f"mode {int(data['mode'])} was selected, not {mode}; give it as mode=")
 
 
-def values_name(data: xr.Dataset, model: str) -> str:
-    return f"{model}_gain" if f"{model}_gain" in data else f"{model}_eigenvalue"
+def is_resolvent(model: str) -> bool:
+    return _core.VALUES[model].endswith("gain")
 
 
 def models(data: xr.Dataset) -> list[str]:
-    return [model for model in _core.MODELS if values_name(data, model) in data]
+    return [model for model in _core.MODELS if _core.VALUES[model] in data]
 
 
 def each_wave(data: xr.Dataset) -> Iterator[xr.Dataset]:
@@ -147,7 +148,7 @@ def nearest(
     length = 2 * np.pi * re_tau(data)
 
     def misses(waves: xr.Dataset) -> list[Any]:
-        alpha, beta, omega = (waves[name].variable for name in ("alpha", "beta", "omega"))
+        alpha, beta, omega = (waves[name].variable for name in WAVENUMBERS)
         return [
             miss(alpha, length / lambda_x_plus),
             miss(beta, length / lambda_z_plus),
@@ -173,10 +174,5 @@ def nearest(
 def critical_layer(data: xr.Dataset, speed: float) -> float:
     """The y+ at which the mean velocity is `speed`, or NaN if there is none."""
     lower = data["y"].values <= 1e-12
-    mean, y_plus = (
-        data["mean_velocity"].values[lower],
-        (1 + data["y"].values[lower]) * re_tau(data),
-    )
-    return (
-        float(np.interp(speed, mean, y_plus)) if lower.any() and 0 < speed <= mean.max() else np.nan
-    )
+    mean, y_plus = data["mean_velocity"].values[lower], data["y_plus"].values[lower]
+    return float(np.interp(speed, mean, y_plus)) if 0 < speed <= mean.max(initial=0) else np.nan

@@ -22,7 +22,7 @@ pub fn run<C: Campaign>(
     stop: &Stop,
 ) -> Result<(bool, String)> {
     let ((campaign, rounds), kept) = world.on_root(|| prepare::<C>(arguments))?;
-    let is_complete = rounds.run(world, stop, &mut world.agree(campaign.worker(&store::open))?);
+    let is_complete = rounds.run(world, stop, &world.agree(campaign.worker(&store::open))?);
     let ((), summary) = world.on_root(|| {
         if let Some((origin, _claim)) = kept.as_ref().filter(|_| is_complete) {
             reduce(&campaign, origin)?;
@@ -73,16 +73,13 @@ fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<((C, Rounds), (Origi
         let results = C::results(&reader)?;
         rounds.stored = resume::check_same_campaign::<C>(&reader, &origin, &layout)?;
         let tally = results.tally()?;
-        if tally.counts[0] > 0 {
+        if tally.pending() > 0 {
             claim.check_writable()?;
         }
-        log::info!(
-            "{path}: resuming, with {} of {} pending",
-            tally.counts[0],
-            count(units, C::UNIT)
-        );
+        let (pending, all) = (tally.pending(), count(units, C::UNIT));
+        log::info!("{path}: resuming, with {pending} of {all} pending");
         (rounds.first_pending, rounds.done) =
-            (tally.first[0].unwrap_or(units), units - tally.counts[0]);
+            (tally.first[0].unwrap_or(units), units - tally.pending());
     } else {
         let problem = "already exists; continue it with --resume, replace it with --overwrite, or name another --output";
         return Err(Error::in_file(&origin.output, problem));

@@ -6,7 +6,7 @@ use crate::dataset::{Results, Source, SourceExt};
 use crate::error::Result;
 use crate::store::Reader;
 use crate::work::Campaign;
-use crate::work::energy::Spectra;
+use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
 
 pub fn info(path: &Path, only_configuration: bool) -> Result<String> {
@@ -32,7 +32,7 @@ pub fn summary<C: Campaign>(results: &Results) -> Result<String> {
     let summary = C::summary(results)?;
     let warnings: String =
         summary.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
-    let state = if results.tally()?.counts[0] > 0 {
+    let state = if results.tally()?.pending() > 0 {
         "Unfinished; continue it with --resume. Results so far"
     } else {
         "Results"
@@ -48,20 +48,14 @@ fn provenance(file: &Results) -> String {
     let parity = file.source.text("parity").map_or(String::new(), |parity| {
         format!(", {parity} parity").replace("both parity", "both parities")
     });
+    let [version, commit, compiler] =
+        ["program_version", "program_commit", "compiler_version"].map(text);
+    let (re_tau, profile) = (number("re_tau"), text("profile"));
     let mut lines = vec![
         format!("format version  {}", number("format_version")),
         format!("grid            {}", shape.join(" x ")),
-        format!(
-            "flow            Re_tau = {:.2}{parity}; profile: {}",
-            number("re_tau"),
-            text("profile")
-        ),
-        format!(
-            "written by      fslm {} ({}), {}",
-            text("program_version"),
-            text("program_commit"),
-            text("compiler_version")
-        ),
+        format!("flow            Re_tau = {re_tau:.2}{parity}; profile: {profile}"),
+        format!("written by      fslm {version} ({commit}), {compiler}"),
         format!("libraries       {}; HDF5 {}", text("mpi_version"), text("hdf5_version")),
     ];
     lines.extend(text("input_checksums").lines().map(|line| format!("input, SHA-256  {line}")));

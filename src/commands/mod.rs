@@ -21,7 +21,7 @@ use crate::parallel::stop::Stop;
 use crate::parallel::world::{World, launcher_rank};
 use crate::table::profile;
 use crate::work::Campaign;
-use crate::work::energy::Spectra;
+use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
 
 const COMPLETE: u8 = 0;
@@ -109,12 +109,8 @@ fn report(outcome: Outcome) -> u8 {
 fn start_logging(rank: usize) {
     env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("info"))
         .format(move |out, record| {
-            writeln!(
-                out,
-                "[rank {rank}] {}: {}",
-                record.level().as_str().to_lowercase().replace("warn", "warning"),
-                record.args()
-            )
+            let level = record.level().as_str().to_lowercase().replace("warn", "warning");
+            writeln!(out, "[rank {rank}] {level}: {}", record.args())
         })
         .init();
 }

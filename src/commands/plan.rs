@@ -38,7 +38,7 @@ struct Costs {
 impl Costs {
     fn measure(
         shape: Vec<usize>,
-        worker: &mut impl Worker,
+        worker: &impl Worker,
         records: &mut Records,
         sample: usize,
     ) -> Result<Self> {
@@ -55,7 +55,7 @@ impl Costs {
         }
         let mut costs = Self { seconds: vec![], total: 0.0, flagged: 0, shape, cells };
         // The first wave pays for cold caches.
-        worker.record(0, records)?;
+        worker(0, records)?;
         for cell in 0..costs.cells.iter().product() {
             let (mut wave, mut waves_in_cell) = (0, 1);
             for (axis, (&points, &cells)) in costs.shape.iter().zip(&costs.cells).enumerate() {
@@ -67,7 +67,7 @@ impl Costs {
             }
             records.reset(1);
             let start = Instant::now();
-            costs.flagged += usize::from(worker.record(wave, records)? != Status::Ok);
+            costs.flagged += usize::from(worker(wave, records)? != Status::Ok);
             let seconds = start.elapsed().as_secs_f64();
             costs.seconds.push(seconds);
             costs.total += seconds * waves_in_cell as f64;
@@ -90,17 +90,10 @@ impl Costs {
         let (mut first, mut work, mut elapsed) = (0, 0.0, 0.0);
         while first < waves {
             let window = schedule.window(first);
-            let time = |rank: usize| {
-                schedule
-                    .slab(&window, rank)
-                    .into_iter()
-                    .flatten()
-                    .map(|wave| self.of(wave))
-                    .sum::<f64>()
-            };
-            let (sum, slowest) = (0..ranks)
-                .map(time)
-                .fold((0.0, 0.0_f64), |(sum, most), time| (sum + time, most.max(time)));
+            let slab = |rank: usize| schedule.slab(&window, rank).into_iter().flatten();
+            let times = (0..ranks).map(|rank| slab(rank).map(|wave| self.of(wave)).sum::<f64>());
+            let (sum, slowest) =
+                times.fold((0.0, 0.0), |(sum, most), time| (sum + time, time.max(most)));
             (first, work, elapsed) = (window.end, work + sum, elapsed + slowest);
         }
         work / ranks as f64 / elapsed
@@ -109,13 +102,8 @@ impl Costs {
 
 /// The bytes in a second that are written, flushed and read back beside `output`, in a file without a name.
 fn write_rate(output: &Path, file_bytes: usize) -> Result<f64> {
-    let mut bytes = vec![
-        1_u8;
-        WRITE_SAMPLE
-            .min(file_bytes)
-            .min(free_space(output).map_or(usize::MAX, |free| free as usize / 2))
-            .max(1)
-    ];
+    let room = free_space(output).map_or(usize::MAX, |free| free as usize / 2);
+    let mut bytes = vec![1_u8; WRITE_SAMPLE.min(file_bytes).min(room).max(1)];
     let mut time = || -> std::io::Result<f64> {
         let (file, start) = (tempfile::tempfile_in(folder_of(output))?, Instant::now());
         file.write_all_at(&bytes, 0)?;
@@ -146,66 +134,49 @@ pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Resu
     // Ranks that share a node slow each other, so the sample is timed on as many threads at once.
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let measure = || {
-        Costs::measure(
-            campaign.shape(),
-            &mut campaign.worker(&store::open)?,
-            &mut Records::new(&columns),
-            arguments.sample as usize,
-        )
+        let (worker, sample) = (campaign.worker(&store::open)?, arguments.sample as usize);
+        Costs::measure(campaign.shape(), &worker, &mut Records::new(&columns), sample)
     };
     let costs = std::thread::scope(|scope| {
         (1..ranks.min(cores).min(MOST_THREADS)).for_each(|_| drop(scope.spawn(measure)));
         measure()
     })?;
-    let (rate, source) = match arguments.write_rate {
-        Some(given) => (1e6 * f64::from(given), "as given".into()),
-        None => {
-            let (rate, nodes) =
-                (write_rate(&origin.output, bytes)?, ranks.div_ceil(cores).min(PARALLEL_NODES));
-            (
-                rate * nodes as f64,
-                format!(
-                    "from {}/s timed here, for {}; see --write-rate",
-                    size(rate as usize),
-                    count(nodes, "node")
-                ),
-            )
-        }
-    };
+    let (rate, source) = shared_rate(arguments, &origin.output, bytes, ranks.div_ceil(cores))?;
     let balance = costs.balance(&schedule, ranks);
     let (solving, writing) = (costs.total / balance / ranks as f64, bytes as f64 / rate);
-    let core_seconds = (solving + writing) * ranks as f64;
-    if let Some(remedy) =
-        campaign.smaller_output().filter(|_| writing > solving.max(1.0) || is_too_large)
-    {
-        log::warn!(
-            "the file system would be the limit, with {} of writing beside {} of solving; {remedy}",
-            duration(writing),
-            duration(solving)
-        );
+    let is_limit = writing > solving.max(1.0) || is_too_large;
+    if let Some(remedy) = campaign.smaller_output().filter(|_| is_limit) {
+        let times =
+            format!("{} of writing beside {} of solving", duration(writing), duration(solving));
+        log::warn!("the file system would be the limit, with {times}; {remedy}");
     }
+    let (unit, each, flagged) = (C::UNIT, 1e3 * costs.total / waves as f64, costs.flagged);
+    let (sample, time) = (count(costs.seconds.len(), unit), duration(solving + writing));
+    let memory = BASE_MEMORY + 2 * schedule.slab_limit * bytes_per_unit;
     let lines = [
-        format!("{:17}{waves}", format!("{}s", C::UNIT)),
+        format!("{:17}{waves}", format!("{unit}s")),
         format!("file size        {} ({bytes} bytes)", size(bytes)),
-        format!(
-            "memory per rank  {}",
-            size(BASE_MEMORY + 2 * schedule.slab_limit * bytes_per_unit)
-        ),
-        format!(
-            "time per {:8}{:.3} ms, from {}, with {} flagged",
-            C::UNIT,
-            1e3 * costs.total / waves as f64,
-            count(costs.seconds.len(), C::UNIT),
-            costs.flagged
-        ),
-        format!("core-hours       {:.4}", core_seconds / 3600.0),
-        format!(
-            "wall time        {} on {}, start-up aside",
-            duration(core_seconds / ranks as f64),
-            count(ranks, "rank")
-        ),
+        format!("memory per rank  {}", size(memory)),
+        format!("time per {unit:8}{each:.3} ms, from {sample}, with {flagged} flagged"),
+        format!("core-hours       {:.4}", (solving + writing) * ranks as f64 / 3600.0),
+        format!("wall time        {time} on {}, start-up aside", count(ranks, "rank")),
         format!("efficiency       {:.1}%, from the balance of the slabs", 100.0 * balance),
         format!("write rate       {}/s, {source}", size(rate as usize)),
     ];
     Ok(lines.join("\n") + "\n")
+}
+
+/// The bytes in a second that all the nodes write, and where that figure is from.
+fn shared_rate(
+    given: &PlanArguments,
+    output: &Path,
+    bytes: usize,
+    nodes: usize,
+) -> Result<(f64, String)> {
+    if let Some(rate) = given.write_rate {
+        return Ok((1e6 * f64::from(rate), "as given".into()));
+    }
+    let (rate, nodes) = (write_rate(output, bytes)?, nodes.min(PARALLEL_NODES));
+    let source = format!("from {}/s timed here, for {}", size(rate as usize), count(nodes, "node"));
+    Ok((rate * nodes as f64, source + "; see --write-rate"))
 }

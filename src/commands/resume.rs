@@ -84,11 +84,8 @@ pub fn check_same_campaign<C: Campaign>(
     let stored: Vec<usize> = (0..layout.records.len())
         .filter(|&i| !layout.records[i].is_optional || reader.has(&layout.records[i].name))
         .collect();
-    store::check(
-        layout,
-        stored.iter().map(|&i| &layout.records[i]).chain(&layout.reductions),
-        reader,
-    )?;
+    let variables = stored.iter().map(|&i| &layout.records[i]).chain(&layout.reductions);
+    store::check(layout, variables, reader)?;
 
     let writer = [reader.text("program_version"), reader.text("program_commit")]
         .map(Option::unwrap_or_default);

@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
+use super::deserializer::{Fault, Problem, from_value};
 use crate::error::{Error, InFile, Result};
 use crate::table::text;
 
@@ -103,29 +104,23 @@ impl Document {
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        self.table.clone().try_into().map_err(|error: toml::de::Error| {
-            let (message, whole) = (error.message(), error.to_string());
-            let place = whole
-                .rsplit_once("\nin `")
-                .map_or("", |(_, place)| place.trim().trim_end_matches('`'));
-            let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-            let key = || format!("{place}.{}", quoted[0]).trim_start_matches('.').to_string();
-            let Some((given, known)) = quoted.split_first().filter(|(_, known)| !known.is_empty())
-            else {
-                return match message.starts_with("missing field") && !quoted.is_empty() {
-                    true => self.error(&key(), "is missing; add it"),
-                    false => {
-                        self.error(place, format!("has a wrong value: {}", plain_words(message)))
-                    }
-                };
-            };
-            // Of the keys that a grid shares with a wave, one is the wave's alone.
-            let known: Vec<&str> =
-                known.iter().copied().filter(|name| (place, *name) != ("grid", "name")).collect();
-            let advice = advice(given, &known);
-            match message.starts_with("unknown field") {
-                true => self.error(&key(), format!("is an unknown key; {advice}")),
-                false => self.error(place, format!("cannot be \"{given}\"; {advice}")),
+        from_value(&self.table.clone().into()).map_err(|Fault { key, problem }| {
+            let within = |name: &str| format!("{key}.{name}").trim_start_matches('.').to_string();
+            match problem {
+                Problem::UnknownKey(given, known) => {
+                    // Of the keys that a grid shares with a wave, one is the wave's alone.
+                    let mut known = known.to_vec();
+                    known.retain(|name| within(name) != "grid.name");
+                    let advice = advice(&given, &known);
+                    self.error(&within(&given), format!("is an unknown key; {advice}"))
+                }
+                Problem::UnknownWord(given, known) => {
+                    self.error(&key, format!("cannot be \"{given}\"; {}", advice(&given, known)))
+                }
+                Problem::Missing(name) => self.error(&within(name), "is missing; add it"),
+                Problem::Other(message) => {
+                    self.error(&key, format!("has a wrong value: {}", plain_words(&message)))
+                }
             }
         })
     }
@@ -154,6 +149,17 @@ impl Document {
             [line] => Error::at_line(&self.path, line, format!("{key} {problem}")),
             _ => Error::in_file(&self.path, format!("{key} {problem}")),
         }
+    }
+
+    /// Refuses the first rule that does not hold. Each has its key, after `prefix`, and its problem.
+    pub fn require<P: Display>(
+        &self,
+        prefix: &str,
+        rules: impl IntoIterator<Item = (bool, &'static str, P)>,
+    ) -> Result<()> {
+        let broken = rules.into_iter().find(|(holds, ..)| !holds);
+        broken
+            .map_or(Ok(()), |(_, key, problem)| Err(self.error(&format!("{prefix}{key}"), problem)))
     }
 
     /// A path given in the configuration, which is relative to it.
@@ -278,12 +284,10 @@ fn tidy(table: Table) -> std::result::Result<Table, String> {
 fn tidy_value(key: &str, value: Value) -> std::result::Result<Value, String> {
     Ok(match value {
         Value::Table(table) => Value::Table(tidy(table)?),
-        Value::Array(items) => Value::Array(
-            items
-                .into_iter()
-                .map(|item| tidy_value(key, item))
-                .collect::<std::result::Result<_, _>>()?,
-        ),
+        Value::Array(items) => {
+            let tidied = items.into_iter().map(|item| tidy_value(key, item));
+            Value::Array(tidied.collect::<std::result::Result<_, _>>()?)
+        }
         Value::String(word) if WORDS.contains(&key) => word.trim().to_lowercase().into(),
         Value::Integer(_) | Value::Float(_) if key == "name" => value.to_string().into(),
         Value::Float(x) if x.fract() == 0.0 && x.abs() < 9e15 => Value::Integer(x as i64),

@@ -20,13 +20,9 @@ pub fn doubts(grid: &Grid, flow: &Flow) -> Vec<String> {
             let wave @ Wave { alpha, beta, omega } = grid.wave(i);
             let found = of_waves(flow, [&[alpha], &[beta]], true, [wave].into_iter());
             found.into_iter().map(move |doubt| {
-                format!(
-                    "wave {} (alpha = {}, beta = {}, omega = {}): {doubt}",
-                    i + 1,
-                    number(alpha),
-                    number(beta),
-                    number(omega)
-                )
+                let (wave, alpha, beta, omega) =
+                    (i + 1, number(alpha), number(beta), number(omega));
+                format!("wave {wave} (alpha = {alpha}, beta = {beta}, omega = {omega}): {doubt}")
             })
         };
         return (0..grid.len()).flat_map(of_wave).take(3).collect();
@@ -46,7 +42,7 @@ fn of_waves(
     as_wavenumbers: bool,
     waves: impl Iterator<Item = Wave>,
 ) -> Vec<String> {
-    let (re_tau, centre, mut doubts) = (flow.re_tau(), flow.at(1.0).mean, vec![]);
+    let (re_tau, centre, mut doubts) = (flow.re_tau(), flow.top_speed(), vec![]);
     let largest = axes.concat().iter().fold(0.0, |most, k| k.abs().max(most));
     if as_wavenumbers && 0.0 < largest && largest < LONGEST {
         doubts.push(format!(

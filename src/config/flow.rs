@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::absolute;
 use crate::error::{Error, Result};
-use crate::flow::{Cess, FITTED_RE_TAU, Flow, MeanModel};
+use crate::flow::{Cess, FITTED_RE_TAU, Flow, Geometry, MeanModel};
 use crate::table::profile::{self, Hints};
 use crate::table::viscosity;
 
@@ -81,35 +81,40 @@ fn profile(
     refuse: impl Fn(&str, &str) -> Error,
 ) -> Result<(Flow, Vec<String>, String)> {
     let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, .. } = *keys;
-    let hints =
-        Hints { columns: keys.columns.clone(), re_tau, nu, u_tau, half_height, treat_as_channel };
+    let (geometry, columns) = (Geometry::Channel, keys.columns.clone());
+    let hints = Hints { geometry, columns, re_tau, nu, u_tau, half_height, treat_as_channel };
     if let Some((key, value)) = hints.bad_number() {
         return Err(refuse(key, &format!("is {value}; it must be a positive number")));
     }
     if !keys.profiles.is_empty() {
         if keys.mean.is_some() {
-            return Err(refuse(
-                "mean",
-                "applies only to the built-in profile; leave out either it or the profile files",
-            ));
+            let problem =
+                "applies only to the built-in profile; leave out either it or the profile files";
+            return Err(refuse("mean", problem));
         }
         if !keys.columns.is_empty() && keys.columns.len() != keys.profiles.len() {
-            return Err(refuse(
-                "columns",
-                "needs one list of names for each profile file, empty where the heading will do",
-            ));
+            let problem =
+                "needs one list of names for each profile file, empty where the heading will do";
+            return Err(refuse("columns", problem));
         }
         let profile = profile::read(&keys.profiles, &hints)?;
         profile.log();
         return Ok((profile.flow, profile.checksums, "read from files".into()));
     }
     if nu.or(u_tau).or(half_height).is_some() || !keys.columns.is_empty() {
-        return Err(refuse(
-            "profiles",
-            "is missing, but columns, nu, u_tau or half_height describe files; name the files",
-        ));
+        let problem =
+            "is missing, but columns, nu, u_tau or half_height describe files; name the files";
+        return Err(refuse("profiles", problem));
     }
-    let re_tau = re_tau.ok_or_else(|| {
+    built_in(keys, cess, refuse).map(|(flow, kind)| (flow, vec![], kind))
+}
+
+fn built_in(
+    keys: &FlowKeys,
+    cess: Cess,
+    refuse: impl Fn(&str, &str) -> Error,
+) -> Result<(Flow, String)> {
+    let re_tau = keys.re_tau.ok_or_else(|| {
         refuse("re_tau", "is missing; give it for the built-in profile, or name profile files")
     })?;
     if keys.mean == Some(Mean::Laminar) {
@@ -120,7 +125,7 @@ fn profile(
                 "laminar flow is unstable at Re_tau = {re_tau}, where its centreline Reynolds number is over {UNSTABLE_REYNOLDS}; a gain is then no steady response"
             );
         }
-        return Ok((flow, vec![], "laminar".into()));
+        return Ok((flow, "laminar".into()));
     }
     let (model, mut kind) = match keys.mean {
         Some(Mean::Cess) => {
@@ -132,13 +137,10 @@ fn profile(
         .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
     let mut level = log::Level::Info;
     if !FITTED_RE_TAU.contains(&re_tau) {
-        kind += &format!(
-            ", extrapolated beyond its fit at Re_tau {} to {}",
-            FITTED_RE_TAU.start(),
-            FITTED_RE_TAU.end()
-        );
+        let (low, high) = (FITTED_RE_TAU.start(), FITTED_RE_TAU.end());
+        kind += &format!(", extrapolated beyond its fit at Re_tau {low} to {high}");
         level = log::Level::Warn;
     }
     log::log!(level, "the profile at Re_tau = {re_tau} is not data but the {kind}");
-    Ok((flow, vec![], kind))
+    Ok((flow, kind))
 }

@@ -48,6 +48,8 @@ use Coordinate::*;
 /// The choices for the streamwise, spanwise and time axes.
 const CHOICES: [&[Coordinate]; 3] =
     [&[Alpha, LambdaXPlus], &[Beta, LambdaZPlus], &[Omega, CPlus, LambdaTPlus, YCPlus]];
+#[cfg(feature = "python")]
+pub const WALL_UNITS: [Coordinate; 3] = [LambdaXPlus, LambdaZPlus, CPlus];
 pub const WAVENUMBERS: [Coordinate; 3] = [Alpha, Beta, Omega];
 
 impl Coordinate {
@@ -96,7 +98,7 @@ impl Coordinate {
             _ if value != 0.0 && !(1.0 / LARGEST..=LARGEST).contains(&value.abs()) => Err(format!("its size must be from 1e-12 to {LARGEST:e}")),
             LambdaXPlus | LambdaZPlus | LambdaTPlus if value == 0.0 => Err("a wavelength or period cannot be zero".into()),
             LambdaXPlus | LambdaZPlus | LambdaTPlus => Ok(TAU * re_tau / value),
-            YCPlus if !(0.0..=re_tau).contains(&value) => Err(format!("it must be from 0 to Re_tau = {re_tau:.1}")),
+            YCPlus if !(0.0..=flow.geometry().depth() * re_tau).contains(&value) => Err(format!("it must be from 0 to Re_tau = {re_tau:.1}")),
             YCPlus => Ok(flow.at(value / re_tau).mean),
             Alpha | Beta | Omega | CPlus => Ok(value),
         }
@@ -185,10 +187,9 @@ impl Grid {
         };
         let grid = Self::Product([axis(0)?, axis(1)?, axis(2)?]);
         if grid.len() > MAX_WAVES {
-            return Err(document.error(
-                section,
-                format!("has {} waves; the limit is {MAX_WAVES}, so split it", grid.len()),
-            ));
+            let problem =
+                format!("has {} waves; the limit is {MAX_WAVES}, so split it", grid.len());
+            return Err(document.error(section, problem));
         }
         Ok(grid)
     }
@@ -199,14 +200,12 @@ impl Grid {
                 (format!("wave[{number}]"), keys.name.clone().unwrap_or_default());
             let grid = Self::product(document, &section, keys, flow)?;
             if grid.len() > 1 || keys.from_spod.is_some() {
-                return Err(
-                    document.error(&section, "takes one number for each key; use [grid] for more")
-                );
+                let problem = "takes one number for each key; use [grid] for more";
+                return Err(document.error(&section, problem));
             } else if name.len() > MAX_NAME_BYTES || name.contains('\0') {
-                return Err(document.error(
-                    &section,
-                    format!("needs a name of at most {MAX_NAME_BYTES} bytes, without nulls"),
-                ));
+                let problem =
+                    format!("needs a name of at most {MAX_NAME_BYTES} bytes, without nulls");
+                return Err(document.error(&section, problem));
             }
             let Wave { alpha, beta, omega } = grid.wave(0);
             Ok((name, [alpha, beta, omega]))

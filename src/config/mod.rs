@@ -1,5 +1,6 @@
 //! Configurations: TOML, `--set`, the keys and their limits.
 
+pub mod deserializer;
 pub mod document;
 pub mod doubts;
 pub mod flow;
@@ -8,3 +9,4 @@ pub mod parallel;
 pub mod points;
 pub mod run;
 pub mod spectra;
+pub mod spod;

@@ -30,10 +30,8 @@ impl ParallelOptions {
             return Err(("parallel.alignment", "must be from 1 to 1073741824 bytes"));
         }
         if !self.hints.iter().all(|(key, value)| fits(key, 35) && fits(value, 255)) {
-            return Err((
-                "parallel.hints",
-                "needs names of 1 to 35 characters and values of 1 to 255",
-            ));
+            let problem = "needs names of 1 to 35 characters and values of 1 to 255";
+            return Err(("parallel.hints", problem));
         }
         Ok(())
     }

@@ -33,13 +33,33 @@ pub enum Spacing {
 // Written out, since a derived one could not say what is wrong inside a range.
 impl<'de> Deserialize<'de> for Points {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let value = toml::Value::deserialize(deserializer)?;
-        let points = match value {
-            toml::Value::Table(_) => value.try_into().map(Self::Range),
-            toml::Value::Array(_) => value.try_into().map(Self::List),
-            _ => value.try_into().map(Self::One),
-        };
-        points.map_err(|error| de::Error::custom(error.message()))
+        deserializer.deserialize_any(AnyPoints)
+    }
+}
+
+struct AnyPoints;
+
+impl<'de> de::Visitor<'de> for AnyPoints {
+    type Value = Points;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a number, a list of numbers or a range")
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Points, E> {
+        Ok(Points::One(value as f64))
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Points, E> {
+        Ok(Points::One(value))
+    }
+
+    fn visit_seq<A: de::SeqAccess<'de>>(self, items: A) -> Result<Points, A::Error> {
+        Vec::deserialize(de::value::SeqAccessDeserializer::new(items)).map(Points::List)
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, keys: A) -> Result<Points, A::Error> {
+        PointRange::deserialize(de::value::MapAccessDeserializer::new(keys)).map(Points::Range)
     }
 }
 

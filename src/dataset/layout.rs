@@ -91,21 +91,13 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub fn new(
-        name: &str,
-        element: Element,
-        axes: &[&'static str],
-        units: &'static str,
-        long_name: &str,
-    ) -> Self {
-        Self {
-            name: name.into(),
-            element,
-            axes: axes.to_vec(),
-            units,
-            long_name: long_name.into(),
-            is_optional: false,
-        }
+    pub fn real(name: &str, axes: &[&'static str], units: &'static str, long_name: &str) -> Self {
+        let (name, axes, long_name) = (name.into(), axes.into(), long_name.into());
+        Self { name, element: Element::F64, axes, units, long_name, is_optional: false }
+    }
+
+    pub fn of(self, element: Element) -> Self {
+        Self { element, ..self }
     }
 }
 
@@ -142,13 +134,13 @@ pub struct Axis {
 
 impl Axis {
     pub fn new(name: &'static str, values: &[f64], units: &'static str, long_name: &str) -> Self {
-        let variable = Variable::new(name, Element::F64, &[name], units, long_name);
+        let variable = Variable::real(name, &[name], units, long_name);
         Self { scale: Constant::new(variable, values.to_vec()), length: values.len() }
     }
 
     /// Whole numbers, from `first` on.
     pub fn counting(name: &'static str, first: usize, length: usize, long_name: &str) -> Self {
-        let variable = Variable::new(name, Element::I32, &[name], "1", long_name);
+        let variable = Variable::real(name, &[name], "1", long_name).of(Element::I32);
         Self { scale: Constant::from_fn(variable, move |i| (first + i) as f64), length }
     }
 

@@ -1,5 +1,6 @@
 //! Labelled arrays, whether in a file or in memory.
 
+pub mod channelflow;
 pub mod foreign;
 pub mod layout;
 mod records;
@@ -7,8 +8,10 @@ mod results;
 pub mod shape;
 mod source;
 pub mod spod_file;
+mod variables;
 
 pub use layout::{Attribute, Axis, Constant, Element, Layout, MAX_AXIS, Variable, boxes};
 pub use records::{Column, Records};
-pub use results::{Results, STATUS_MEANING, STATUS_NAMES};
+pub use results::{Results, STATUS_NAMES};
 pub use source::{Open, Source, SourceExt, is_hdf5};
+pub use variables::Variables;

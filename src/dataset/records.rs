@@ -49,12 +49,12 @@ impl Records {
         }
     }
 
-    /// Appends one entry to a column. What `numbers` leaves of it is NaN, or zero.
-    pub fn push(&mut self, column: usize, numbers: &[f64]) {
-        let (Column { element, bytes, .. }, buffer) =
-            (&self.columns[column], &mut self.buffers[column]);
-        let end = buffer.len() + bytes;
-        element.encode(numbers, buffer);
-        element.pad(buffer, end);
+    /// Appends one entry to each column. What the numbers leave of it is NaN, or zero.
+    pub fn push(&mut self, entries: impl Iterator<Item = Vec<f64>>) {
+        for ((column, buffer), numbers) in self.columns.iter().zip(&mut self.buffers).zip(entries) {
+            let end = buffer.len() + column.bytes;
+            column.element.encode(&numbers, buffer);
+            column.element.pad(buffer, end);
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::source::{Source, SourceExt};
 use crate::error::Result;
+use crate::model::Status;
 
 /// What each value of `status` means.
 pub const STATUS_NAMES: [&str; 6] =
@@ -27,6 +28,14 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub fn pending(&self) -> usize {
+        self.counts[0]
+    }
+
+    pub fn of(&self, status: Status) -> usize {
+        self.counts[status as usize]
+    }
+
     /// As "5 ok, 7 pending".
     pub fn in_words(&self) -> String {
         let present = (1..6).chain([0]).filter(|&status| self.counts[status] > 0);
@@ -85,12 +94,8 @@ impl<'a> Results<'a> {
             };
             let rows = (0..N).map(read).collect::<Result<Vec<Vec<f64>>>>()?;
             for (offset, unit) in piece.clone().enumerate() {
-                visit(
-                    unit,
-                    std::array::from_fn(|i| {
-                        rows[i].get(offset * each[i]..(offset + 1) * each[i]).unwrap_or(&[])
-                    }),
-                );
+                let entry = |i: usize| rows[i].get(offset * each[i]..(offset + 1) * each[i]);
+                visit(unit, std::array::from_fn(|i| entry(i).unwrap_or(&[])));
             }
         }
         Ok(())

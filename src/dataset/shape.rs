@@ -1,6 +1,6 @@
-//! A mode as the files store it: across the whole channel, with a fixed phase.
+//! A mode as the files store it: across the whole flow, with a fixed phase.
 
-use crate::flow::Parity;
+use crate::flow::{Geometry, Parity};
 use crate::linalg::C64;
 
 /// The factor that makes the largest entry real and positive.
@@ -14,22 +14,18 @@ pub fn phase_of(samples: &[[C64; 3]]) -> C64 {
     largest.conj() / largest.norm_sqr().sqrt()
 }
 
-/// Appends u, v and w across the channel, from samples of its lower half.
-pub fn append_whole_channel(
-    lower: &[[C64; 3]],
+/// The parts of u, v and w at all of `ny` points, from their samples in the solved domain.
+pub fn unfolded(
+    geometry: Geometry,
+    solved: &[[C64; 3]],
     ny: usize,
     parity: Parity,
     phase: C64,
-    numbers: &mut Vec<f64>,
-) {
-    for (component, sign) in parity.mirror_signs().into_iter().enumerate() {
-        let start = numbers.len();
-        numbers.resize(start + 2 * ny, 0.0);
-        let (profile, _) = numbers[start..].as_chunks_mut();
-        for (j, point) in lower.iter().enumerate() {
-            let z = point[component] * phase;
-            profile[ny - 1 - j] = [sign * z.re, sign * z.im];
-            profile[j] = [z.re, z.im];
-        }
+) -> Vec<f64> {
+    let mut numbers = Vec::with_capacity(6 * ny);
+    for (component, sign) in geometry.velocity_signs(parity).into_iter().enumerate() {
+        let turned = solved.iter().map(|point| point[component] * phase);
+        geometry.unfolded(turned, ny, sign).for_each(|z| numbers.extend([z.re, z.im]));
     }
+    numbers
 }

@@ -59,10 +59,8 @@ pub trait SourceExt: Source {
 
     /// The shape of a variable that must be there.
     fn shape_of(&self, name: &str) -> Result<Vec<usize>> {
-        self.shape(name).map_or_else(
-            || self.refuse(format!("has no dataset `{name}`; is it the right file?")),
-            Ok,
-        )
+        let missing = || self.refuse(format!("has no dataset `{name}`; is it the right file?"));
+        self.shape(name).map_or_else(missing, Ok)
     }
 
     /// The same, if it fits `shape`, in which `None` stands for any length but zero.

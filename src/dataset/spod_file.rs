@@ -1,9 +1,8 @@
 //! The SPOD file: what `fslm spod` writes and `fslm run` reads.
 
-use super::layout::{Attribute, Axis, Constant, Element, Layout, Variable};
 use super::source::{Source, SourceExt};
 use crate::error::Result;
-use crate::flow::{Parity, Wave, quadrature};
+use crate::flow::{Geometry, Parity, Wave, quadrature};
 use crate::linalg::C64;
 use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
 
@@ -13,9 +12,15 @@ pub const GRID: [&str; 3] = ["alpha", "beta", "omega"];
 pub const UPSTREAM: &str = "its waves travel upstream, so it may have another sign convention than \
     exp(i (alpha x + beta z - omega t)); if so, take the complex conjugate of the data";
 
+/// Whether a file's `y`, by its least value, is the distance from the lower wall.
+pub fn is_wall_distance(least: f64) -> bool {
+    least > -1e-6
+}
+
 pub struct SpodFile {
     reader: Box<dyn Source>,
     axes: [Vec<f64>; 3],
+    geometry: Geometry,
 }
 
 impl SpodFile {
@@ -29,7 +34,7 @@ impl SpodFile {
         if axes.iter().map(Vec::len).product::<usize>() > MAX_WAVES {
             return reader.refuse(format!("has over {MAX_WAVES} waves, the limit; split it"));
         }
-        Ok(Self { reader, axes })
+        Ok(Self { reader, axes, geometry: Geometry::Channel })
     }
 
     /// The file's parity. It is refused if that is not among `parities`, or if it is of another flow.
@@ -38,9 +43,9 @@ impl SpodFile {
         let (Some(own_parity), Some(own_re_tau)) =
             (self.reader.text("parity"), self.reader.number("re_tau"))
         else {
-            return self.reader.refuse(
-                "lacks the attribute `parity` or `re_tau`; add both, so that they can be checked",
-            );
+            let problem =
+                "lacks the attribute `parity` or `re_tau`; add both, so that they can be checked";
+            return self.reader.refuse(problem);
         };
         let Some(&parity) =
             parities.iter().find(|parity| own_parity.trim().to_lowercase() == parity.name())
@@ -76,11 +81,8 @@ impl SpodFile {
 
     pub fn eigenvalues(&self) -> Result<Eigenvalues> {
         let [a, b, c] = self.axes.each_ref().map(Vec::len);
-        let shape = self.reader.shaped(
-            "eigenvalue",
-            &[Some(a), Some(b), Some(c), None],
-            "alpha, beta, omega, value",
-        )?;
+        let shape = [Some(a), Some(b), Some(c), None];
+        let shape = self.reader.shaped("eigenvalue", &shape, "alpha, beta, omega, value")?;
         let (kept, mut values) = (shape[3].min(2), Vec::<f64>::with_capacity(a * b * c));
         for i in 0..a {
             let leading: Vec<f64> =
@@ -135,9 +137,8 @@ impl SpodFile {
         if descending {
             y.reverse();
         }
-        // From 0 to 2, or from 0 to 1, y is the distance from the lower wall.
-        if y[0] > -1e-6 {
-            y.iter_mut().for_each(|y| *y -= 1.0);
+        if is_wall_distance(y[0]) {
+            y.iter_mut().for_each(|y| *y = self.geometry.y(*y));
         }
         let last = y[y.len() - 1];
         if !(y.len() > 4
@@ -145,12 +146,11 @@ impl SpodFile {
             && (-1.000_001..-0.8).contains(&y[0])
             && (last.abs() < 0.2 || (0.8..1.000_001).contains(&last)))
         {
-            return self.reader.refuse(
-                "`y` must run in order across the channel or its lower half, in half-heights",
-            );
+            let problem =
+                "`y` must run in order across the channel or its lower half, in half-heights";
+            return self.reader.refuse(problem);
         }
-        let weights =
-            if last < 0.5 { quadrature::half_weights(&y) } else { quadrature::weights_for(&y) };
+        let weights = self.geometry.weights(&y);
         Ok(Some(SpodModes { file: self, descending, y, weights }))
     }
 }
@@ -195,7 +195,7 @@ impl SpodModes {
         let square = |point: &[C64; 3]| point.iter().map(C64::norm_sqr).sum::<f64>();
         let (energy, peak) =
             (mode.iter().map(square).sum::<f64>(), mode.iter().map(square).fold(0.0, f64::max));
-        let signs = parity.mirror_signs();
+        let signs = self.file.geometry.velocity_signs(parity);
         let other_parity = |(own, mirror): (&[C64; 3], &[C64; 3])| {
             square(&[0, 1, 2].map(|i| 0.5 * (own[i] - signs[i] * mirror[i])))
         };
@@ -223,85 +223,5 @@ impl SpodModes {
             true => self.file.reader.refuse(problem),
             false => Ok(Some(format!("{}: {problem}", self.file.reader.path().display()))),
         }
-    }
-}
-
-/// What a new SPOD file is to hold.
-pub struct SpodContents<'a> {
-    pub axes: [&'a [f64]; 3],
-    pub y: &'a [f64],
-    pub values: usize,
-    pub modes: usize,
-    pub re_tau: f64,
-    pub parity: Parity,
-    /// One number for each pair of wavenumbers, and two.
-    pub realisations: &'a [f64],
-    pub confidence: &'a [f64],
-}
-
-impl SpodContents<'_> {
-    /// The records are the eigenvalues, then any modes.
-    pub fn layout(&self) -> Layout<'static> {
-        let over = |more: &[&'static str]| [&GRID, more].concat();
-        let mut layout = Layout {
-            axes: vec![
-                Axis::new("alpha", self.axes[0], "1/h", "streamwise wavenumber"),
-                Axis::new("beta", self.axes[1], "1/h", "spanwise wavenumber"),
-                Axis::new("omega", self.axes[2], "u_tau/h", "angular frequency"),
-                Axis::counting("value", 1, self.values, "rank of the eigenvalue"),
-                Axis::new(
-                    "probability",
-                    &[0.025, 0.975],
-                    "1",
-                    "ends of the 95% confidence interval",
-                ),
-                Axis::y(self.y),
-            ],
-            records: vec![Variable::new(
-                "eigenvalue",
-                Element::F64,
-                &over(&["value"]),
-                "u_tau h2",
-                "SPOD eigenvalue, as a density per unit omega",
-            )],
-            ..Layout::new("fslm spod")
-        };
-        if self.modes > 0 {
-            layout.axes.extend([
-                Axis::counting("rank", 1, self.modes, "rank of the mode"),
-                Axis::labelled("component"),
-            ]);
-            layout.records.push(Variable::new(
-                "mode",
-                Element::Complex32,
-                &over(&["rank", "component", "y"]),
-                "h-1/2",
-                "SPOD mode of unit energy",
-            ));
-        }
-        let realisations = "Welch blocks, counting those of the mirror image in z";
-        let confidence = "factors on an eigenvalue that bound its 95% confidence interval";
-        layout.constants.extend([
-            Constant::new(
-                Variable::new("realisations", Element::I32, &GRID[..2], "1", realisations),
-                self.realisations.to_vec(),
-            ),
-            Constant::new(
-                Variable::new(
-                    "confidence",
-                    Element::F64,
-                    &["alpha", "beta", "probability"],
-                    "1",
-                    confidence,
-                ),
-                self.confidence.to_vec(),
-            ),
-        ]);
-        layout.attributes.extend([
-            ("re_tau", Attribute::Real(self.re_tau)),
-            ("parity", Attribute::Text(self.parity.name().into())),
-        ]);
-        layout.stamp(false);
-        layout
     }
 }

@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 
 use libm::{expm1, log, log1p, sin};
 
-use super::{Cess, Flow, FlowError};
+use super::{Cess, Flow, FlowError, Geometry};
 
 const MEAN: [f64; 7] = [0.3948, 18.8, 45.93, 0.5926, 19.11, 0.6771, 1.539];
 const UU: [f64; 8] = [3.038, 0.9199, 5.8, 43.57, 5.323, 0.6892, 23.35, 13.72];
@@ -47,7 +47,7 @@ impl Flow {
             MeanModel::Fitted => Point::new(re_tau, d).eddy_viscosity(),
             MeanModel::Cess(cess) => cess.ratio_and_slope(re_tau, d).0,
         };
-        let shear = |d: f64| (1.0 - d) / (1.0 + eddy(d));
+        let shear = |d: f64| Geometry::Channel.total_stress(d) / (1.0 + eddy(d));
         let stretched = |j: usize| expm1(log1p(re_tau) * j as f64 / ROWS as f64) / re_tau;
         let distance: Vec<f64> = (0..ROWS).map(stretched).chain([1.0]).collect();
         let mut mean = vec![0.0];

@@ -3,29 +3,29 @@
 //! Two facts catch most misreadings. The total stress `dU+/dy+ - uv` is `1 - y/h`, and `uu` peaks
 //! near `y+ = 15` at a value that grows only slowly with the Reynolds number.
 
-use super::Curve;
+use super::{Curve, Geometry};
 
 /// What is odd about a profile. What is impossible is an `Err`.
 pub type Verdict = Result<Vec<String>, String>;
 
-/// The total stress over `1 - y/h`, averaged away from the wall and the centre.
-pub fn stress_balance(re_tau: f64, mean: &Curve, uv: &Curve) -> f64 {
+/// The total stress over what it should be, averaged away from the wall and the centre.
+pub fn stress_balance(geometry: Geometry, re_tau: f64, mean: &Curve, uv: &Curve) -> f64 {
     let distances: Vec<f64> = (4..=16).map(|j| f64::from(j) / 20.0).collect();
-    let expected: f64 = distances.iter().map(|d| 1.0 - d).sum();
-    total_stress(re_tau, mean, uv, &distances).iter().sum::<f64>() / expected
+    let expected: f64 = distances.iter().map(|&d| geometry.total_stress(d)).sum();
+    total_stress(geometry, re_tau, [mean, uv], &distances).sum::<f64>() / expected
 }
 
-fn total_stress(re_tau: f64, mean: &Curve, uv: &Curve, distances: &[f64]) -> Vec<f64> {
-    let parts = mean.slopes(distances).into_iter().zip(uv.resampled(-1.0, distances));
-    parts.map(|(shear, uv)| shear / re_tau - uv).collect()
+fn total_stress(
+    geometry: Geometry,
+    re_tau: f64,
+    [mean, uv]: [&Curve; 2],
+    at: &[f64],
+) -> impl Iterator<Item = f64> {
+    let parts = mean.resampled(geometry, 0, at).into_iter().zip(uv.resampled(geometry, 4, at));
+    parts.map(move |([_, shear], [uv, _])| shear / re_tau - uv)
 }
 
-/// The centreline velocity of a turbulent channel, to a few per cent.
-pub fn usual_centre_velocity(re_tau: f64) -> f64 {
-    libm::log(re_tau) / 0.4 + 5.3
-}
-
-pub fn check_mean(re_tau: f64, mean: &Curve) -> Verdict {
+pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
     let (place, centre) = mean.peak();
     if mean.values.iter().any(|&u| u < -0.01 * centre.abs()) || centre <= 0.0 {
         return Err(
@@ -38,15 +38,14 @@ pub fn check_mean(re_tau: f64, mean: &Curve) -> Verdict {
         ));
     }
     if let Some(i) = mean.values.windows(2).position(|pair| pair[0] - pair[1] > 0.05 * centre) {
+        let (from, to, y_plus) =
+            (mean.values[i], mean.values[i + 1], mean.distance[i + 1] * re_tau);
         return Err(format!(
-            "the mean velocity falls from {:.2} to {:.2} at y+ = {:.1}; mend that row, or check that the file holds one table",
-            mean.values[i],
-            mean.values[i + 1],
-            mean.distance[i + 1] * re_tau
+            "the mean velocity falls from {from:.2} to {to:.2} at y+ = {y_plus:.1}; mend that row, or check that the file holds one table"
         ));
     }
     let mut warnings = vec![];
-    let usual = usual_centre_velocity(re_tau);
+    let usual = geometry.usual_top_speed(re_tau);
     if !(0.8..1.2).contains(&(centre / usual)) {
         warnings.push(format!(
             "U+ at the centre is {centre:.3}, where a turbulent channel at Re_tau = {re_tau:.1} has \
@@ -66,12 +65,23 @@ pub fn check_mean(re_tau: f64, mean: &Curve) -> Verdict {
 
 /// With `any_balance`, the total stress need not be a channel's.
 pub fn check_stresses(
+    geometry: Geometry,
     re_tau: f64,
     mean: &Curve,
     stresses: &[Curve; 4],
     any_balance: bool,
 ) -> Verdict {
-    let [uu, vv, ww, uv] = stresses;
+    check_signs(re_tau, stresses)?;
+    check_sizes(geometry, re_tau, mean, stresses, any_balance)?;
+    check_correlation(geometry, re_tau, stresses)?;
+    Ok(oddities(geometry, re_tau, mean, stresses))
+}
+
+fn usual_peak(re_tau: f64) -> f64 {
+    3.7 + 0.64 * libm::log(re_tau)
+}
+
+fn check_signs(re_tau: f64, [uu, vv, ww, _]: &[Curve; 4]) -> Result<(), String> {
     for (name, curve) in [("uu", uu), ("vv", vv), ("ww", ww)] {
         // Noise and rounding may take a value near the wall a little below zero.
         let floor = -0.01 * curve.peak().1.abs();
@@ -83,9 +93,18 @@ pub fn check_stresses(
             ));
         }
     }
-    let (place, peak) = (uu.peak().0 * re_tau, uu.peak().1);
-    let usual = 3.7 + 0.64 * libm::log(re_tau);
-    let balance = stress_balance(re_tau, mean, uv);
+    Ok(())
+}
+
+fn check_sizes(
+    geometry: Geometry,
+    re_tau: f64,
+    mean: &Curve,
+    [uu, vv, ww, uv]: &[Curve; 4],
+    any_balance: bool,
+) -> Result<(), String> {
+    let (peak, usual) = (uu.peak().1, usual_peak(re_tau));
+    let balance = stress_balance(geometry, re_tau, mean, uv);
     if peak > 3.0 * usual && peak.sqrt() < 2.0 * usual {
         return Err(format!(
             "uu+ peaks at {peak:.1}, where a channel has about {usual:.1}; if variances were taken \
@@ -118,14 +137,24 @@ pub fn check_stresses(
     if uv.values.iter().any(|&value| value > 0.3) {
         return Err("uv changes sign between the wall and the centre; if the stresses cover the whole channel, y must run from 0 to 2 or from -1 to 1".into());
     }
-    if peak > 0.0 && mean.peak().1 > 2.5 * usual_centre_velocity(re_tau) {
+    if peak > 0.0 && mean.peak().1 > 2.5 * geometry.usual_top_speed(re_tau) {
         return Err(format!(
             "U+ reaches {:.1}, far too much for turbulent flow at Re_tau = {re_tau:.1}; check nu and the units",
             mean.peak().1
         ));
     }
-    let bounds = uu.resampled(1.0, &uv.distance).into_iter().zip(vv.resampled(1.0, &uv.distance));
-    for ((uu, vv), (d, uv)) in bounds.zip(uv.distance.iter().zip(&uv.values)) {
+    Ok(())
+}
+
+fn check_correlation(
+    geometry: Geometry,
+    re_tau: f64,
+    [uu, vv, _, uv]: &[Curve; 4],
+) -> Result<(), String> {
+    let [uu, vv] = [uu, vv].map(|variance| variance.resampled(geometry, 1, &uv.distance));
+    for (([uu, _], [vv, _]), (d, uv)) in
+        uu.into_iter().zip(vv).zip(uv.distance.iter().zip(&uv.values))
+    {
         if uv.abs() > 1.02 * (uu * (vv + 0.015)).max(0.0).sqrt() + 0.02 {
             return Err(format!(
                 "at y+ = {:.1}, uv^2 exceeds uu vv (uv = {uv:.3}, uu = {uu:.3}, vv = {vv:.3}), which \
@@ -134,10 +163,19 @@ pub fn check_stresses(
             ));
         }
     }
+    Ok(())
+}
 
+fn oddities(
+    geometry: Geometry,
+    re_tau: f64,
+    mean: &Curve,
+    [uu, vv, ww, uv]: &[Curve; 4],
+) -> Vec<String> {
+    let (place, peak, usual) = (uu.peak().0 * re_tau, uu.peak().1, usual_peak(re_tau));
     let mut warnings = vec![];
-    let totals = total_stress(re_tau, mean, uv, &uv.distance);
-    let misfit = totals.iter().zip(&uv.distance).map(|(total, d)| (total - (1.0 - d)).abs());
+    let totals = total_stress(geometry, re_tau, [mean, uv], &uv.distance).zip(&uv.distance);
+    let misfit = totals.map(|(total, &d)| (total - geometry.total_stress(d)).abs());
     let misfit = misfit.fold(0.0, f64::max);
     if misfit > 0.05 {
         warnings.push(format!(
@@ -154,9 +192,8 @@ pub fn check_stresses(
         ));
     }
     // An RMS of 0.65 taken for a variance, or the reverse, shows best at the centre.
-    for (name, centre) in
-        [("vv", vv), ("ww", ww)].map(|(name, curve)| (name, curve.resampled(1.0, &[1.0])[0]))
-    {
+    for (name, curve) in [("vv", vv), ("ww", ww)] {
+        let [centre, _] = curve.resampled(geometry, 2, &[geometry.depth()])[0];
         if peak > 0.0 && !(0.26..0.56).contains(&centre) {
             warnings.push(format!("{name}+ is {centre:.2} at the centre, where a channel has about 0.4; check whether that column is a variance or an RMS"));
         }
@@ -166,5 +203,5 @@ pub fn check_stresses(
             "vv peaks above ww, unlike in any channel; are they swapped? v is wall-normal".into(),
         );
     }
-    Ok(warnings)
+    warnings
 }

@@ -1,9 +1,9 @@
-//! The mean velocity and Reynolds stresses of a channel, as smooth functions of wall distance.
+//! The mean velocity and Reynolds stresses of a flow, as smooth functions of wall distance.
 
 use serde::{Deserialize, Serialize};
 
-use super::Cess;
 use super::spline::{Curve, Spline};
+use super::{Cess, Geometry};
 
 pub const STRESSES: [&str; 4] = ["uu", "vv", "ww", "uv"];
 
@@ -40,8 +40,10 @@ impl Statistics {
 /// A turbulent channel flow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Flow {
+    #[serde(default)]
+    geometry: Geometry,
     re_tau: f64,
-    /// The wall distance at which each piece starts. The last ends at 1.
+    /// The wall distance at which each piece starts. The last ends at the geometry's depth.
     starts: Vec<f64>,
     /// For each piece, the cubics of U, uu, vv, ww and uv.
     pieces: Vec<[[f64; 4]; 5]>,
@@ -77,10 +79,12 @@ impl Flow {
     ) -> Result<Self, FlowError> {
         let curve = |values: &[f64]| Curve { distance: distance.to_vec(), values: values.to_vec() };
         let stresses = [0, 1, 2, 3].map(|i| stresses.map(|all| curve(all[i])));
-        Self::from_curves(re_tau, &curve(mean), stresses.each_ref().map(Option::as_ref))
+        let stresses = stresses.each_ref().map(Option::as_ref);
+        Self::from_curves(Geometry::Channel, re_tau, &curve(mean), stresses)
     }
 
     pub(crate) fn from_curves(
+        geometry: Geometry,
         re_tau: f64,
         mean: &Curve,
         stresses: [Option<&Curve>; 4],
@@ -89,18 +93,20 @@ impl Flow {
             return Err(FlowError(format!("Re_tau is {re_tau}; it must be positive")));
         }
         let all = [Some(mean), stresses[0], stresses[1], stresses[2], stresses[3]];
-        all.iter().flatten().try_for_each(|curve| check(curve))?;
-        let splines = [0, 1, 2, 3, 4]
-            .map(|q| all[q].map(|curve| Spline::mirrored(curve, if q == 4 { -1.0 } else { 1.0 })));
+        all.iter().flatten().try_for_each(|curve| check(geometry, curve))?;
+        let splines = [0, 1, 2, 3, 4].map(|q| {
+            all[q].map(|curve| Spline::mirrored(geometry, curve, geometry.profile_signs()[q]))
+        });
         let mut starts: Vec<f64> =
             all.iter().flatten().flat_map(|curve| curve.distance.clone()).collect();
-        starts.retain(|&d| d < 1.0 - 1e-9);
+        starts.retain(|&d| d < geometry.depth() - 1e-9);
         starts.sort_by(f64::total_cmp);
         starts.dedup();
         let piece = |&d: &f64| {
             splines.each_ref().map(|spline| spline.as_ref().map_or([0.0; 4], |s| s.cubic_at(d)))
         };
         let mut flow = Self {
+            geometry,
             re_tau,
             pieces: starts.iter().map(piece).collect(),
             starts,
@@ -127,7 +133,8 @@ impl Flow {
         }
         // The spline through a parabola is that parabola.
         let distance: Vec<f64> = (0..=32).map(|j| f64::from(j) / 32.0).collect();
-        let mean: Vec<f64> = distance.iter().map(|d| re_tau * d * (1.0 - 0.5 * d)).collect();
+        let mean: Vec<f64> =
+            distance.iter().map(|&d| Geometry::Channel.laminar(re_tau, d)).collect();
         Ok(Self { eddy: Eddy::Zero, ..Self::from_table(re_tau, &distance, &mean, None)? })
     }
 
@@ -135,14 +142,14 @@ impl Flow {
     /// `distance` is as in [`Flow::from_table`].
     pub fn with_eddy_viscosity(self, distance: &[f64], ratio: &[f64]) -> Result<Self, FlowError> {
         let curve = Curve { distance: distance.to_vec(), values: ratio.to_vec() };
-        check(&curve)?;
+        check(self.geometry, &curve)?;
         if let Some((distance, ratio)) = distance.iter().zip(ratio).find(|(_, ratio)| **ratio < 0.0)
         {
             return Err(FlowError(format!(
                 "the eddy viscosity is {ratio} at y/h = {distance}; it cannot be negative"
             )));
         }
-        Ok(Self { eddy: Eddy::Table(Spline::mirrored(&curve, 1.0)), ..self })
+        Ok(Self { eddy: Eddy::Table(Spline::mirrored(self.geometry, &curve, 1.0)), ..self })
     }
 
     /// The same flow with the eddy viscosity of another.
@@ -195,7 +202,7 @@ impl Flow {
 
     /// The statistics at a wall distance from 0 to 1. The stress tensor is never negative.
     pub fn at(&self, distance: f64) -> Statistics {
-        let distance = distance.clamp(0.0, 1.0);
+        let distance = distance.clamp(0.0, self.geometry.depth());
         self.in_piece(self.starts.partition_point(|&d| d <= distance).max(1) - 1, distance)
     }
 
@@ -219,7 +226,23 @@ impl Flow {
 
     /// The wall distances of the table that the flow was made from, with the centre.
     pub(crate) fn distances(&self) -> Vec<f64> {
-        self.starts.iter().copied().chain([1.0]).collect()
+        self.starts.iter().copied().chain([self.geometry.depth()]).collect()
+    }
+
+    pub(crate) fn geometry(&self) -> Geometry {
+        self.geometry
+    }
+
+    /// The mean velocity at the far end of the solved domain.
+    pub(crate) fn top_speed(&self) -> f64 {
+        self.at(self.geometry.depth()).mean
+    }
+
+    /// The statistics at a `y` anywhere in the flow.
+    pub(crate) fn at_y(&self, y: f64) -> Statistics {
+        let (distance, is_mirrored) = self.geometry.place(y);
+        let (at, sign) = (self.at(distance), self.geometry.profile_signs()[4]);
+        Statistics { uv: if is_mirrored { sign * at.uv } else { at.uv }, ..at }
     }
 
     pub(crate) fn viscosity(&self) -> f64 {
@@ -249,10 +272,10 @@ impl Flow {
         std::array::from_fn(|i| if self.lacks[i] || is_still { f64::NAN } else { values[i] })
     }
 
-    /// The first wall distance at which the mean velocity reaches `speed`, or 1 if none does.
+    /// The first wall distance at which the mean velocity reaches `speed`, or the depth if none does.
     pub(crate) fn critical_distance(&self, speed: f64) -> f64 {
         let piece = self.fastest.partition_point(|&u| u < speed);
-        let Some(&start) = self.starts.get(piece) else { return 1.0 };
+        let Some(&start) = self.starts.get(piece) else { return self.geometry.depth() };
         let (mut low, mut high) = (start, self.end_of(piece));
         for _ in 0..16 {
             let middle = 0.5 * (low + high);
@@ -262,7 +285,7 @@ impl Flow {
     }
 
     fn end_of(&self, piece: usize) -> f64 {
-        self.starts.get(piece + 1).copied().unwrap_or(1.0)
+        self.starts.get(piece + 1).copied().unwrap_or(self.geometry.depth())
     }
 
     #[inline]
@@ -287,7 +310,7 @@ impl Flow {
     }
 }
 
-fn check(curve: &Curve) -> Result<(), FlowError> {
+fn check(geometry: Geometry, curve: &Curve) -> Result<(), FlowError> {
     let d = &curve.distance;
     let problem = if d.len() != curve.values.len() {
         "the columns of the profile differ in length"
@@ -295,7 +318,7 @@ fn check(curve: &Curve) -> Result<(), FlowError> {
         "a profile needs four rows or more"
     } else if !d.iter().chain(&curve.values).all(|x| x.is_finite()) {
         "the profile holds a number that is not finite"
-    } else if d[0] != 0.0 || d[d.len() - 1] > 1.0 || !d.is_sorted_by(|a, b| a < b) {
+    } else if d[0] != 0.0 || d[d.len() - 1] > geometry.depth() || !d.is_sorted_by(|a, b| a < b) {
         "the wall distance must ascend from 0 to at most 1"
     } else {
         return Ok(());

@@ -1,13 +1,15 @@
-//! The cubic spline through a half-channel table and its mirror image.
+//! The cubic spline through a table and its mirror image.
 
-/// One quantity against the distance from the wall, which ascends from 0 to at most 1.
+use super::Geometry;
+
+/// One quantity against the distance from the wall, which ascends from 0 to at most the depth.
 #[derive(Clone, Debug, Default)]
 pub struct Curve {
     pub distance: Vec<f64>,
     pub values: Vec<f64>,
 }
 
-/// A not-a-knot cubic spline across the whole channel.
+/// A not-a-knot cubic spline across the whole flow.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Spline {
     x: Vec<f64>,
@@ -18,14 +20,14 @@ pub(super) struct Spline {
 impl Spline {
     /// `sign` is 1 for a quantity that is even about the centreline and -1 for an odd one.
     /// The curve needs three points.
-    pub(super) fn mirrored(curve: &Curve, sign: f64) -> Self {
-        let lower = curve.distance.partition_point(|&d| d < 1.0 - 1e-9);
+    pub(super) fn mirrored(geometry: Geometry, curve: &Curve, sign: f64) -> Self {
+        let lower = curve.distance.partition_point(|&d| d < geometry.depth() - 1e-9);
         let (mut x, mut f) = (curve.distance[..lower].to_vec(), curve.values[..lower].to_vec());
         if let Some(&centre) = curve.values.get(lower) {
-            x.push(1.0);
+            x.push(geometry.depth());
             f.push(if sign < 0.0 { 0.0 } else { centre });
         }
-        x.extend(curve.distance[..lower].iter().rev().map(|d| 2.0 - d));
+        x.extend(curve.distance[..lower].iter().rev().map(|&d| geometry.mirror(d)));
         f.extend(curve.values[..lower].iter().rev().map(|value| sign * value));
 
         let n = x.len();
@@ -73,16 +75,16 @@ impl Spline {
 }
 
 impl Curve {
-    /// The spline through this curve and its mirror image, at other wall distances.
-    pub fn resampled(&self, sign: f64, distances: &[f64]) -> Vec<f64> {
-        let spline = Spline::mirrored(self, sign);
-        distances.iter().map(|&d| spline.cubic_at(d)[0]).collect()
-    }
-
-    /// The slope of that spline, for an even quantity.
-    pub fn slopes(&self, distances: &[f64]) -> Vec<f64> {
-        let spline = Spline::mirrored(self, 1.0);
-        distances.iter().map(|&d| spline.cubic_at(d)[1]).collect()
+    /// The value and the slope of the spline through this curve, at other wall distances. `profile`
+    /// is its place among U, uu, vv, ww and uv.
+    pub fn resampled(
+        &self,
+        geometry: Geometry,
+        profile: usize,
+        distances: &[f64],
+    ) -> Vec<[f64; 2]> {
+        let spline = Spline::mirrored(geometry, self, geometry.profile_signs()[profile]);
+        distances.iter().map(|&d| spline.cubic_at(d)).map(|cubic| [cubic[0], cubic[1]]).collect()
     }
 
     /// Where the modulus is largest, and the value there.

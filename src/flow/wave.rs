@@ -27,6 +27,12 @@ impl Wave {
         Self { alpha, beta: TAU * re_tau / lambda_z_plus, omega: alpha * c_plus }
     }
 
+    /// The two wavelengths and the phase speed, which is NaN at `alpha = 0`.
+    pub(crate) fn in_wall_units(&self, re_tau: f64) -> [f64; 3] {
+        let speed = if self.alpha == 0.0 { f64::NAN } else { self.omega / self.alpha };
+        [TAU * re_tau / self.alpha, TAU * re_tau / self.beta, speed]
+    }
+
     pub(crate) fn k_squared(&self) -> f64 {
         self.alpha * self.alpha + self.beta * self.beta
     }
@@ -44,14 +50,6 @@ pub enum Parity {
 }
 
 impl Parity {
-    /// What `u`, `v` and `w` are multiplied by at the mirror point.
-    pub(crate) fn mirror_signs(self) -> [f64; 3] {
-        match self {
-            Self::Odd => [-1.0, 1.0, -1.0],
-            Self::Even => [1.0, -1.0, 1.0],
-        }
-    }
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Odd => "odd",

@@ -1,8 +1,9 @@
-//! B-splines of degree 7 on half the channel.
+//! B-splines of degree 7 on the solved domain.
 //!
-//! The knots are clamped at the wall and mirrored about the centre. Element `e` carries the
+//! The knots are clamped at the wall and mirrored about the far end. Element `e` carries the
 //! functions `e` to `e + 7`.
 
+use crate::flow::Geometry;
 use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
 
 pub const DEGREE: usize = 7;
@@ -18,9 +19,9 @@ pub struct Basis {
 pub type Table = [Lanes; DEGREE + 1];
 
 impl Basis {
-    /// `breaks` ascend from 0 to 1, and bound more than `DEGREE` elements.
-    pub fn new(breaks: &[f64]) -> Self {
-        let mirrored = breaks.iter().rev().skip(1).take(DEGREE).map(|d| 2.0 - d);
+    /// `breaks` ascend from 0 to the depth, and bound more than `DEGREE` elements.
+    pub fn new(geometry: Geometry, breaks: &[f64]) -> Self {
+        let mirrored = breaks.iter().rev().skip(1).take(DEGREE).map(|&d| geometry.mirror(d));
         let knots: Vec<f64> = [0.0; DEGREE].iter().chain(breaks).copied().chain(mirrored).collect();
         let spans = |window: &[f64]| std::array::from_fn(|k| 1.0 / (window[k + 1] - window[0]));
         Self { inverse_spans: knots.windows(DEGREE + 1).map(spans).collect(), knots }
@@ -50,9 +51,9 @@ impl Basis {
     }
 
     /// The basis with every element halved. It holds every spline of this one.
-    pub fn bisected(&self) -> Self {
+    pub fn bisected(&self, geometry: Geometry) -> Self {
         let halves = self.breaks().windows(2).flat_map(|ends| [ends[0], 0.5 * (ends[0] + ends[1])]);
-        Self::new(&halves.chain([1.0]).collect::<Vec<f64>>())
+        Self::new(geometry, &halves.chain([geometry.depth()]).collect::<Vec<f64>>())
     }
 
     /// The values, first and second derivatives of an element's functions at eight points.

@@ -13,7 +13,7 @@ pub struct Bisection {
 
 impl Bisection {
     pub fn new(coarse: &Space) -> Self {
-        let space = Space { basis: coarse.basis.bisected().into(), ..*coarse };
+        let space = Space { basis: coarse.basis.bisected(coarse.geometry).into(), ..*coarse };
         let (from, to) = (coarse.fields(), space.fields());
         let mut terms = vec![[(0, 0.0); DEGREE + 1]; space.unknowns()];
         for spline in 1..=to[0].central {

@@ -62,7 +62,9 @@ impl Assembler {
             let half = 0.5 * (ends[1] - ends[0]);
             let x = Lanes(std::array::from_fn(|q| ends[0] + half * (1.0 + rule(q).0)));
             points.extend(x.0);
-            weights.push(Lanes(std::array::from_fn(|q| half * rule(q).1)));
+            weights.push(Lanes(std::array::from_fn(|q| {
+                half * rule(q).1 * space.geometry.weight(x.0[q])
+            })));
             let [values, slopes, curvatures] = space.basis.evaluate(s, element, x);
             tables.push([s.transpose(values), s.transpose(slopes), s.transpose(curvatures)]);
         });
@@ -72,6 +74,15 @@ impl Assembler {
     /// The wall distances of the quadrature points, ascending.
     pub fn points(&self) -> &[f64] {
         &self.points
+    }
+
+    pub fn fields(&self) -> [Field; 2] {
+        self.space.fields()
+    }
+
+    /// The energy inner product.
+    pub fn mass(&self) -> BlockBand {
+        self.operator(&Form { reaction: vec![1.0; self.points.len()], ..Form::default() })
     }
 
     pub fn operator(&self, form: &Form) -> BlockBand {
@@ -145,10 +156,8 @@ impl Assembler {
             for pack in 0..values.width() {
                 let mut sums = [Pack::ZERO; LANES];
                 for (q, functions) in tables[0].iter().enumerate() {
-                    let value = s.scale(
-                        s.splat(self.weights[element].0[q]),
-                        values.row(element * LANES + q)[pack],
-                    );
+                    let weight = s.splat(self.weights[element].0[q]);
+                    let value = s.scale(weight, values.row(element * LANES + q)[pack]);
                     for (sum, function) in sums.iter_mut().zip(functions.0) {
                         *sum = s.add_scaled(*sum, s.splat(function), value);
                     }

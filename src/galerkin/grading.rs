@@ -1,22 +1,22 @@
 //! Meshes whose elements are spread evenly in the integral of a density.
 
-/// The running integral of the density of elements, from the wall to the centre.
+/// The running integral of the density of elements, from the wall to the far end.
 pub struct Grading {
     distance: Vec<f64>,
     integral: Vec<f64>,
 }
 
 impl Grading {
-    /// Wall distances from 0 to 1, four to an element, and the density after each but the last.
-    pub fn sample(density: impl Fn(f64) -> f64) -> (Vec<f64>, Vec<f64>) {
+    /// Wall distances from 0 to `depth`, four to an element, and the density after each but the last.
+    pub fn sample(depth: f64, density: impl Fn(f64) -> f64) -> (Vec<f64>, Vec<f64>) {
         let (mut distance, mut densities) = (Vec::with_capacity(256), Vec::with_capacity(256));
         let mut d = 0.0;
-        while d < 1.0 {
+        while d < depth {
             distance.push(d);
             densities.push(density(d));
-            d = (d + 0.25 / densities[densities.len() - 1]).min(1.0);
+            d = (d + 0.25 / densities[densities.len() - 1]).min(depth);
         }
-        distance.push(1.0);
+        distance.push(depth);
         (distance, densities)
     }
 
@@ -33,7 +33,7 @@ impl Grading {
         self.integral[self.integral.len() - 1]
     }
 
-    /// The ends of this many elements, from 0 to 1.
+    /// The ends of this many elements.
     pub fn breaks(&self, elements: usize) -> Vec<f64> {
         let mut i = 0;
         let at = |j: usize| {
@@ -44,6 +44,6 @@ impl Grading {
             let share = (target - self.integral[i]) / (self.integral[i + 1] - self.integral[i]);
             self.distance[i] + share * (self.distance[i + 1] - self.distance[i])
         };
-        (0..elements).map(at).chain([1.0]).collect()
+        (0..elements).map(at).chain(self.distance.last().copied()).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The divergence-free B-spline Galerkin method.
 //!
 //! The unknowns are the wall-normal velocity `v` and vorticity `eta = i beta u - i alpha w` on the
-//! lower half of the channel. With `k^2 = alpha^2 + beta^2`,
+//! domain that the geometry has solved. With `k^2 = alpha^2 + beta^2`,
 //!
 //! ```text
 //! u = i (alpha v' - beta eta) / k^2        w = i (beta v' + alpha eta) / k^2

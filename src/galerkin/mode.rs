@@ -1,4 +1,4 @@
-//! A computed shape, which can be sampled anywhere across the channel.
+//! A computed shape, which can be sampled anywhere across the flow.
 
 use super::space::Space;
 use crate::linalg::simd::{LANES, Pack, Simd, dispatch};
@@ -19,8 +19,8 @@ impl Mode {
     /// From a column of unit norm in the mass matrix.
     pub(crate) fn new(space: &Space, x: &Matrix, column: usize) -> Self {
         let [v, eta] = space.fields();
-        // The mass matrix covers half the channel and leaves out a factor 1 / k^2.
-        let scale = (space.wave.k_squared() / 2.0).sqrt();
+        // The mass matrix covers the solved domain and leaves out a factor 1 / k^2.
+        let scale = (space.wave.k_squared() / space.geometry.copies()).sqrt();
         let pairs = space.unfold(v, x, 0, column).zip(space.unfold(eta, x, v.len(), column));
         let coefficients = pairs.map(|(v, eta)| [scale * v, scale * eta]).collect();
         Self { space: space.clone(), coefficients, pressure: vec![] }
@@ -53,8 +53,8 @@ impl Mode {
     /// Samples the leading points of `y` that share an element, up to eight of them.
     #[inline(always)]
     fn sample_one_element<S: Simd>(&self, s: S, y: &[f64], samples: &mut Vec<[C64; 3]>) {
-        let (basis, wave) = (&self.space.basis, self.space.wave);
-        let distance = |y: f64| (1.0 - y.abs()).max(0.0);
+        let Space { ref basis, geometry, wave, .. } = self.space;
+        let distance = |y: f64| geometry.place(y).0;
         let element = basis.element_at(distance(y[0]));
         let inside = basis.breaks()[element]..=basis.breaks()[element + 1];
         let (mut x, mut count) = (s.splat(distance(y[0])), 1);
@@ -69,11 +69,12 @@ impl Mode {
             v_slope = s.add_scaled(v_slope, slopes[j], s.broadcast(*of_v));
             eta = s.add_scaled(eta, values[j], s.broadcast(*of_eta));
         }
-        let (alpha, beta) = (wave.alpha / wave.k_squared(), wave.beta / wave.k_squared());
-        let u = s.times_i(s.add_scaled(s.scale(s.splat(alpha), v_slope), s.splat(-beta), eta));
-        let w = s.times_i(s.add_scaled(s.scale(s.splat(beta), v_slope), s.splat(alpha), eta));
-        for (lane, y) in y[..count].iter().enumerate() {
-            let signs = if *y > 0.0 { self.space.parity.mirror_signs() } else { [1.0; 3] };
+        let (k2, [of_u, of_w]) = (wave.k_squared(), geometry.trial_fields(wave));
+        let u = s.add_scaled(s.scale(s.splat(of_u[0] / k2), v_slope), s.splat(of_u[1] / k2), eta);
+        let w = s.add_scaled(s.scale(s.splat(of_w[0] / k2), v_slope), s.splat(of_w[1] / k2), eta);
+        let (u, w) = (s.times_i(u), s.times_i(w));
+        for (lane, &y) in y[..count].iter().enumerate() {
+            let signs = self.space.signs(geometry.place(y).1);
             samples.push([signs[0] * u.get(lane), signs[1] * v.get(lane), signs[2] * w.get(lane)]);
         }
     }

@@ -8,7 +8,7 @@
 
 use super::forms::{Assembler, Term};
 use super::mode::Mode;
-use crate::flow::{Flow, Wave};
+use crate::flow::Flow;
 use crate::linalg::{C64, Matrix};
 
 impl Mode {
@@ -31,20 +31,20 @@ impl Mode {
 
     /// That pressure at each `y`.
     pub(crate) fn sample_pressure(&self, y: &[f64]) -> Vec<C64> {
-        let sign = |y: f64| if y > 0.0 { self.space.parity.mirror_signs()[0] } else { 1.0 };
-        y.iter()
-            .map(|&y| sign(y) * self.scalar(|j| self.pressure[j], 0, (1.0 - y.abs()).max(0.0)))
-            .collect()
+        let at = |(distance, is_mirrored)| {
+            self.space.signs(is_mirrored)[0] * self.scalar(|j| self.pressure[j], 0, distance)
+        };
+        y.iter().map(|&y| at(self.space.geometry.place(y))).collect()
     }
 
     /// `nu u'` and `nu w'` at the lower wall.
     pub(crate) fn wall_shear(&self, flow: &Flow) -> [C64; 2] {
-        let Wave { alpha, beta, .. } = self.space.wave;
-        let (v, eta) = (
-            self.scalar(|j| self.coefficients[j][0], 2, 0.0),
-            self.scalar(|j| self.coefficients[j][1], 1, 0.0),
-        );
-        [alpha * v - beta * eta, beta * v + alpha * eta]
-            .map(|z| z * C64::new(0.0, flow.viscosity() / self.space.wave.k_squared()))
+        let v = self.scalar(|j| self.coefficients[j][0], 2, 0.0);
+        let eta = self.scalar(|j| self.coefficients[j][1], 1, 0.0);
+        let factor = C64::new(0.0, flow.viscosity() / self.space.wave.k_squared());
+        self.space
+            .geometry
+            .trial_fields(self.space.wave)
+            .map(|of| (of[0] * v + of[1] * eta) * factor)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::basis::{Basis, DEGREE};
-use crate::flow::{Parity, Wave};
+use crate::flow::{Geometry, Parity, Wave};
 use crate::linalg::simd::LANES;
 use crate::linalg::{C64, Matrix};
 
@@ -42,18 +42,30 @@ impl Field {
 #[derive(Clone, Debug)]
 pub struct Space {
     pub(super) basis: Arc<Basis>,
+    pub(super) geometry: Geometry,
     pub(super) wave: Wave,
     pub(super) parity: Parity,
 }
 
 impl Space {
-    pub fn new(breaks: &[f64], wave: Wave, parity: Parity) -> Self {
-        Self { basis: Arc::new(Basis::new(breaks)), wave, parity }
+    pub fn new(geometry: Geometry, breaks: &[f64], wave: Wave, parity: Parity) -> Self {
+        Self { basis: Arc::new(Basis::new(geometry, breaks)), geometry, wave, parity }
     }
 
     /// The fewest elements that give this many unknowns.
-    pub fn elements_for(unknowns: usize) -> usize {
-        (unknowns.saturating_sub(4).div_ceil(2)).max(DEGREE + 1)
+    pub const fn elements_for(unknowns: usize) -> usize {
+        let elements = unknowns.saturating_sub(4).div_ceil(2);
+        if elements > DEGREE { elements } else { DEGREE + 1 }
+    }
+
+    pub fn unknowns_for(elements: usize) -> usize {
+        2 * elements + 4
+    }
+
+    /// What `u`, `v` and `w` are multiplied by at a point that is mirrored, or is not.
+    #[inline(always)]
+    pub(super) fn signs(&self, is_mirrored: bool) -> [f64; 3] {
+        if is_mirrored { self.geometry.velocity_signs(self.parity) } else { [1.0; 3] }
     }
 
     pub fn breaks(&self) -> &[f64] {
@@ -67,15 +79,14 @@ impl Space {
     /// For `v` and for `eta`: three columns `c`, such that `c^H x` is `u`, `v` and `w` at a distance
     /// from the wall. Each is repeated across a pack.
     pub fn probes(&self, distance: f64) -> [Matrix; 2] {
-        let (Wave { alpha, beta, .. }, (element, [values, slopes, _])) =
-            (self.wave, self.basis.at(distance));
+        let (element, [values, slopes, _]) = self.basis.at(distance);
         let conjugate = C64::new(0.0, -1.0 / self.wave.k_squared());
-        let [v, eta] = self.fields();
+        let ([v, eta], [u, w]) = (self.fields(), self.geometry.trial_fields(self.wave));
         let of_v = |j: usize| {
-            [conjugate * alpha * slopes[j], values[j].into(), conjugate * beta * slopes[j]]
+            [conjugate * u[0] * slopes[j], values[j].into(), conjugate * w[0] * slopes[j]]
         };
         let of_eta =
-            |j: usize| [conjugate * -beta * values[j], C64::ZERO, conjugate * alpha * values[j]];
+            |j: usize| [conjugate * u[1] * values[j], C64::ZERO, conjugate * w[1] * values[j]];
         let probe = |field: Field, weights: &dyn Fn(usize) -> [C64; 3]| {
             let mut probe = Matrix::zeros(field.len(), 3 * LANES);
             for (j, (row, sign)) in
@@ -98,8 +109,8 @@ impl Space {
     /// `v`, then `eta`.
     pub fn fields(&self) -> [Field; 2] {
         let central = self.basis.elements() + DEGREE / 2;
-        let [u_sign, v_sign, _] = self.parity.mirror_signs();
-        [Field { first: 2, central, sign: v_sign }, Field { first: 1, central, sign: u_sign }]
+        let ends = self.geometry.ends(self.parity);
+        ends.map(|ends| Field { first: ends.zeros_at_wall, central, sign: ends.sign })
     }
 
     /// The coefficient of each B-spline, for a field whose unknowns are a column of `x` from the row

@@ -27,6 +27,7 @@ impl Mode {
     /// From `knots` and those three, which may be padded. `None` if they are no spline.
     #[cfg(feature = "python")]
     pub(crate) fn from_spline(
+        geometry: crate::flow::Geometry,
         wave: crate::flow::Wave,
         parity: crate::flow::Parity,
         knots: &[f64],
@@ -41,7 +42,7 @@ impl Mode {
             fields.map(|field| (0..count).map(|j| field.get(j).copied().unwrap_or_default()));
         let coefficients = v.zip(eta).map(<[C64; 2]>::from).collect();
         Some(Self {
-            space: Space::new(breaks, wave, parity),
+            space: Space::new(geometry, breaks, wave, parity),
             coefficients,
             pressure: pressure.collect(),
         })
@@ -50,14 +51,17 @@ impl Mode {
     /// Modes of one mesh, with at most `room` coefficients each, and the largest error that this
     /// makes in the energy norm. A mesh that is too fine keeps the knots that matter most.
     pub(crate) fn fitted(modes: &[&Self], room: usize) -> (Vec<Self>, f64) {
-        let (all, most) = (modes[0].space.breaks(), room - DEGREE);
+        let (all, most, geometry) =
+            (modes[0].space.breaks(), room - DEGREE, modes[0].space.geometry);
         let elements = all.len() - 1;
         if elements <= most {
             return (modes.iter().map(|&mode| mode.clone()).collect(), 0.0);
         }
         let y: Vec<f64> = all
             .windows(2)
-            .flat_map(|ends| [1.0, 3.0, 5.0].map(|j| ends[0] + (ends[1] - ends[0]) * j / 6.0 - 1.0))
+            .flat_map(|ends| {
+                [1.0, 3.0, 5.0].map(|j| geometry.y(ends[0] + (ends[1] - ends[0]) * j / 6.0))
+            })
             .collect();
         let exact: Vec<_> = modes.iter().map(|mode| mode.sample(&y)).collect();
         let first = (most / 2).max(DEGREE + 1);
@@ -70,7 +74,8 @@ impl Mode {
                 for (i, (found, exact)) in mode.sample(&y).iter().zip(exact).enumerate() {
                     let square: f64 =
                         found.iter().zip(exact).map(|(a, b)| (a - b).norm_sqr()).sum();
-                    errors[i / 3] += 2.0 * square * (all[i / 3 + 1] - all[i / 3]) / 3.0;
+                    errors[i / 3] +=
+                        geometry.copies() * square * (all[i / 3 + 1] - all[i / 3]) / 3.0;
                 }
             }
             let spare = most + 1 - kept.len();
@@ -89,7 +94,7 @@ impl Mode {
 
     /// The nearest mode on another mesh, field by field.
     fn projected(&self, breaks: &[f64]) -> Self {
-        let space = Space::new(breaks, self.space.wave, self.space.parity);
+        let space = Space::new(self.space.geometry, breaks, self.space.wave, self.space.parity);
         let (assembler, [v, eta]) = (Assembler::new(&space), space.fields());
         let (points, ones) = (assembler.points(), vec![1.0; assembler.points().len()]);
         let [v, eta, pressure] = [(0, v), (1, eta), (2, eta.free())].map(|(number, field)| {
@@ -97,10 +102,8 @@ impl Mode {
             if own.is_empty() {
                 return own;
             }
-            let load = assembler.loads(
-                field,
-                &Matrix::from_fn(points.len(), 1, |i, _| self.scalar(|j| own[j], 0, points[i])),
-            );
+            let value = |i: usize, _| self.scalar(|j| own[j], 0, points[i]);
+            let load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, value));
             let mass = assembler.scalar(field, field, &[Term(1.0, &ones, [0, 0])], &[]);
             space.unfold(field, &mass.lu().solve(load), 0, 0).collect()
         });

@@ -156,8 +156,7 @@ impl Band {
         width: usize,
         first: usize,
     ) {
-        let (rows, centre, source, update) =
-            (&self.rows[..], self.centre, sweep.source, sweep.update);
+        let (rows, centre, source) = (&self.rows[..], self.centre, sweep.source);
         let (n, sources) = if ADJOINT { (self.cols, rows.len()) } else { (rows.len(), self.cols) };
         // Row i takes the rows j from i + reach.start to before i + reach.end.
         let offset = |slot: usize| slot as isize - centre as isize;
@@ -166,8 +165,7 @@ impl Band {
             false => offset(sweep.slots.start)..offset(sweep.slots.end),
         };
         let (width, first) = if ALONE { (1, 0) } else { (width, first) };
-        let backwards = reach.start > 0;
-        let count = sweep.slots.len();
+        let (backwards, count) = (reach.start > 0, sweep.slots.len());
         for step in 0..n {
             let i = if backwards { n - 1 - step } else { step };
             let terms = i.saturating_add_signed(reach.start)
@@ -175,15 +173,11 @@ impl Band {
             let y = &source.unwrap_or(x)[first..];
             let mut sums = [Pack::ZERO; W];
             macro_rules! add_terms {
-                ($order:expr, |$j:ident| $entry:expr, $y:expr) => {
-                    for $j in $order {
-                        let (entry, y) = (s.broadcast($entry), $y);
+                ($order:expr, $y:expr, $entry:expr) => {
+                    for j in $order {
+                        let (entry, y) = ($entry(j), &$y[j * width..j * width + W]);
                         for w in 0..W {
-                            sums[w] = match (REAL, ADJOINT) {
-                                (true, _) => s.add_scaled(sums[w], entry.re, y[w]),
-                                (false, true) => s.add_conj_product(sums[w], entry, y[w]),
-                                (false, false) => s.add_product(sums[w], entry, y[w]),
-                            };
+                            sums[w] = add_term::<S, REAL, ADJOINT>(s, sums[w], entry, y[w]);
                         }
                     }
                 };
@@ -194,30 +188,17 @@ impl Band {
                     const COUNT: usize = $slots.end - $slots.start;
                     let own = if ADJOINT { &rows[terms.start..][..COUNT] } else { &rows[i..=i] };
                     let y = &y[terms.start * width..][..(COUNT - 1) * width + W];
-                    add_terms!(
-                        $order,
-                        |j| if ADJOINT {
-                            own[j].get($slots.end - 1 - j)
-                        } else {
-                            own[0].get($slots.start + j)
-                        },
-                        &y[j * width..j * width + W]
-                    )
+                    let down = |j: usize| own[j].get($slots.end - 1 - j);
+                    add_terms!($order, y, |j| if ADJOINT {
+                        down(j)
+                    } else {
+                        own[0].get($slots.start + j)
+                    })
                 }};
             }
-            macro_rules! add_any {
-                ($order:expr) => {
-                    add_terms!(
-                        $order,
-                        |j| if ADJOINT {
-                            rows[j].get(i + centre - j)
-                        } else {
-                            rows[i].get(j + centre - i)
-                        },
-                        &y[j * width..j * width + W]
-                    )
-                };
-            }
+            let any = |j: usize| {
+                if ADJOINT { rows[j].get(i + centre - j) } else { rows[i].get(j + centre - i) }
+            };
             // The row solved last comes last, so that the other terms need not wait for it.
             match (terms.len() == count, &sweep.slots, backwards) {
                 (true, &WHOLE, false) => add_whole!(WHOLE, 0..COUNT),
@@ -225,26 +206,48 @@ impl Band {
                 (true, &BELOW, _) => add_whole!(BELOW, 0..COUNT),
                 (true, &ABOVE, _) if ADJOINT => add_whole!(ABOVE, 0..COUNT),
                 (true, &ABOVE, _) => add_whole!(ABOVE, (0..COUNT).rev()),
-                (.., true) => add_any!(terms.rev()),
-                (.., false) => add_any!(terms),
+                (.., true) => add_terms!(terms.rev(), y, any),
+                (.., false) => add_terms!(terms, y, any),
             }
             for (x, sum) in x[i * width + first..][..W].iter_mut().zip(sums) {
-                let difference = Pack { re: s.sub(x.re, sum.re), im: s.sub(x.im, sum.im) };
-                *x = match update {
-                    Update::Set => sum,
-                    Update::Add => Pack { re: s.add(x.re, sum.re), im: s.add(x.im, sum.im) },
-                    Update::Subtract(None) => difference,
-                    Update::Subtract(Some(scale)) if REAL => {
-                        s.scale(s.splat(scale[i].re), difference)
-                    }
-                    Update::Subtract(Some(scale)) if ADJOINT => {
-                        s.add_conj_product(Pack::ZERO, s.broadcast(scale[i]), difference)
-                    }
-                    Update::Subtract(Some(scale)) => {
-                        s.add_product(Pack::ZERO, s.broadcast(scale[i]), difference)
-                    }
-                };
+                *x = updated::<S, REAL, ADJOINT>(s, sweep.update, i, *x, sum);
             }
         }
+    }
+}
+
+/// What a sweep makes of `x` in row `i`.
+#[inline(always)]
+fn updated<S: Simd, const REAL: bool, const ADJOINT: bool>(
+    s: S,
+    update: Update,
+    i: usize,
+    x: Pack,
+    sum: Pack,
+) -> Pack {
+    let difference = Pack { re: s.sub(x.re, sum.re), im: s.sub(x.im, sum.im) };
+    match update {
+        Update::Set => sum,
+        Update::Add => Pack { re: s.add(x.re, sum.re), im: s.add(x.im, sum.im) },
+        Update::Subtract(None) => difference,
+        Update::Subtract(Some(scale)) if REAL => s.scale(s.splat(scale[i].re), difference),
+        Update::Subtract(Some(scale)) => {
+            add_term::<S, REAL, ADJOINT>(s, Pack::ZERO, scale[i], difference)
+        }
+    }
+}
+
+/// `sum + entry y`, with the entry's real part alone, or its conjugate, or itself.
+#[inline(always)]
+fn add_term<S: Simd, const REAL: bool, const ADJOINT: bool>(
+    s: S,
+    sum: Pack,
+    entry: C64,
+    y: Pack,
+) -> Pack {
+    match (REAL, ADJOINT) {
+        (true, _) => s.add_scaled(sum, s.splat(entry.re), y),
+        (false, true) => s.add_conj_product(sum, s.broadcast(entry), y),
+        (false, false) => s.add_product(sum, s.broadcast(entry), y),
     }
 }

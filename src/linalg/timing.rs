@@ -6,7 +6,7 @@ use std::time::Instant;
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::Solve;
-use faer::{Accum, Mat, Par, Side};
+use faer::{Accum::Replace, Mat, Par, Side};
 
 use super::tests::{dense, random};
 use super::*;
@@ -38,25 +38,13 @@ fn benchmark_against_faer() {
         assert!((dense(&a.adjoint_times(&a)) - full.adjoint() * &full).norm_l2() < 1e-12);
         let product = ratio(
             || a.adjoint_times(&a),
-            || matmul(&mut out, Accum::Replace, full.adjoint(), &full, C64::ONE, Par::Seq),
+            || matmul(&mut out, Replace, full.adjoint(), &full, C64::ONE, Par::Seq),
         );
         let (lower, all) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        let hermitian = ratio(
-            || Hermitian::product(&a, &a),
-            || {
-                triangular::matmul(
-                    &mut out,
-                    lower,
-                    Accum::Replace,
-                    full.adjoint(),
-                    all,
-                    &full,
-                    all,
-                    C64::ONE,
-                    Par::Seq,
-                )
-            },
-        );
+        let (left, one, seq) = (full.adjoint(), C64::ONE, Par::Seq);
+        let faers =
+            || triangular::matmul(&mut out, lower, Replace, left, all, &full, all, one, seq);
+        let hermitian = ratio(|| Hermitian::product(&a, &a), faers);
         let eigen = ratio(|| leading_eigenpairs(&csd, 5), || out.self_adjoint_eigen(Side::Lower));
         let mut band = Band { real: false, ..Band::zeros(n) };
         (0..n).for_each(|i| band.rows[i].set(DIAGONAL, C64::ONE));

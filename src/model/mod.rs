@@ -1,29 +1,39 @@
-//! The models of one wave, as a plain serial function.
+//! The models of one wave, as a plain serial function. Each is in a file or folder of its name, and
+//! plugs into the loop of `mesh::Refinement` as a [`Method`].
 
-mod constants;
-mod every_mode;
-mod every_mode_error;
-mod grading;
+mod eddy_resolvent;
+mod fslm;
 mod local;
-mod meshes;
-mod operators;
-mod own_meshes;
+mod mesh;
+mod method;
+mod names;
+mod problem;
 mod resolvent;
 mod settings;
-mod shared_grading;
-mod shared_mesh;
+mod slm;
 mod solution;
 mod solve;
-mod symbol;
 mod total;
-mod truncated;
-mod truncated_error;
 
-pub use constants::LocalConstants;
-pub use local::{Discrete, LocalModel};
+pub use fslm::{DOMINANCE_LIMIT, has_no_dominant_mode};
+pub use local::{Discrete, LocalConstants, LocalModel};
+pub use mesh::Refinement;
+use method::Method;
+pub use names::{Model, Values};
 pub(crate) use settings::noise_modes;
-pub use settings::{Criterion, EddyViscosity, Model, Settings, SettingsError, SlmNoise};
+pub use settings::{Criterion, EddyViscosity, Settings, SettingsError, SlmNoise};
 pub use solution::{Solution, Spectrum, Status};
 pub use solve::solve;
 pub use total::TOTAL_ACCURACY;
-pub use truncated::{DOMINANCE_LIMIT, has_no_dominant_mode};
+
+/// How a model is solved.
+fn method(model: Model, settings: &Settings) -> Method {
+    match model {
+        Model::Slm => slm::method(settings),
+        _ if Model::PAPER.contains(&model) && !settings.keeps_all_noise() => fslm::TRUNCATED,
+        Model::Resolvent => resolvent::METHOD,
+        Model::EddyResolvent => eddy_resolvent::METHOD,
+        Model::Fslm => fslm::METHOD,
+        Model::Local => local::METHOD,
+    }
+}

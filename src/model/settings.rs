@@ -5,48 +5,9 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::constants::LocalConstants;
+use super::local::LocalConstants;
+use super::names::Model;
 use crate::flow::{Cess, Flow, Parity};
-
-/// One of the linear models.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Model {
-    /// The resolvent with the molecular viscosity alone.
-    Resolvent,
-    /// The resolvent with the Cess eddy viscosity.
-    EddyResolvent,
-    /// Stochastic linear modes: the response to the noise alone.
-    Slm,
-    /// Forced stochastic linear modes.
-    Fslm,
-    /// This project's empirical closure, which predicts energy. It is run only when named.
-    Local,
-}
-
-impl Model {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Resolvent, Self::EddyResolvent, Self::Slm, Self::Fslm, Self::Local];
-
-    /// The name used in configurations and result files.
-    pub fn name(self) -> &'static str {
-        ["resolvent", "eddy_resolvent", "slm", "fslm", "local"][self as usize]
-    }
-
-    pub(crate) fn is_stochastic(self) -> bool {
-        matches!(self, Self::Slm | Self::Fslm)
-    }
-
-    /// How many times `accuracy` its error may be. SLM is made of the higher noise modes alone.
-    pub(crate) fn allowance(self) -> f64 {
-        if self == Self::Slm { 100.0 } else { 1.0 }
-    }
-
-    pub(crate) fn is_resolvent(self) -> bool {
-        matches!(self, Self::Resolvent | Self::EddyResolvent)
-    }
-}
 
 /// What the change in the cross-spectral density over one iteration is divided by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -129,7 +90,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            run: Model::ALL[..4].to_vec(),
+            run: Model::PAPER.to_vec(),
             parity: Parity::Odd,
             noise_modes: Self::ALL_NOISE_MODES,
             tolerance: 1e-3,

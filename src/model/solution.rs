@@ -1,5 +1,7 @@
 //! What solving one wave returns.
 
+use super::names::MODELS;
+use super::problem::FirstGuess;
 use super::{Model, Settings};
 use crate::galerkin::{Mode, Space};
 use crate::linalg::Matrix;
@@ -18,6 +20,25 @@ pub enum Status {
     Failed = 4,
     /// Both wavenumbers are zero, where the models are not defined.
     NoModel = 5,
+}
+
+impl Status {
+    /// The number of a unit of work that has no status yet.
+    pub(crate) const PENDING: f64 = 0.0;
+
+    /// As a result has it.
+    pub(crate) fn number(self) -> f64 {
+        f64::from(self as u8)
+    }
+
+    /// Ok if an error is within what is allowed, which NaN is not.
+    pub(crate) fn of(error: f64, allowed: f64) -> Self {
+        if error <= allowed { Self::Ok } else { Self::UnderResolved }
+    }
+
+    pub(crate) fn worst(statuses: impl IntoIterator<Item = Self>) -> Self {
+        statuses.into_iter().max_by_key(|status| *status as u8).unwrap_or(Self::Ok)
+    }
 }
 
 /// One model's results, in descending order. The lists end early where the rest is lost in
@@ -56,11 +77,31 @@ pub(super) struct MeshSum {
     pub space: Space,
 }
 
-/// What one way of solving finds, for the models that it covers.
+/// What a method finds on one mesh, for the models that it covers.
 #[derive(Default)]
 pub(super) struct Findings {
     pub spectra: Vec<(Model, Spectrum)>,
+    /// The largest error that a finer mesh would cure, over what is allowed.
+    pub excess: f64,
     pub convergence: Vec<f64>,
+    pub first_guess: Option<FirstGuess>,
+}
+
+impl Findings {
+    pub fn of(model: Model, spectrum: Spectrum, allowed: f64) -> Self {
+        Self {
+            excess: spectrum.error_estimate / allowed,
+            spectra: vec![(model, spectrum)],
+            ..Self::default()
+        }
+    }
+
+    /// An error that is NaN stays so.
+    pub fn add(&mut self, model: Model, spectrum: Spectrum, allowed: f64) {
+        let excess = spectrum.error_estimate / allowed;
+        self.excess = if excess > self.excess || excess.is_nan() { excess } else { self.excess };
+        self.spectra.push((model, spectrum));
+    }
 }
 
 impl Spectrum {
@@ -97,7 +138,7 @@ pub struct Solution {
     pub decorrelation_time: f64,
     /// The stopping measure after each iteration.
     pub convergence: Vec<f64>,
-    pub(super) spectra: [Option<Spectrum>; Model::ALL.len()],
+    pub(super) spectra: [Option<Spectrum>; MODELS.len()],
 }
 
 impl Solution {

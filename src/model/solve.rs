@@ -1,9 +1,8 @@
 //! Solving one wave.
 
-use super::operators::Problem;
-use super::solution::Findings;
+use super::problem::Problem;
 use super::total::add_total;
-use super::{Model, Settings, SettingsError, Solution, Status, own_meshes, shared_mesh};
+use super::{Model, Settings, SettingsError, Solution, Spectrum, Status, method};
 use crate::flow::{Flow, Wave};
 
 /// Solves one wave. It needs no MPI and no file, and depends on nothing but its arguments.
@@ -23,41 +22,42 @@ pub fn solve(flow: &Flow, wave: Wave, settings: &Settings) -> Result<Solution, S
     if wave.alpha == 0.0 && wave.beta == 0.0 {
         return Ok(Solution::empty(Status::NoModel));
     }
-    let problem = Problem { flow, wave, settings };
-    let mut parts = vec![];
-    if settings.keeps_all_noise() {
-        parts.extend(own_meshes::paper_models(problem));
-    } else if settings.run.iter().any(|model| *model != Model::Local) {
-        parts.extend(shared_mesh::solve(problem, None));
-    }
-    parts.extend(settings.runs(Model::Local).then(|| own_meshes::local(problem, None)).flatten());
-    Ok(gather(problem, parts))
-}
-
-fn gather(problem: Problem, parts: Vec<Findings>) -> Solution {
-    let (settings, mut solution) = (problem.settings, Solution::empty(Status::Ok));
-    for mut part in parts {
-        solution.convergence.append(&mut part.convergence);
-        for (model, mut spectrum) in
-            part.spectra.into_iter().filter(|(model, _)| settings.runs(*model))
+    let (mut problem, mut solution) =
+        (Problem::new(flow, wave, settings), Solution::empty(Status::Ok));
+    let mut has_resolvent = false;
+    for model in Model::all() {
+        // SLM and FSLM are scaled by the resolvent, and one method may find several models.
+        let is_needed =
+            settings.runs(model) || model == Model::Resolvent && settings.is_stochastic();
+        if !is_needed
+            || solution.spectrum(model).is_some()
+            || model.is_stochastic() && !has_resolvent
         {
-            let error = spectrum.error_estimate / model.allowance();
-            if error > settings.accuracy && spectrum.status == Status::Ok {
-                spectrum.status = Status::UnderResolved;
-            }
-            if settings.totals {
-                add_total(problem, model, &mut spectrum);
-            }
-            solution.error_estimate = solution.error_estimate.max(error);
-            solution.unknowns = solution.unknowns.max(spectrum.mesh_sum.space.unknowns());
-            solution.decorrelation_time = problem.decorrelation_time();
-            solution.spectra[model as usize] = Some(spectrum);
+            continue;
+        }
+        let Some(mut found) = method(model, settings).solve(problem) else { continue };
+        has_resolvent |= model == Model::Resolvent;
+        problem.first_guess = found.first_guess.unwrap_or(problem.first_guess);
+        solution.convergence.append(&mut found.convergence);
+        for (model, spectrum) in found.spectra.into_iter().filter(|one| settings.runs(one.0)) {
+            keep(&mut solution, problem, model, spectrum);
         }
     }
-    let statuses = settings
-        .run
-        .iter()
-        .map(|&model| solution.spectrum(model).map_or(Status::Failed, |own| own.status));
-    solution.status = statuses.max_by_key(|status| *status as u8).unwrap_or(Status::Failed);
-    solution
+    let status = |&model: &Model| solution.spectrum(model).map_or(Status::Failed, |own| own.status);
+    solution.status = Status::worst(settings.run.iter().map(status));
+    Ok(solution)
+}
+
+fn keep(solution: &mut Solution, problem: Problem, model: Model, mut spectrum: Spectrum) {
+    let error = spectrum.error_estimate / model.allowance();
+    if error > problem.settings.accuracy && spectrum.status == Status::Ok {
+        spectrum.status = Status::UnderResolved;
+    }
+    if problem.settings.totals {
+        add_total(problem, model, &mut spectrum);
+    }
+    solution.error_estimate = solution.error_estimate.max(error);
+    solution.unknowns = solution.unknowns.max(spectrum.mesh_sum.space.unknowns());
+    solution.decorrelation_time = problem.tau;
+    solution.spectra[model as usize] = Some(spectrum);
 }

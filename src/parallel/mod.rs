@@ -4,5 +4,6 @@ mod open_mpi;
 pub mod progress;
 pub mod rounds;
 pub mod schedule;
+pub mod spod;
 pub mod stop;
 pub mod world;

@@ -39,16 +39,14 @@ pub struct Rounds {
 
 impl Rounds {
     /// Returns whether nothing is left pending. An error ends the whole job.
-    pub fn run(&self, world: &World, stop: &Stop, worker: &mut impl Worker) -> bool {
+    pub fn run(&self, world: &World, stop: &Stop, worker: &impl Worker) -> bool {
         if self.done == self.units() {
             return true;
         }
         let names: Vec<String> =
             self.stored.iter().map(|&column| self.columns[column].name.clone()).collect();
-        let mut file = world.or_abort(
-            SharedFile::open(&world.comm, &self.path, &names, &self.shape, &self.options),
-            KEPT,
-        );
+        let file = SharedFile::open(&world.comm, &self.path, &names, &self.shape, &self.options);
+        let mut file = world.or_abort(file, KEPT);
         let done = world.or_abort(self.fill(world, stop, worker, &mut file), KEPT);
         self.report_writes(world, &file);
         world.or_abort(file.close(), KEPT);
@@ -64,7 +62,7 @@ impl Rounds {
         &self,
         world: &World,
         stop: &Stop,
-        worker: &mut impl Worker,
+        worker: &impl Worker,
         file: &mut SharedFile,
     ) -> Result<usize> {
         let (mut records, status, began) =
@@ -87,7 +85,7 @@ impl Rounds {
             while let Some(unit) = pending
                 .next_if(|_| !stop.is_requested() && (done.is_empty() || Instant::now() < deadline))
             {
-                worker.record(unit, &mut records)?;
+                worker(unit, &mut records)?;
                 match done.last_mut() {
                     Some(last) if last.end == unit => last.end += 1,
                     _ => done.push(unit..unit + 1),
@@ -109,22 +107,16 @@ impl Rounds {
         if let Some(progress) = progress {
             progress.finish();
             let time = duration(began.elapsed().as_secs_f64());
-            log::info!(
-                "solved {} in {time} on {}",
-                count(solved, &self.unit),
-                count(world.size, "rank")
-            );
+            let (solved, ranks) = (count(solved, &self.unit), count(world.size, "rank"));
+            log::info!("solved {solved} in {time} on {ranks}");
         }
         Ok(solved)
     }
 
     fn report_writes(&self, world: &World, file: &SharedFile) {
         let [collective, independent] = world.sum([file.writes.0, file.writes.1]);
-        let level = if self.options.collective && independent > 0 {
-            log::Level::Warn
-        } else {
-            log::Level::Info
-        };
+        let is_odd = self.options.collective && independent > 0;
+        let level = if is_odd { log::Level::Warn } else { log::Level::Info };
         if world.is_root() {
             log::log!(
                 level,

@@ -6,15 +6,16 @@ use pyo3::types::{PyByteArray, PyDict};
 
 use super::bridge::guarded;
 use super::flow::Flow;
-use super::keywords::{document, keys_of};
+use super::keywords::document;
 use super::memory::{Array, Memory, compute};
 use super::source::PySource;
+use crate::config::deserializer::keys_of;
 use crate::config::document::Document;
 use crate::config::grid::GridKeys;
 use crate::config::{run, spectra as spectra_config};
-use crate::dataset::{Attribute, Column, Element};
+use crate::dataset::{Attribute, Column, Element, Variable};
 use crate::words::size;
-use crate::work::energy::Spectra;
+use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
 use crate::work::{Campaign, Context};
 
@@ -102,10 +103,8 @@ fn run<'py, C: Campaign>(
         };
         let (kind, bytes) =
             (format!("{kind}{}", variable.element.size()), PyByteArray::new(py, &bytes));
-        variables.set_item(
-            name,
-            (variable.axes, shape, kind, bytes, variable.units, variable.long_name),
-        )?;
+        let Variable { axes, units, long_name, .. } = variable;
+        variables.set_item(name, (axes, shape, kind, bytes, units, long_name))?;
     }
     Ok((attributes, variables))
 }

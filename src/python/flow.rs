@@ -36,31 +36,20 @@ impl Flow {
         treat_as_channel: bool,
     ) -> PyResult<Self> {
         guarded(|| {
-            let profile = profile::from_columns(
-                columns,
-                &profile::Hints {
-                    re_tau: Some(re_tau),
-                    u_tau: Some(1.0),
-                    treat_as_channel,
-                    ..Default::default()
-                },
-            )?;
+            let (re_tau, u_tau) = (Some(re_tau), Some(1.0));
+            let hints = profile::Hints { re_tau, u_tau, treat_as_channel, ..Default::default() };
+            let profile = profile::from_columns(columns, &hints)?;
             profile.log();
-            let keys = FlowKeys { re_tau: Some(re_tau), treat_as_channel, ..FlowKeys::default() };
-            Ok(Self(LoadedFlow {
-                flow: profile.flow,
-                keys,
-                inputs: vec![],
-                kind: "given as arrays".into(),
-            }))
+            let keys = FlowKeys { re_tau, treat_as_channel, ..FlowKeys::default() };
+            let (flow, kind) = (profile.flow, "given as arrays".into());
+            Ok(Self(LoadedFlow { flow, keys, inputs: vec![], kind }))
         })
     }
 
     fn with_eddy_viscosity(&self, y: Vec<f64>, ratio: Vec<f64>) -> PyResult<Self> {
         if y.len() != ratio.len() || !y.iter().chain(&ratio).all(|x| x.is_finite()) {
-            return Err(PyValueError::new_err(
-                "y and the eddy viscosity must be finite, and of one length",
-            ));
+            let problem = "y and the eddy viscosity must be finite, and of one length";
+            return Err(PyValueError::new_err(problem));
         }
         let mut loaded = self.0.clone();
         loaded.flow = guarded(|| {

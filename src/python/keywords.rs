@@ -3,42 +3,9 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyList};
-use serde::de::{self, DeserializeOwned, Visitor};
 use toml::{Table, Value};
 
 use crate::config::document::{Document, advice};
-
-/// The keys of a section, as its derived `Deserialize` names them.
-pub fn keys_of<T: DeserializeOwned>() -> &'static [&'static str] {
-    struct Spy<'a>(&'a mut &'static [&'static str]);
-
-    impl<'de> de::Deserializer<'de> for Spy<'_> {
-        type Error = de::value::Error;
-
-        fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
-            Err(de::Error::custom("only the keys are wanted"))
-        }
-
-        fn deserialize_struct<V: Visitor<'de>>(
-            self,
-            _: &str,
-            keys: &'static [&'static str],
-            visitor: V,
-        ) -> Result<V::Value, Self::Error> {
-            *self.0 = keys;
-            self.deserialize_any(visitor)
-        }
-
-        serde::forward_to_deserialize_any! {
-            bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
-            unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
-        }
-    }
-
-    let mut keys: &[&str] = &[];
-    let _ = T::deserialize(Spy(&mut keys));
-    keys
-}
 
 /// `sections` has each section's name and keys. A keyword that is no key may be in `whole`, which
 /// are sections themselves.
@@ -58,10 +25,8 @@ pub fn document(
         .collect();
     for (key, value) in table(keywords)? {
         if !known.contains(&key.as_str()) {
-            return Err(PyValueError::new_err(format!(
-                "{key} is an unknown key; {}",
-                advice(&key, &known)
-            )));
+            let problem = format!("{key} is an unknown key; {}", advice(&key, &known));
+            return Err(PyValueError::new_err(problem));
         }
         let section = sections.iter().find(|section| section.1.contains(&key.as_str()));
         let target = match section {

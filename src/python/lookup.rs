@@ -9,16 +9,17 @@ use pyo3::types::PyByteArray;
 
 use super::bridge::{from_bytes, guarded, to_bytes};
 use super::source::PySource;
+use crate::config::grid::{Coordinate, WALL_UNITS};
 use crate::dataset::layout::LABELS;
-use crate::dataset::spod_file::SpodFile;
+use crate::dataset::spod_file::{self, SpodFile};
 use crate::dataset::{STATUS_NAMES, SourceExt, foreign};
-use crate::flow::{Parity, Wave};
+use crate::flow::{Geometry, Parity, Wave};
 use crate::galerkin::Mode;
 use crate::linalg::C64;
 use crate::model::{LocalConstants, Model};
 use crate::table::eigenvalues::matches;
 use crate::work::Campaign;
-use crate::work::energy::Spectra;
+use crate::work::spectra::Spectra;
 use crate::work::sweep::flags::SAMPLING_LIMITS;
 use crate::work::sweep::{PROFILES, Sweep};
 
@@ -28,7 +29,13 @@ pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     let local: Option<BTreeMap<String, f64>> =
         toml::Value::try_from(LocalConstants::default()).ok().and_then(|all| all.try_into().ok());
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
-    module.add("MODELS", Model::ALL.map(Model::name))?;
+    module.add("MODELS", Model::all().map(Model::name).collect::<Vec<_>>())?;
+    let each = |get: fn(Model) -> String| {
+        BTreeMap::from_iter(Model::all().map(|model| (model.name(), get(model))))
+    };
+    module.add("TITLES", each(|model| model.title().into()))?;
+    module.add("VALUES", each(Model::values_variable))?;
+    module.add("WALL_UNITS", WALL_UNITS.map(Coordinate::labels))?;
     module.add("STATUS", STATUS_NAMES)?;
     module.add("LABELS", BTreeMap::from(LABELS.map(|(name, _, labels)| (name, labels))))?;
     module.add("NEAR", crate::table::spectrum::NEAR)?;
@@ -103,7 +110,8 @@ pub fn sample_spline<'py>(
         let (knots, y, wave) =
             (from_bytes::<f64>(knots), from_bytes::<f64>(y), Wave { alpha, beta, omega: 0.0 });
         let mode = |fields: [&[C64]; 3]| {
-            Mode::from_spline(wave, if is_odd { Parity::Odd } else { Parity::Even }, &knots, fields)
+            let parity = if is_odd { Parity::Odd } else { Parity::Even };
+            Mode::from_spline(Geometry::Channel, wave, parity, &knots, fields)
         };
         match &fields.iter().map(|field| from_bytes(field)).collect::<Vec<Vec<C64>>>()[..] {
             [pressure] => {
@@ -120,4 +128,23 @@ pub fn sample_spline<'py>(
 pub fn complex_parts(name: &str, members: Vec<String>) -> PyResult<[usize; 2]> {
     foreign::complex_parts(&members)
         .map_err(|problem| PyValueError::new_err(format!("{name} {problem}")))
+}
+
+/// One of `WALL_UNITS`, by its number, for each of some waves.
+#[pyfunction]
+pub fn wall_unit<'py>(
+    py: Python<'py>,
+    which: usize,
+    re_tau: f64,
+    waves: &[u8],
+) -> Bound<'py, PyByteArray> {
+    let of =
+        |[alpha, beta, omega]: [f64; 3]| Wave { alpha, beta, omega }.in_wall_units(re_tau)[which];
+    to_bytes(py, &from_bytes(waves).into_iter().map(of).collect::<Vec<f64>>())
+}
+
+/// The `y` of the lower wall in a SPOD file, or else in a result, from the least that it has.
+#[pyfunction]
+pub fn wall(least: f64, is_spod: bool) -> f64 {
+    if is_spod && spod_file::is_wall_distance(least) { 0.0 } else { Geometry::Channel.y(0.0) }
 }

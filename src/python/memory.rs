@@ -43,12 +43,12 @@ pub fn compute<C: Campaign, E: From<Error>>(
         columns.iter().map(|column| vec![0; units * column.bytes]).collect::<Vec<Vec<u8>>>(),
     );
     let work = || -> Result<()> {
-        let (mut worker, mut records) = (campaign.worker(open)?, Records::new(columns));
+        let (worker, mut records) = (campaign.worker(open)?, Records::new(columns));
         while let Some(unit) =
             Some(next.fetch_add(1, Relaxed)).filter(|unit| *unit < units && !stop.load(Relaxed))
         {
             records.reset(1);
-            worker.record(unit, &mut records)?;
+            worker(unit, &mut records)?;
             for (all, own) in
                 all.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().zip(&records.buffers)
             {
@@ -80,11 +80,8 @@ impl Memory {
     pub fn new<C: Campaign>(campaign: &C, layout: &Layout, records: Vec<Vec<u8>>) -> Result<Self> {
         let mut memory = Self { attributes: layout.attributes.clone(), arrays: BTreeMap::new() };
         for constant in layout.known() {
-            memory.add(
-                layout,
-                &constant.variable,
-                constant.bytes(0..layout.shape(&constant.variable.axes).iter().product()),
-            );
+            let elements = layout.shape(&constant.variable.axes).iter().product();
+            memory.add(layout, &constant.variable, constant.bytes(0..elements));
         }
         layout
             .records
@@ -100,10 +97,8 @@ impl Memory {
     }
 
     fn add(&mut self, layout: &Layout, variable: &Variable, bytes: Vec<u8>) {
-        self.arrays.insert(
-            variable.name.clone(),
-            Array { variable: variable.clone(), shape: layout.shape(&variable.axes), bytes },
-        );
+        let (shape, variable) = (layout.shape(&variable.axes), variable.clone());
+        self.arrays.insert(variable.name.clone(), Array { variable, shape, bytes });
     }
 
     fn attribute(&self, name: &str) -> Option<&Attribute> {

@@ -25,5 +25,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(measured::read_spectra, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::sample_spline, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::spod_mode, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::wall, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::wall_unit, module)?)?;
     lookup::add_constants(module)
 }

@@ -41,12 +41,8 @@ impl PySource {
         let ranges: Vec<(usize, usize)> =
             ranges.iter().map(|range| (range.start, range.end)).collect();
         Python::attach(|py| -> PyResult<Vec<T>> {
-            Ok(from_bytes(
-                &self
-                    .object
-                    .call_method1(py, "read", (name, ranges, kind))?
-                    .extract::<PyBackedBytes>(py)?,
-            ))
+            let read = self.object.call_method1(py, "read", (name, ranges, kind))?;
+            Ok(from_bytes(&read.extract::<PyBackedBytes>(py)?))
         })
         .map_err(|cause| {
             let problem = "cannot be read; check its type, and that the file is whole";

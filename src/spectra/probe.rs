@@ -4,14 +4,13 @@
 //! banded solves and no eigenproblem. Eight frequencies go at once, one in each lane.
 
 use crate::flow::{Flow, Wave};
-use crate::galerkin::{Assembler, Form, Space};
+use crate::galerkin::{Assembler, Space};
 use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
 use crate::linalg::{BlockBand, Matrix, Op, ShiftedLu};
 use crate::model::{Discrete, LocalConstants, LocalModel};
 
 pub struct Probe {
     wave: Wave,
-    space: Space,
     assembler: Assembler,
     /// At zero frequency.
     discrete: Discrete,
@@ -30,14 +29,12 @@ impl Probe {
     ) -> Self {
         let assembler = Assembler::new(&space);
         let statistics = flow.along(assembler.points());
-        let discrete =
-            LocalModel::new(flow, wave, constants).discretise(&space, &assembler, &statistics);
-        let mass =
-            assembler.operator(&Form { reaction: vec![1.0; statistics.len()], ..Form::default() });
-        Self { wave, velocities: space.probes(distance), space, assembler, discrete, mass }
+        let discrete = LocalModel::new(flow, wave, constants).discretise(&assembler, &statistics);
+        let mass = assembler.mass();
+        Self { wave, velocities: space.probes(distance), assembler, discrete, mass }
     }
 
-    /// uu, vv, ww and uv on the half channel, at eight frequencies.
+    /// uu, vv, ww and uv on the solved domain, at eight frequencies.
     pub fn covariance(&self, omega: Lanes) -> [Lanes; 4] {
         let Self { assembler, discrete: Discrete { operator, noises, .. }, .. } = self;
         let solve = |block: usize, x: Matrix| {
@@ -46,12 +43,10 @@ impl Probe {
         let chi = solve(1, self.velocities[1].clone());
         let lift_up =
             operator.coupling.iter().map(|coupling| coupling.times(Op::Adjoint, &chi, 0, None));
-        let psi = solve(
-            0,
-            lift_up.fold(self.velocities[0].clone(), |load, lift_up| load.plus(-1.0, &lift_up)),
-        );
+        let load = lift_up.fold(self.velocities[0].clone(), |load, term| load.plus(-1.0, &term));
+        let psi = solve(0, load);
 
-        let ([v, eta], mut sums) = (self.space.fields(), [Lanes::ZERO; 4]);
+        let ([v, eta], mut sums) = (assembler.fields(), [Lanes::ZERO; 4]);
         let at_points = [
             assembler.values(v, 1, &psi, 0),
             assembler.values(v, 0, &psi, 0),

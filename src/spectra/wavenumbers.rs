@@ -9,10 +9,8 @@ pub fn covering(re_tau: f64, lowest_y_plus: f64, accuracy: f64) -> [Vec<f64>; 2]
         ((1e-2 / accuracy).max(1.0), (0.4 * lowest_y_plus).sqrt().sqrt().max(1.5));
     let step = 0.4 / (1.0 + 0.2 * libm::log(strictness));
     FIRST.map(|first| {
-        let (first, last) = (
-            first / libm::cbrt(strictness),
-            3.0 * re_tau / kolmogorov_plus * strictness.sqrt().sqrt(),
-        );
+        let first = first / libm::cbrt(strictness);
+        let last = 3.0 * re_tau / kolmogorov_plus * strictness.sqrt().sqrt();
         let count = (libm::log(last / first) / step).ceil().max(8.0) as usize;
         (0..=count).map(|j| first * libm::exp(step * j as f64)).collect()
     })

@@ -10,7 +10,7 @@ use crate::linalg::{C64, Hermitian, Matrix, leading_eigenpairs, leading_eigenpai
 const BATCH: usize = 16;
 
 #[derive(Default)]
-pub struct Spectra {
+pub struct CrossSpectra {
     realisations: usize,
     unknowns: usize,
     added: usize,
@@ -27,7 +27,7 @@ pub struct Decomposition {
     pub modes: Vec<Vec<C64>>,
 }
 
-impl Spectra {
+impl CrossSpectra {
     /// Starts afresh, keeping the memory.
     pub fn reset(&mut self, frequencies: usize, realisations: usize, unknowns: usize) {
         (self.realisations, self.unknowns, self.added) = (realisations, unknowns, 0);

@@ -5,7 +5,7 @@ mod plane;
 mod timing;
 mod welch;
 
-pub use decomposition::{Decomposition, Spectra};
+pub use decomposition::{CrossSpectra, Decomposition};
 pub use plane::{PlaneTransform, wall_shear};
 pub use timing::even_step;
 pub use welch::Welch;

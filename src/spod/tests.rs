@@ -5,7 +5,7 @@ use super::*;
 /// The densities and leading mode at each frequency.
 fn decompose(welch: &Welch, series: &[Vec<C64>], time_step: f64) -> Vec<Decomposition> {
     let (bins, unknowns): (Vec<usize>, _) = ((0..welch.length).collect(), series[0].len());
-    let mut spectra = Spectra::default();
+    let mut spectra = CrossSpectra::default();
     spectra.reset(bins.len(), welch.blocks(series.len()), unknowns);
     for block in series.windows(welch.length).step_by(welch.shift) {
         let rows: Vec<&[C64]> = block.iter().map(Vec::as_slice).collect();

@@ -145,10 +145,8 @@ impl Drop for Claim {
 fn acquire(path: &Path) -> Result<File> {
     let lock_path = with_suffix(path, ".lock");
     let busy = || {
-        Error::in_file(
-            path,
-            "another job is writing it; wait for that job to end, or name another output",
-        )
+        let problem = "another job is writing it; wait for that job to end, or name another output";
+        Error::in_file(path, problem)
     };
     let host = format!("fslm on {}", rustix::system::uname().nodename().to_string_lossy());
     let start = Instant::now();

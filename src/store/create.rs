@@ -86,12 +86,8 @@ pub fn create(layout: &Layout, path: &Path, alignment: u64) -> hdf5::Result<()> 
     }
     for variable in &layout.records {
         // A pending unit is known by its status alone, so that is always set.
-        create_dataset(
-            layout,
-            &file,
-            variable,
-            variable.name == "status" || layout.is_prefilled(variable.element),
-        )?;
+        let fill = variable.name == "status" || layout.is_prefilled(variable.element);
+        create_dataset(layout, &file, variable, fill)?;
     }
     for variable in &layout.reductions {
         create_dataset(layout, &file, variable, true)?;

@@ -81,14 +81,8 @@ pub fn select(
             let (once, union) = (vec![1; shape.len()], h5s::H5S_seloper_t::H5S_SELECT_OR);
             // SAFETY: each array has one entry for each axis of the dataspace.
             h5check(unsafe {
-                h5s::H5Sselect_hyperslab(
-                    space.id(),
-                    union,
-                    start.as_ptr(),
-                    once.as_ptr(),
-                    once.as_ptr(),
-                    block.as_ptr(),
-                )
+                let (start, once, block) = (start.as_ptr(), once.as_ptr(), block.as_ptr());
+                h5s::H5Sselect_hyperslab(space.id(), union, start, once, once, block)
             })?;
         }
         Ok(space)
@@ -109,14 +103,8 @@ pub fn write(
     sync(|| unsafe {
         let transfer = transfer(collective)?;
         let data = bytes.as_ptr().cast::<c_void>();
-        h5check(h5d::H5Dwrite(
-            dataset.id(),
-            datatype.id(),
-            memory.id(),
-            selection.id(),
-            transfer.id(),
-            data,
-        ))?;
+        let [from, to] = [memory.id(), selection.id()];
+        h5check(h5d::H5Dwrite(dataset.id(), datatype.id(), from, to, transfer.id(), data))?;
         let mut mode = 0;
         h5check(H5Pget_mpio_actual_io_mode(transfer.id(), &mut mode))?;
         Ok(mode == h5d::H5D_MPIO_CONTIGUOUS_COLLECTIVE as c_int)
@@ -136,14 +124,8 @@ pub fn read(
     // SAFETY: `memory_space` has checked that the buffer is as long as the selection.
     sync(|| {
         h5check(unsafe {
-            h5d::H5Dread(
-                dataset.id(),
-                datatype.id(),
-                memory.id(),
-                selection.id(),
-                transfer.id(),
-                data,
-            )
+            let [from, to] = [selection.id(), memory.id()];
+            h5d::H5Dread(dataset.id(), datatype.id(), to, from, transfer.id(), data)
         })
     })?;
     Ok(())
@@ -182,14 +164,8 @@ pub fn set_c_string(dataset: &Dataset, name: &str, text: &str) -> hdf5::Result<(
     sync(|| unsafe {
         let string: Datatype = hdf5::from_id(h5check(h5t::H5Tcopy(*hdf5::globals::H5T_C_S1))?)?;
         h5check(h5t::H5Tset_size(string.id(), text.as_bytes_with_nul().len()))?;
-        let id = h5check(h5a::H5Acreate2(
-            dataset.id(),
-            name.as_ptr(),
-            string.id(),
-            scalar.id(),
-            default,
-            default,
-        ))?;
+        let (owner, name, kind) = (dataset.id(), name.as_ptr(), string.id());
+        let id = h5check(h5a::H5Acreate2(owner, name, kind, scalar.id(), default, default))?;
         let attribute: Attribute = hdf5::from_id(id)?;
         h5check(h5a::H5Awrite(attribute.id(), string.id(), text.as_ptr().cast())).map(drop)
     })
@@ -203,15 +179,8 @@ pub fn commit(file: &File, name: &str, datatype: &Datatype) -> hdf5::Result<()> 
         let creation: PropertyList =
             hdf5::from_id(h5check(h5p::H5Pcreate(*hdf5::globals::H5P_DATATYPE_CREATE))?)?;
         h5check(h5p::H5Pset_obj_track_times(creation.id(), 0))?;
-        h5check(h5t::H5Tcommit2(
-            file.id(),
-            name.as_ptr(),
-            datatype.id(),
-            default,
-            creation.id(),
-            default,
-        ))
-        .map(drop)
+        let (owner, name, kind) = (file.id(), name.as_ptr(), datatype.id());
+        h5check(h5t::H5Tcommit2(owner, name, kind, default, creation.id(), default)).map(drop)
     })
 }
 

@@ -127,10 +127,8 @@ impl<'a> SharedFile<'a> {
     }
 
     fn select(&self, dataset: &Dataset, slab: &[Range<usize>]) -> hdf5::Result<Dataspace> {
-        ffi::select(
-            &dataset.shape(),
-            slab.iter().flat_map(|range| boxes(&self.grid, range.clone())),
-        )
+        let pieces = slab.iter().flat_map(|range| boxes(&self.grid, range.clone()));
+        ffi::select(&dataset.shape(), pieces)
     }
 }
 

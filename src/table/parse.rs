@@ -66,10 +66,8 @@ impl Table {
             .filter_map(parse)
             .collect::<Result<Vec<Self>>>()?;
         if tables.is_empty() {
-            return Err(Error::in_file(
-                path,
-                "holds no rows of numbers; expected columns separated by blanks, tabs, commas or semicolons",
-            ));
+            let problem = "holds no rows of numbers; expected columns separated by blanks, tabs, commas or semicolons";
+            return Err(Error::in_file(path, problem));
         }
         Ok(tables)
     }
@@ -172,10 +170,8 @@ impl Table {
                 return Err(Error::at_line(&path, line, problem));
             }
             if self.lines.len() == MAX_ROWS {
-                return Err(Error::in_file(
-                    &path,
-                    format!("has over {MAX_ROWS} rows, the limit; thin it out"),
-                ));
+                let problem = format!("has over {MAX_ROWS} rows, the limit; thin it out");
+                return Err(Error::in_file(&path, problem));
             }
             for (column, cell) in self.columns.iter_mut().zip(cells) {
                 let value = number(cell);
@@ -231,10 +227,8 @@ fn layout(body: &[&str]) -> Option<(Separator, usize, usize)> {
             counts.get(counts.len() / 2).copied()
         };
         let (width, room) = (median(&mut widths)?, median(&mut rooms)?);
-        Some((
-            (clean, widths.iter().filter(|own| **own == width).count()),
-            (separator, width, room),
-        ))
+        let agreeing = widths.iter().filter(|own| **own == width).count();
+        Some(((clean, agreeing), (separator, width, room)))
     };
     // Of equals, the last is taken: a comma separates only if nothing else does.
     SEPARATORS

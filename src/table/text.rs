@@ -35,10 +35,9 @@ pub fn read(path: &Path) -> Result<Text> {
     open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes).in_file(path, UNREADABLE)?;
     if bytes.len() as u64 > MAX_BYTES {
         let limit = MAX_BYTES >> 20;
-        return Err(Error::in_file(
-            path,
-            format!("is over the limit of {limit} MiB for a text file; is it the right file?"),
-        ));
+        let problem =
+            format!("is over the limit of {limit} MiB for a text file; is it the right file?");
+        return Err(Error::in_file(path, problem));
     }
     let (content, code_page) = decode(&bytes);
     if content.contains('\0') {

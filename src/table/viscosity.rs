@@ -154,10 +154,8 @@ pub fn attach(flow: Flow, y: &[f64], ratio: &[f64]) -> std::result::Result<Flow,
         || (1.1..1.8).contains(&last)
     {
         let problem = format!("the eddy viscosity covers y/h from {first:.3} to {last:.3}");
-        return Err((
-            None,
-            format!("{problem}, but must run from the wall to the centre; give {WANTED}"),
-        ));
+        let problem = format!("{problem}, but must run from the wall to the centre; give {WANTED}");
+        return Err((None, problem));
     }
     let upper = rows.split_off(rows.partition_point(|row| row.0 <= 1.0 + 1e-4));
     let upper_peak = upper.iter().map(|row| row.1).fold(0.0, f64::max);

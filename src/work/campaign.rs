@@ -59,10 +59,10 @@ pub trait Campaign: Serialize + DeserializeOwned + Sync {
     }
 }
 
-pub trait Worker {
-    /// Does one unit of work, and appends its entry to each of the layout's records.
-    fn record(&mut self, index: usize, records: &mut Records) -> Result<Status>;
-}
+/// Does one unit of work, and appends its entry to each of the layout's records.
+pub trait Worker: Fn(usize, &mut Records) -> Result<Status> {}
+
+impl<F: Fn(usize, &mut Records) -> Result<Status>> Worker for F {}
 
 /// What the caller brings to a configuration.
 pub struct Context<'a> {

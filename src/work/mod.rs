@@ -2,7 +2,8 @@
 //! work and its summary. The program runs one on ranks into a file, and Python on threads.
 
 mod campaign;
-pub mod energy;
+pub mod spectra;
+pub mod spod;
 pub mod sweep;
 
 pub use campaign::{Campaign, Context, Origin, Summary, Worker};

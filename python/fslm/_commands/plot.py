@@ -15,7 +15,7 @@ from .. import _core
 from .._measured import read_spectra
 from .._messages import warn
 from .._open import open
-from .._waves import MOST_WAVES, checked, each_wave, re_tau
+from .._waves import MOST_WAVES, PENDING, checked, each_wave, re_tau
 from ..plot import _curves, _maps, _modes, _profiles, _spectra
 from ..plot._style import SETTINGS, NothingToDraw, pyplot
 from .shared import add_wave_options, chosen_waves, report
@@ -245,7 +245,7 @@ def draw(options: argparse.Namespace) -> str:
     data = open(options.result)
     is_spectra = data.attrs.get("content") == _core.SPECTRA
     data = checked(data, _core.SPECTRA if is_spectra else _core.RESULT)
-    if pending := int((data["status"] == 0).sum()):
+    if pending := int((data["status"] == PENDING).sum()):
         warn(
             f"{options.result} is unfinished, with {pending} of {data['status'].size} pending; "
             "continue it with --resume"

@@ -15,13 +15,12 @@ from .._waves import (
     checked,
     configuration,
     each_wave,
+    is_resolvent,
     models,
     source,
-    values_name,
 )
 from ._style import (
     LINES,
-    NAMES,
     SYMBOLS,
     NothingToDraw,
     Title,
@@ -37,12 +36,10 @@ from ._style import (
 
 
 def value_label(model: str) -> str:
-    if model.endswith("resolvent"):
+    if is_resolvent(model):
         return r"$s_1 u_\tau / h$"
-    return (
-        r"$\lambda_1 / (u_\tau h^4)$"
-        if model == "local"
-        else r"$\lambda_1 / \lambda_1^\mathrm{SPOD}$"
+    return r"$\lambda_1 / " + (
+        r"(u_\tau h^4)$" if model == "local" else r"\lambda_1^\mathrm{SPOD}$"
     )
 
 
@@ -55,7 +52,7 @@ def label_of(value: object) -> str:
 def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
     """NaN where the model is flagged. SLM's and FSLM's are over the first SPOD eigenvalue."""
     check_whole(data, "value")
-    values = data[values_name(data, model)].isel(value=0)
+    values = data[_core.VALUES[model]].isel(value=0)
     if model in ("slm", "fslm"):
         scale = data["spod_eigenvalue"]
         values = values / (scale.max("spod_parity") if "spod_parity" in scale.dims else scale)
@@ -93,14 +90,14 @@ def curve(
         -(-len(run) // columns), columns, (3.2 if len(run) > 1 else 3.8, 2.3), sharex=True
     )
     for axes, model in zip(grid.flat, run, strict=False):
-        label = value_label(model)
+        label, power = value_label(model), 1 + is_resolvent(model)
+        if premultiplied:
+            label = r"$(k s_1 u_\tau)^2$" if is_resolvent(model) else f"$(k h)^2$ {label}"
         for i, pick in enumerate(picks):
             line = data.isel(dict(zip(others, pick, strict=True))).sortby(along)
             values = first_value(line, model)
             if premultiplied:
-                is_gain = model.endswith("resolvent")
-                values = (line["alpha"] ** 2 + line["beta"] ** 2) * values ** (2 if is_gain else 1)
-                label = r"$(k s_1 u_\tau)^2$" if is_gain else "$(k h)^2$ " + value_label(model)
+                values = (line["alpha"] ** 2 + line["beta"] ** 2) * values**power
             name = ", ".join(
                 f"{axis_label(dim)} = {label_of(line[dim].item())}"
                 for dim in others
@@ -109,12 +106,8 @@ def curve(
             style = series(i) if len(picks) > 1 else {"color": LINES[model]["color"]}
             axes.plot(x, values, marker="o" * (len(x) < 16), markersize=3, label=name, **style)
         is_wide = x.dtype.kind in "fi" and x[0] > 0 and x[-1] > 8 * x[0]
-        axes.set(
-            title=NAMES[model],
-            xlabel=axis_label(along),
-            ylabel=label,
-            xscale="log" if is_wide else "linear",
-        )
+        axes.set(title=_core.TITLES[model], xlabel=axis_label(along), ylabel=label)
+        axes.set_xscale("log" if is_wide else "linear")
         if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
             axes.set_yscale("log")
     for axes in grid.flat[len(run) :]:

@@ -23,15 +23,14 @@ from .._waves import (
     configuration,
     critical_layer,
     each_wave,
+    is_resolvent,
     miss,
     models,
     source,
-    values_name,
 )
 from ._curves import first_value, value_label
 from ._style import (
     DIVERGING,
-    NAMES,
     SYMBOLS,
     NothingToDraw,
     Title,
@@ -201,12 +200,12 @@ def draw(
 def model_row(model: str, quantity: str) -> Row:
     if quantity == "collinearity":
         return Row(
-            NAMES[model],
+            _core.TITLES[model],
             "Collinearity with SPOD",
             lambda plane: plane[f"{model}_collinearity"].where(plane[f"{model}_status"] == OK),
         )
     return Row(
-        NAMES[model],
+        _core.TITLES[model],
         f"First {quantity}, {value_label(model)}",
         lambda plane: first_value(plane, model),
     )
@@ -246,17 +245,17 @@ def maps(
 
 
 def share_row(data: xr.Dataset, model: str) -> Row:
-    count, is_gain = 1 + (data.attrs["parity"] == "both"), model.endswith("resolvent")
+    count, is_gain = 1 + (data.attrs["parity"] == "both"), is_resolvent(model)
 
     def read(plane: xr.Dataset) -> xr.DataArray:
-        leading = plane[values_name(plane, model)].isel(value=slice(count)) ** (1 + is_gain)
+        leading = plane[_core.VALUES[model]].isel(value=slice(count)) ** (1 + is_gain)
         return (leading.sum("value", min_count=count) / plane[f"{model}_total"]).where(
             plane[f"{model}_status"] == OK
         )
 
     term = "s_{}^2" if is_gain else r"\lambda_{}"
     leading = " + ".join(term.format(i + 1) for i in range(count))
-    return Row(NAMES[model], rf"$({leading}) \,/\, \Sigma_j {term.format('j')}$", read)
+    return Row(_core.TITLES[model], rf"$({leading}) \,/\, \Sigma_j {term.format('j')}$", read)
 
 
 @styled

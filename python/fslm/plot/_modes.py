@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
+from matplotlib.quiver import Quiver
 
 from .._values import Complex, FilePath, Real
 from .._waves import OK, configuration, critical_layer, one_wave, re_tau, source
@@ -19,97 +22,69 @@ FREE_IN_ITERATES = (
 )
 # A section is at most this many times as high as it is wide, or as wide as it is high.
 SLIMMEST = 2.5
+ARROWS: dict[str, Any] = dict(
+    angles="xy", scale_units="xy", units="inches", width=0.011, pivot="middle", minlength=0
+)
 
 
 def over_phases(velocity: Complex, phases: Real) -> Real:
     return np.asarray((velocity[:, :, None] * np.exp(1j * phases)).real)
 
 
+def draw_section(
+    axes: Axes, shape: Shape, wave: xr.Dataset, extent: Real, scales: tuple[float, float]
+) -> tuple[QuadContourSet, Quiver]:
+    """`extent` is its height and length, and `scales` are those of the colours and the arrows."""
+    (top, length), plus = extent, re_tau(wave)
+    k, across = (float(wave["beta"]), 2) if wave["beta"] else (float(wave["alpha"]), 0)
+    y, z = np.linspace(0, top, 200), np.linspace(-length / 2, length / 2, 160)
+    colours = (over_phases(shape.at(y), k * z)[0] / scales[0]).clip(-1, 1)
+    image = axes.contourf(z * plus, y * plus, colours, np.linspace(-1, 1, 22), cmap=DIVERGING)
+    step = np.sqrt(top * length / 130)
+    y, z = np.arange(step / 2, top, step), np.arange((step - length) / 2, length / 2, step)
+    arrows = over_phases(shape.at(y), k * z)[[across, 1]] / scales[1]
+    axes.set(title=shape.label, aspect="equal", ylim=(0, top * plus))
+    return image, axes.quiver(z * plus, y * plus, *arrows, scale=0.7 / (step * plus), **ARROWS)
+
+
 def draw_sections(shapes: list[Shape], wave: xr.Dataset, symbol: str = "") -> Figure:
-    wall_units, alpha, beta = re_tau(wave), float(wave["alpha"]), float(wave["beta"])
-    name, wavenumber, across = ("z", beta, 2) if beta else ("x", alpha, 0)
+    alpha, beta = float(wave["alpha"]), float(wave["beta"])
     # The axes are to one scale, so a tall mode gets more wavelengths, and a flat one more height.
-    wavelength = 2 * np.pi / abs(wavenumber)
+    wavelength, across = 2 * np.pi / abs(beta or alpha), 2 if beta else 0
     top = min(1.0, max(height(shapes), wavelength / SLIMMEST))
     length = min(wavelength * np.ceil(top / wavelength / SLIMMEST), max(top, 1e-9) * 4 * SLIMMEST)
-    fine_y, fine_z = np.linspace(0, top, 200), np.linspace(-length / 2, length / 2, 160)
-    spacing = np.sqrt(top * length / 130)
-    coarse_y, coarse_z = (
-        np.arange(spacing / 2, top, spacing),
-        np.arange((spacing - length) / 2, length / 2, spacing),
-    )
     # The first shape's strongest u is put in the middle.
-    u = shapes[0].velocity[0]
-    centred = replace(
-        shapes[0], velocity=shapes[0].velocity * np.exp(-1j * np.angle(u[np.argmax(abs(u))]))
-    )
+    first, u = shapes[0], shapes[0].velocity[0]
+    centred = replace(first, velocity=first.velocity * np.exp(-1j * np.angle(u[np.argmax(abs(u))])))
     shapes = [shape.aligned_with(centred) for shape in shapes]
-    colour_scale = max(abs(shape.velocity[0]).max() for shape in shapes) or 1.0
-    arrow_scale = max(abs(shape.velocity[[1, across]]).max() for shape in shapes) or 1.0
+    colours = max(abs(shape.velocity[0]).max() for shape in shapes) or 1.0
+    arrows = max(abs(shape.velocity[[1, across]]).max() for shape in shapes) or 1.0
 
     columns = len(shapes) if top / length > 0.6 or len(shapes) < 4 else (len(shapes) + 1) // 2
     rows, width = -(-len(shapes) // columns), min(2.6, 8.5 / columns, 2.6 * length / top)
-    figure, grid = panels(
-        rows,
-        columns,
-        (max(width, 1.2), width * top / length + 0.5),
-        sharex=True,
-        sharey=True,
-        layout="compressed",
-    )
+    size = (max(width, 1.2), width * top / length + 0.5)
+    figure, grid = panels(rows, columns, size, sharex=True, sharey=True, layout="compressed")
     critical = critical_layer(wave, float(wave["omega"]) / alpha) if alpha else np.nan
+    is_critical = critical < top * re_tau(wave)
     for axes, shape in zip(grid.flat, shapes, strict=False):
-        colours = over_phases(shape.at(fine_y), wavenumber * fine_z)[0] / colour_scale
-        image = axes.contourf(
-            fine_z * wall_units,
-            fine_y * wall_units,
-            colours.clip(-1, 1),
-            np.linspace(-1, 1, 22),
-            cmap=DIVERGING,
-        )
-        arrows = over_phases(shape.at(coarse_y), wavenumber * coarse_z) / arrow_scale
-        quiver = axes.quiver(
-            coarse_z * wall_units,
-            coarse_y * wall_units,
-            arrows[across],
-            arrows[1],
-            angles="xy",
-            scale_units="xy",
-            scale=0.7 / (spacing * wall_units),
-            units="inches",
-            width=0.011,
-            pivot="middle",
-            minlength=0,
-        )
-        if critical < top * wall_units:
+        image, quiver = draw_section(axes, shape, wave, np.array([top, length]), (colours, arrows))
+        if is_critical:
             axes.axhline(critical, color="0.25", linestyle="--", linewidth=0.7)
-        axes.set(title=shape.label, aspect="equal", ylim=(0, top * wall_units))
     for axes in grid.flat[len(shapes) :]:
         axes.set_axis_off()
     for axes in grid.flat[max(0, len(shapes) - columns) : len(shapes)]:
-        axes.set_xlabel(f"${name}^+$")
+        axes.set_xlabel("$z^+$" if beta else "$x^+$")
         axes.tick_params(labelbottom=True)
     for axes in grid[:, 0]:
         axes.set_ylabel("$y^+$")
     along = f"{symbol}_x" if symbol else "u"
-    figure.colorbar(
-        image,
-        ax=grid,
-        label=rf"${along} \,/\, \max |{along}|$",
-        ticks=[-1, -0.5, 0, 0.5, 1],
-        pad=0.015,
-    )
-    key = rf"${arrow_scale / colour_scale:.2g} \; \max |{along}|$ in the plane"
+    label = rf"${along} \,/\, \max |{along}|$"
+    figure.colorbar(image, ax=grid, label=label, ticks=[-1, -0.5, 0, 0.5, 1], pad=0.015)
+    key = rf"${arrows / colours:.2g} \; \max |{along}|$ in the plane"
+    key += "; dashes: critical layer" * is_critical
     figure.supxlabel(" ", fontsize=9)
-    quiver.axes.quiverkey(
-        quiver,
-        0.45,
-        0.1,
-        1,
-        key + ("; dashes: critical layer" if critical < top * wall_units else ""),
-        coordinates="inches",
-        labelpos="E",
-        fontproperties={"size": 9},
+    grid.flat[len(shapes) - 1].quiverkey(
+        quiver, 0.45, 0.1, 1, key, coordinates="inches", labelpos="E", fontproperties={"size": 9}
     )
     return figure
 

@@ -29,7 +29,7 @@ from ._style import (
 def lower(data: xr.Dataset, name: str) -> tuple[Real, Real]:
     """y+ and a profile, from near the lower wall to the centre."""
     distance = np.geomspace(min(0.5 / re_tau(data), 0.01), 1, 400)
-    return distance * re_tau(data), resample(data[[name]], distance - 1)[name].values
+    return distance * re_tau(data), resample(data[[name]], wall_distance=distance)[name].values
 
 
 def support(wave: xr.Dataset) -> tuple[float, float] | None:
@@ -59,11 +59,8 @@ def profiles(
     flows = sorted([data, *(checked(other, _core.RESULT) for other in others)], key=re_tau)
     figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
     for i, flow in enumerate(flows):
-        left.semilogx(
-            *lower(flow, "mean_velocity"),
-            label=reynolds(flow),
-            **(series(i) if others else {"color": "black"}),
-        )
+        style = series(i) if others else {"color": "black"}
+        left.semilogx(*lower(flow, "mean_velocity"), label=reynolds(flow), **style)
     for i, component in enumerate("uvw"):
         y_plus, variance = lower(data, 2 * component)
         right.semilogx(

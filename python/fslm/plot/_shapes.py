@@ -12,7 +12,7 @@ from .._messages import warn
 from .._resample import interpolate, resample
 from .._values import Complex, FilePath, Real
 from .._waves import check_mode, configuration, models, re_tau, source
-from ._style import NAMES, NothingToDraw, flag
+from ._style import NothingToDraw, flag
 
 
 @dataclass
@@ -32,23 +32,15 @@ class Shape:
 
     def aligned_with(self, other: "Shape") -> "Shape":
         product = (other.at(self.distance).conj() * self.velocity).sum(axis=0)
-        return replace(
-            self,
-            velocity=self.velocity * np.exp(-1j * np.angle(np.trapezoid(product, self.distance))),
-        )
+        angle = np.angle(np.trapezoid(product, self.distance))
+        return replace(self, velocity=self.velocity * np.exp(-1j * angle))
 
 
 def fine_distances(wave: xr.Dataset) -> Real:
     """Close enough for a smooth curve, near the wall and far from it."""
     scale = max(re_tau(wave), 100) / 20
-    return np.asarray(
-        np.unique(
-            np.r_[
-                np.expm1(np.linspace(0, np.log1p(scale), 1500)) / scale,
-                np.linspace(0, 1, 500),
-            ].clip(0, 1)
-        )
-    )
+    stretched = np.expm1(np.linspace(0, np.log1p(scale), 1500)) / scale
+    return np.asarray(np.unique(np.r_[stretched, np.linspace(0, 1, 500)].clip(0, 1)))
 
 
 def normalised(kind: str, label: str, distance: Real, velocity: Complex) -> Shape | None:
@@ -62,14 +54,10 @@ def model_shape(wave: xr.Dataset, model: str, mode: int = 1, what: str = "mode")
     if f"{model}_{what}" not in wave or mode not in np.atleast_1d(wave["mode"]):
         return None
     distance = fine_distances(wave)
-    velocity = resample(wave, distance - 1)[f"{model}_{what}"]
+    velocity = resample(wave, wall_distance=distance)[f"{model}_{what}"]
     velocity = velocity.sel(mode=mode) if "mode" in velocity.dims else velocity
-    return normalised(
-        model,
-        NAMES[model] + flag(wave[f"{model}_status"]),
-        distance,
-        velocity.values.astype(complex),
-    )
+    label = _core.TITLES[model] + flag(wave[f"{model}_status"])
+    return normalised(model, label, distance, velocity.values.astype(complex))
 
 
 def spod_shapes(wave: xr.Dataset, moved: FilePath | None) -> list[Shape]:
@@ -94,9 +82,8 @@ def spod_shapes(wave: xr.Dataset, moved: FilePath | None) -> list[Shape]:
             )
         distance, samples = fine_distances(wave), np.frombuffer(found[1], complex).reshape(-1, 3).T
         label = f"SPOD, {parity}" if wave.attrs["parity"] == "both" else "SPOD"
-        shape = normalised(
-            "spod", label, distance, interpolate(np.array(found[0]), samples, distance - 1)
-        )
+        y = distance + _core.wall(found[0][0], False)
+        shape = normalised("spod", label, distance, interpolate(np.array(found[0]), samples, y))
         shapes += [shape] if shape else []
     return shapes
 

@@ -27,11 +27,8 @@ SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "figure.dpi": 200,
 }
-NAMES = dict(
-    zip(_core.MODELS, ["Resolvent", "Eddy resolvent", "SLM", "FSLM", "Local"], strict=True)
-)
 # Told apart by dashes as well as by colour, for print and for colour-blind readers.
-LINES: dict[str, dict[str, Any]] = {
+LINES: dict[str, dict[str, Any]] = {model: {"color": "0.5"} for model in _core.MODELS} | {
     "spod": {"color": "black", "linewidth": 2},
     "resolvent": {"color": "#0072B2", "linestyle": ":"},
     "eddy_resolvent": {"color": "#009E73", "linestyle": "--"},

@@ -43,10 +43,8 @@ impl Eigenvalues {
                     let [(i, u), (j, v), (k, w)] =
                         [a[corner & 1], b[corner >> 1 & 1], c[corner >> 2]];
                     if u * v * w > 0.0 {
-                        product *= libm::pow(
-                            values[(i * axes[1].len() + j) * axes[2].len() + k],
-                            u * v * w,
-                        );
+                        let corner = values[(i * axes[1].len() + j) * axes[2].len() + k];
+                        product *= libm::pow(corner, u * v * w);
                     }
                 }
                 Some(product)
@@ -103,11 +101,8 @@ impl Eigenvalues {
             .map(|(row, &line)| ([0, 1, 2, 3].map(|i| columns[i][row] + 0.0), line))
             .collect();
         if let Some((row, line)) = rows.iter().find(|(row, _)| row[3] <= 0.0) {
-            return Err(Error::at_line(
-                path,
-                *line,
-                format!("the eigenvalue is {}; it must be positive", row[3]),
-            ));
+            let problem = format!("the eigenvalue is {}; it must be positive", row[3]);
+            return Err(Error::at_line(path, *line, problem));
         }
         rows.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
         rows.dedup_by_key(|row| row.0);

@@ -3,7 +3,7 @@
 use super::names::Quantity;
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
-use crate::flow::Curve;
+use crate::flow::{Curve, Geometry};
 
 /// A coordinate this close to a wall or the centre, over the half-height, may be on it.
 const SLACK: f64 = 1e-4;
@@ -172,20 +172,18 @@ pub fn curves(
     for quantity in Quantity::VALUES.into_iter().filter(|&q| sheet.column(q).is_some()) {
         let mut curve = half(sheet, quantity, &lower)?;
         if is_whole {
-            let sign = if quantity == Quantity::Uv { -1.0 } else { 1.0 };
-            let mirror = half(sheet, quantity, &upper)?.resampled(sign, &curve.distance);
+            let profile = quantity as usize - Quantity::Mean as usize;
+            let mirror = half(sheet, quantity, &upper)?;
+            let mirror = mirror.resampled(Geometry::Channel, profile, &curve.distance);
             let (peak, mut asymmetry) = (curve.peak().1.abs(), 0.0_f64);
-            for (value, mirror) in curve.values.iter_mut().zip(mirror).skip(1) {
+            for (value, [mirror, _]) in curve.values.iter_mut().zip(mirror).skip(1) {
                 asymmetry = asymmetry.max((*value - mirror).abs() / peak);
                 *value = 0.5 * (*value + mirror);
             }
             if asymmetry > 0.05 {
-                warnings.push(format!(
-                    "{}: {} is far from symmetric: its halves differ by up to {:.0}% of its peak, and were averaged",
-                    sheet.path.display(),
-                    quantity.name(),
-                    100.0 * asymmetry
-                ));
+                let (path, name, share) =
+                    (sheet.path.display(), quantity.name(), 100.0 * asymmetry);
+                warnings.push(format!("{path}: {name} is far from symmetric: its halves differ by up to {share:.0}% of its peak, and were averaged"));
             }
         }
         found.push((quantity, curve));
@@ -203,14 +201,12 @@ fn ascending_rows(sheet: &Sheet, distance: &[f64]) -> Result<Vec<usize>> {
     order.dedup_by(|a, b| distance[*a] == distance[*b] && same_values(*a, *b));
     match order.windows(2).find(|pair| distance[pair[1]] - distance[pair[0]] < 1e-14) {
         None => Ok(order),
-        Some(pair) => Err(Error::at_line(
-            &sheet.path,
-            sheet.lines[pair[1]],
-            format!(
-                "has the same y as line {}, but other values; remove one, or print y with more digits",
-                sheet.lines[pair[0]]
-            ),
-        )),
+        Some(pair) => {
+            let [first, second] = [0, 1].map(|i| sheet.lines[pair[i]]);
+            let remedy = "remove one, or print y with more digits";
+            let problem = format!("has the same y as line {first}, but other values; {remedy}");
+            Err(Error::at_line(&sheet.path, second, problem))
+        }
     }
 }
 

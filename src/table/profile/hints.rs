@@ -7,6 +7,7 @@ pub const HOW_TO_NAME: &str = "name the columns of each file in order, under [fl
 /// What the files may leave unsaid.
 #[derive(Clone, Debug, Default)]
 pub struct Hints {
+    pub geometry: crate::flow::Geometry,
     /// For each file, the names of its leading columns. An empty list leaves it to the heading.
     pub columns: Vec<Vec<String>>,
     pub re_tau: Option<f64>,

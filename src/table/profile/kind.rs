@@ -19,23 +19,19 @@ pub struct Finding(&'static str, String);
 
 impl Finding {
     pub fn refusal(&self, path: &Path) -> Error {
+        let Self(flow, sign) = self;
+        let remedy = "set treat_as_channel = true under [flow] (--treat-as-channel)";
+        let problem =
+            format!("holds {flow}, not a channel: {sign}; fslm models plane channels only");
         Error::in_file(
             path,
-            format!(
-                "holds {}, not a channel: {}; fslm models plane channels only. To use it as a channel's profile all the \
-             same, set treat_as_channel = true under [flow] (--treat-as-channel)",
-                self.0, self.1
-            ),
+            format!("{problem}. To use it as a channel's profile all the same, {remedy}"),
         )
     }
 
     pub fn warning(&self, sheet: &Sheet) -> String {
-        format!(
-            "{}: is treated as a channel, but seems to hold {}: {}",
-            sheet.path.display(),
-            self.0,
-            self.1
-        )
+        let (path, Self(flow, sign)) = (sheet.path.display(), self);
+        format!("{path}: is treated as a channel, but seems to hold {flow}: {sign}")
     }
 }
 
@@ -46,13 +42,9 @@ pub fn compressibility(table: &Table) -> Option<String> {
     let known = || table.columns[column].iter().copied().filter(|value| value.is_finite());
     let (low, high) = (known().reduce(f64::min)?, known().reduce(f64::max)?);
     (low > 0.0 && high > 1.01 * low).then(|| {
-        format!(
-            "{}: the density in column {} varies by {:.0}%, but the models are incompressible and \
-             leave it out; use them only as a guide to such a flow",
-            table.path.display(),
-            column + 1,
-            100.0 * (high / low - 1.0)
-        )
+let (path, column, share) = (table.path.display(), column + 1, 100.0 * (high / low - 1.0));
+        format!("{path}: the density in column {column} varies by {share:.0}%, but the models are incompressible and \
+             leave it out; use them only as a guide to such a flow")
     })
 }
 
@@ -92,10 +84,8 @@ pub fn by_extent(sheet: &Sheet) -> Option<Finding> {
             && rise(0.7, 1.0).is_some_and(|rise| rise.abs() < 0.003)
             && rise(0.0, 0.3) > Some(1.0)
         {
-            return Some(Finding(
-                BOUNDARY_LAYER,
-                "the mean velocity levels off in a free stream".into(),
-            ));
+            let sign = "the mean velocity levels off in a free stream";
+            return Some(Finding(BOUNDARY_LAYER, sign.into()));
         }
         let is_steep = |from: f64, to: f64| {
             rise(from, to)

@@ -53,10 +53,8 @@ pub fn read_profile(paths: &[impl AsRef<Path>]) -> std::result::Result<Flow, Flo
 
 pub fn read(paths: &[PathBuf], hints: &Hints) -> Result<Profile> {
     if !(1..=MAX_FILES).contains(&paths.len()) {
-        return Err(Error::Input(format!(
-            "a profile takes from 1 to {MAX_FILES} files, not {}",
-            paths.len()
-        )));
+        let problem = format!("a profile takes from 1 to {MAX_FILES} files, not {}", paths.len());
+        return Err(Error::Input(problem));
     }
     let blocks = |path: &PathBuf| Table::read_all(path, sheet::is_heading, true);
     let tables = paths.iter().map(blocks).collect::<Result<Vec<Vec<Table>>>>()?;
@@ -76,108 +74,28 @@ pub fn from_columns(columns: Vec<(String, Vec<f64>)>, hints: &Hints) -> Result<P
             names[i], names[0]
         )));
     }
-    interpret(
-        &[vec![Table::of_columns(Path::new("the arrays"), columns)]],
-        &Hints { columns: vec![names], ..hints.clone() },
-    )
+    let hints = Hints { columns: vec![names], ..hints.clone() };
+    interpret(&[vec![Table::of_columns(Path::new("the arrays"), columns)]], &hints)
 }
 
 /// From the tables of each file.
 fn interpret(tables: &[Vec<Table>], hints: &Hints) -> Result<Profile> {
-    let (mut notes, mut warnings, h) = (vec![], vec![], hints.half_height.unwrap_or(1.0));
     let (sheets, supposed) = identify(tables, hints)?;
-    warnings.extend(tables.iter().flatten().find_map(kind::compressibility));
-    let mut files = vec![];
-    let allowed = hints.treat_as_channel;
-    for mut sheet in sheets {
-        let declared = kind::by_heading(&sheet.path, &sheet.heading);
-        match (kind::by_extent(&sheet), declared) {
-            (None, Some((finding, is_sure))) => {
-                object(Some(finding), &sheet, allowed || !is_sure, &mut warnings)?
-            }
-            (finding, _) => object(finding, &sheet, allowed, &mut warnings)?,
-        }
-        if allowed {
-            geometry::keep_first_half(&mut sheet, hints);
-        }
-        notes.push(format!(
-            "{}: {} rows; {}",
-            sheet.path.display(),
-            sheet.lines.len(),
-            sheet.description
-        ));
-        let placement = Placement::new(&sheet, h)?;
-        files.push((sheet, placement));
-    }
-    let all = tables
-        .iter()
-        .map(|file| file[0].path.display().to_string())
-        .collect::<Vec<String>>()
-        .join(", ");
-    let in_all = |problem: String| Error::Input(format!("{all}: {problem}"));
-    let Some((mean_sheet, mean_placement)) =
-        files.iter().find(|file| file.0.column(Quantity::Mean).is_some())
-    else {
-        return Err(in_all(format!(
-            "no column holds the mean velocity U; add its file, or {HOW_TO_NAME}"
-        )));
-    };
+    let names: Vec<String> = tables.iter().map(|file| file[0].path.display().to_string()).collect();
+    let warnings = tables.iter().flatten().find_map(kind::compressibility).into_iter().collect();
+    let mut reading =
+        Reading { hints: hints.clone(), names: names.join(", "), notes: vec![], warnings };
+    let files = sheets.into_iter().map(|sheet| reading.place(sheet)).collect::<Result<Vec<_>>>()?;
+    let (re_tau, mean, stresses) = reading.curves(&files)?;
 
-    let mut hints = hints.clone();
-    if mean_sheet.mean_is_scaled && hints.nu.take().or(hints.u_tau.take()).is_some() {
-        warnings.push(format!(
-            "{all}: the mean is named as in wall units, so nu and u_tau are not used"
-        ));
-    }
-    let hints = &hints;
-    let (re_tau, source) =
-        units::re_tau(&files, (mean_sheet, mean_placement), hints, &mut warnings)?;
-    if !(1.0..=1e8).contains(&re_tau) {
-        return Err(in_all(format!("Re_tau is {re_tau} {source}; it must be from 1 to 1e8")));
-    }
-
-    // The total stress tells better than the mean alone, and so has the last word where it is known.
-    let mut sheared = kind::by_shear(mean_sheet, &mean_placement.distances(mean_sheet, re_tau))
-        .filter(|_| source != units::FROM_LAST_ROW);
-    if files.iter().all(|file| file.0.column(Quantity::Uv).is_none()) {
-        object(sheared.take(), mean_sheet, allowed, &mut warnings)?;
-    }
-
-    let [mean, mut stresses @ ..] = gather(&files, re_tau, &mut warnings)?;
-    let mut mean = mean.unwrap_or_default();
-    if source == units::FROM_LAST_ROW {
-        let balance = stresses[3].as_ref().map_or(0.0, |uv| stress_balance(re_tau, &mean, uv));
-        if (balance - 1.0).abs() > 0.015 {
-            return geometry::no_reynolds_number(mean_sheet, mean_placement.has_y(), h);
-        }
-        warnings.push(format!("{all}: Re_tau is not stated; the last y+ is taken for it, which the stress balance bears out. Give re_tau to be exact"));
-    }
-    let u_tau = units::friction_velocity(mean_sheet, &mean, re_tau, hints)?;
-    mean.scale(1.0 / u_tau);
-    if !units::stresses_are_scaled(re_tau, &mean, &stresses, u_tau) {
-        stresses.iter_mut().flatten().for_each(|curve| curve.scale(1.0 / (u_tau * u_tau)));
-    }
-    if files.iter().all(|file| file.1.re_tau.is_none()) && hints.nu.is_none() {
-        warnings.extend(units::doubt(mean_sheet, &mean, stresses[3].as_ref(), re_tau));
-    }
-    if stresses[3].as_ref().is_some_and(|uv| stress_balance(re_tau, &mean, uv) > 1.2) {
-        object(sheared, mean_sheet, allowed, &mut warnings)?;
-    }
-    let scaling = if u_tau == 1.0 {
-        "wall units".into()
-    } else {
-        format!("outer units with u_tau = {u_tau:.6}")
-    };
-    notes.push(format!(
-        "Re_tau = {re_tau:.2} {source}; {scaling}; uv is made negative in the lower half"
-    ));
-
-    let mut oddities = check_mean(re_tau, &mean).map_err(in_all)?;
-    let flow = Flow::from_curves(re_tau, &mean, stresses.each_ref().map(Option::as_ref))
+    let (Reading { names, notes, mut warnings, .. }, geometry) = (reading, hints.geometry);
+    let in_all = |problem: String| Error::Input(format!("{names}: {problem}"));
+    let mut oddities = check_mean(geometry, re_tau, &mean).map_err(in_all)?;
+    let flow = Flow::from_curves(geometry, re_tau, &mean, stresses.each_ref().map(Option::as_ref))
         .map_err(|error| in_all(error.0))?;
     let verdict = match stresses {
         [Some(uu), Some(vv), Some(ww), Some(uv)] => {
-            check_stresses(re_tau, &mean, &[uu, vv, ww, uv], allowed)
+            check_stresses(geometry, re_tau, &mean, &[uu, vv, ww, uv], hints.treat_as_channel)
         }
         _ => Ok(vec![format!(
             "no column is known to hold {}, so only the resolvents can be run; if one does, {HOW_TO_NAME}",
@@ -192,28 +110,100 @@ fn interpret(tables: &[Vec<Table>], hints: &Hints) -> Result<Profile> {
         warnings.push(format!("{path}: has no heading; uu, vv, ww and uv are taken to follow the coordinates, which the stress balance and the peaks bear out"));
     }
     oddities.extend(verdict.map_err(in_all)?);
-    warnings.extend(oddities.iter().map(|oddity| format!("{all}: {oddity}")));
-    Ok(Profile {
-        flow,
-        checksums: tables.iter().map(|blocks| blocks[0].checksum.clone()).collect(),
-        notes,
-        warnings,
-    })
+    warnings.extend(oddities.iter().map(|oddity| format!("{names}: {oddity}")));
+    let checksums = tables.iter().map(|blocks| blocks[0].checksum.clone()).collect();
+    Ok(Profile { flow, checksums, notes, warnings })
 }
 
-/// Refuses another flow's profile, or warns of it if the user wants it all the same.
-fn object(
-    finding: Option<Finding>,
-    sheet: &Sheet,
-    allowed: bool,
-    warnings: &mut Vec<String>,
-) -> Result<()> {
-    match finding {
-        Some(finding) if !allowed => Err(finding.refusal(&sheet.path)),
-        _ => {
-            warnings.extend(finding.map(|finding| finding.warning(sheet)));
-            Ok(())
+/// A set of files on its way to curves in wall units.
+struct Reading {
+    hints: Hints,
+    names: String,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Reading {
+    /// Refuses another flow's profile, or warns of it if the user wants it or it is not sure.
+    fn object(&mut self, finding: Option<Finding>, sheet: &Sheet, is_sure: bool) -> Result<()> {
+        match finding {
+            Some(finding) if is_sure && !self.hints.treat_as_channel => {
+                return Err(finding.refusal(&sheet.path));
+            }
+            _ => self.warnings.extend(finding.map(|finding| finding.warning(sheet))),
         }
+        Ok(())
+    }
+
+    fn place(&mut self, mut sheet: Sheet) -> Result<(Sheet, Placement)> {
+        match (kind::by_extent(&sheet), kind::by_heading(&sheet.path, &sheet.heading)) {
+            (None, Some((finding, is_sure))) => self.object(Some(finding), &sheet, is_sure)?,
+            (finding, _) => self.object(finding, &sheet, true)?,
+        }
+        if self.hints.treat_as_channel {
+            geometry::keep_first_half(&mut sheet, &self.hints);
+        }
+        let (path, rows) = (sheet.path.display(), sheet.lines.len());
+        self.notes.push(format!("{path}: {rows} rows; {}", sheet.description));
+        let placement = Placement::new(&sheet, self.hints.half_height.unwrap_or(1.0))?;
+        Ok((sheet, placement))
+    }
+
+    /// Re_tau, and the mean and the stresses in wall units.
+    fn curves(&mut self, files: &[(Sheet, Placement)]) -> Result<(f64, Curve, [Option<Curve>; 4])> {
+        let (all, geometry) = (self.names.clone(), self.hints.geometry);
+        let refuse = |problem: String| Err(Error::Input(format!("{all}: {problem}")));
+        let holding = |quantity| files.iter().find(|file| file.0.column(quantity).is_some());
+        let Some((sheet, placement)) = holding(Quantity::Mean) else {
+            return refuse(format!(
+                "no column holds the mean velocity U; add its file, or {HOW_TO_NAME}"
+            ));
+        };
+        if sheet.mean_is_scaled && self.hints.nu.take().or(self.hints.u_tau.take()).is_some() {
+            self.warnings.push(format!(
+                "{all}: the mean is named as in wall units, so nu and u_tau are not used"
+            ));
+        }
+        let (re_tau, source) =
+            units::re_tau(files, (sheet, placement), &self.hints, &mut self.warnings)?;
+        if !(1.0..=1e8).contains(&re_tau) {
+            return refuse(format!("Re_tau is {re_tau} {source}; it must be from 1 to 1e8"));
+        }
+
+        // The total stress tells better than the mean alone, and so has the last word where it is known.
+        let mut sheared = kind::by_shear(sheet, &placement.distances(sheet, re_tau))
+            .filter(|_| source != units::FROM_LAST_ROW);
+        if holding(Quantity::Uv).is_none() {
+            self.object(sheared.take(), sheet, true)?;
+        }
+        let [mean, mut stresses @ ..] = gather(files, re_tau, &mut self.warnings)?;
+        let mut mean = mean.unwrap_or_default();
+        let balance = |mean: &Curve, uv: &Option<Curve>| {
+            uv.as_ref().map_or(0.0, |uv| stress_balance(geometry, re_tau, mean, uv))
+        };
+        if source == units::FROM_LAST_ROW {
+            if (balance(&mean, &stresses[3]) - 1.0).abs() > 0.015 {
+                let h = self.hints.half_height.unwrap_or(1.0);
+                return geometry::no_reynolds_number(sheet, placement.has_y(), h);
+            }
+            self.warnings.push(format!("{all}: Re_tau is not stated; the last y+ is taken for it, which the stress balance bears out. Give re_tau to be exact"));
+        }
+        let u_tau = units::friction_velocity(sheet, &mean, re_tau, &self.hints)?;
+        mean.scale(1.0 / u_tau);
+        if !units::stresses_are_scaled(geometry, re_tau, &mean, &stresses, u_tau) {
+            stresses.iter_mut().flatten().for_each(|curve| curve.scale(1.0 / (u_tau * u_tau)));
+        }
+        if files.iter().all(|file| file.1.re_tau.is_none()) && self.hints.nu.is_none() {
+            let uv = stresses[3].as_ref();
+            self.warnings.extend(units::doubt(geometry, sheet, &mean, uv, re_tau));
+        }
+        self.object(sheared.filter(|_| balance(&mean, &stresses[3]) > 1.2), sheet, true)?;
+        let outer = format!("outer units with u_tau = {u_tau:.6}");
+        let units = if u_tau == 1.0 { "wall units" } else { &outer };
+        self.notes.push(format!(
+            "Re_tau = {re_tau:.2} {source}; {units}; uv is made negative in the lower half"
+        ));
+        Ok((re_tau, mean, stresses))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::hints::HOW_TO_NAME;
 use super::names::{self, KNOWN_NAMES, Normal, Quantity, Role, role};
 use crate::error::{Error, Result};
 use crate::table::Table;
@@ -93,10 +94,9 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
     let roles = radial.filter(has_radial_names).or(plane);
     let refuse = |problem: String| Err(Error::in_file(&table.path, problem));
     if given.len() > table.columns.len() {
+        let (columns, named) = (table.columns.len(), given.len());
         return refuse(format!(
-            "has {} columns, but {} are named; remove the extra names",
-            table.columns.len(),
-            given.len()
+            "has {columns} columns, but {named} are named; remove the extra names"
         ));
     }
     let normal = roles.as_ref().map_or(Normal::Y, |roles| roles.normal);
@@ -121,10 +121,9 @@ impl Sheet {
         table.check()?;
         let rows = table.lines.len();
         if !(5..=MAX_ROWS).contains(&rows) {
-            return Err(Error::in_file(
-                &table.path,
-                format!("has {rows} rows of numbers; a profile needs from 5 to {MAX_ROWS}"),
-            ));
+            let problem =
+                format!("has {rows} rows of numbers; a profile needs from 5 to {MAX_ROWS}");
+            return Err(Error::in_file(&table.path, problem));
         }
         let mut sheet = Self {
             path: table.path.clone(),
@@ -143,43 +142,12 @@ impl Sheet {
             .filter(|(index, _)| table.columns[*index].iter().any(|value| !value.is_nan()))
             .collect();
         // Where a quantity comes twice, scaled is preferred to unscaled, and variance to RMS.
-        let rank = |role: &Role| (role.quantity as usize, !role.scaled, role.rms);
-        named.sort_by_key(|(_, role)| rank(role));
+        named.sort_by_key(|(_, role)| (role.quantity as usize, !role.scaled, role.rms));
         for group in named.chunk_by(|a, b| a.1.quantity == b.1.quantity) {
             let (index, role) = group[0];
             let name = role.quantity.name();
             sheet.mean_is_scaled |= role.quantity == Quantity::Mean && role.scaled;
-            let differs = |(other, other_role): &&(usize, Role)| {
-                let [own, other] = [(index, role), (*other, *other_role)].map(|(i, role)| {
-                    Vec::from_iter(
-                        table.columns[i].iter().map(|x| if role.rms { x * x } else { *x }),
-                    )
-                });
-                rank(other_role) == rank(&role) && own != other
-                    || !role.is_coordinate() && !are_proportional(&own, &other)
-            };
-            if let Some((other, _)) = group[1..].iter().find(differs) {
-                let problem = format!(
-                    "columns {} and {} both look like {name}; {}",
-                    index + 1,
-                    other + 1,
-                    super::hints::HOW_TO_NAME
-                );
-                return Err(Error::in_file(&table.path, problem));
-            }
-            let values = table.finite_column(index, name)?;
-            if let Some(row) =
-                values.iter().position(|&value| role.rms && value < -1e-6 || value.abs() > 1e30)
-            {
-                let problem = format!(
-                    "column {} is {:e}, which {name} or its RMS cannot be; mend the row",
-                    index + 1,
-                    values[row]
-                );
-                return Err(Error::at_line(&table.path, table.lines[row], problem));
-            }
-            sheet.columns[role.quantity as usize] =
-                Some(values.iter().map(|&x| if role.rms { x * x } else { x }).collect());
+            sheet.columns[role.quantity as usize] = Some(values(table, group)?);
             let comma = if sheet.description.is_empty() { "" } else { ", " };
             let from = if role.rms { "as the square of" } else { "in" };
             sheet.description += &format!("{comma}{name} {from} column {}", index + 1);
@@ -209,6 +177,29 @@ impl Sheet {
     pub fn refuse<T>(&self, problem: impl std::fmt::Display) -> Result<T> {
         Err(Error::in_file(&self.path, problem))
     }
+}
+
+/// Those of the first of some columns that hold one quantity, if the others agree. An RMS is squared.
+fn values(table: &Table, group: &[(usize, Role)]) -> Result<Vec<f64>> {
+    let squared = |&(i, role): &(usize, Role)| {
+        Vec::from_iter(table.columns[i].iter().map(|x| if role.rms { x * x } else { *x }))
+    };
+    let ((index, role), own) = (group[0], squared(&group[0]));
+    let differs = |other: &&(usize, Role)| {
+        (other.1.scaled, other.1.rms) == (role.scaled, role.rms) && own != squared(other)
+            || !role.is_coordinate() && !are_proportional(&own, &squared(other))
+    };
+    let (name, column) = (role.quantity.name(), index + 1);
+    if let Some((other, _)) = group[1..].iter().find(differs) {
+        let columns = format!("columns {column} and {}", other + 1);
+        return table.refuse(format!("{columns} both look like {name}; {HOW_TO_NAME}"));
+    }
+    let mut rows = table.finite_column(index, name)?.iter().zip(&table.lines);
+    if let Some((value, &line)) = rows.find(|(x, _)| role.rms && **x < -1e-6 || x.abs() > 1e30) {
+        let problem = format!("column {column} is {value:e}, which {name} or its RMS cannot be");
+        return Err(Error::at_line(&table.path, line, problem + "; mend the row"));
+    }
+    Ok(own)
 }
 
 fn are_proportional(a: &[f64], b: &[f64]) -> bool {

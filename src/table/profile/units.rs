@@ -5,8 +5,8 @@ use super::geometry::{self, Placement};
 use super::names::Quantity;
 use super::sheet::Sheet;
 use crate::error::Result;
-use crate::flow::Curve;
-use crate::flow::checks::{stress_balance, usual_centre_velocity};
+use crate::flow::checks::stress_balance;
+use crate::flow::{Curve, Geometry};
 
 /// The source of an `Re_tau` that the caller must put to the test.
 pub const FROM_LAST_ROW: &str = "from the last y+";
@@ -103,7 +103,7 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
     let from_shear = wall_shear(mean) / re_tau;
     let resolves_sublayer = mean.distance[first_clear_row(mean)] * re_tau < 4.0;
     let is_usual = |u_tau: f64| {
-        (0.85..1.15).contains(&(mean.peak().1 / u_tau / usual_centre_velocity(re_tau)))
+        (0.85..1.15).contains(&(mean.peak().1 / u_tau / hints.geometry.usual_top_speed(re_tau)))
     };
     match hints.u_tau {
         Some(given) => Ok(given),
@@ -122,10 +122,16 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
 }
 
 /// A warning if data in wall units does not bear out a `Re_tau` that was only stated.
-pub fn doubt(sheet: &Sheet, mean: &Curve, uv: Option<&Curve>, re_tau: f64) -> Option<String> {
+pub fn doubt(
+    geometry: Geometry,
+    sheet: &Sheet,
+    mean: &Curve,
+    uv: Option<&Curve>,
+    re_tau: f64,
+) -> Option<String> {
     let last = last_y_plus(sheet).unwrap_or(re_tau);
-    let (slope, balance) =
-        (wall_shear(mean) / re_tau, uv.map_or(1.0, |uv| stress_balance(re_tau, mean, uv)));
+    let slope = wall_shear(mean) / re_tau;
+    let balance = uv.map_or(1.0, |uv| stress_balance(geometry, re_tau, mean, uv));
     let evidence = if last > 1.005 * re_tau {
         format!("y+ reaches {last:.1}")
     } else if mean.distance[first_clear_row(mean)] * re_tau < 2.0 && (slope - 1.0).abs() > 0.01 {
@@ -143,6 +149,7 @@ pub fn doubt(sheet: &Sheet, mean: &Curve, uv: Option<&Curve>, re_tau: f64) -> Op
 
 /// Whether the stresses are in wall units already, although the mean was not.
 pub fn stresses_are_scaled(
+    geometry: Geometry,
     re_tau: f64,
     scaled_mean: &Curve,
     stresses: &[Option<Curve>; 4],
@@ -160,6 +167,6 @@ pub fn stresses_are_scaled(
     };
     let mut scaled = uv.clone();
     scaled.scale(1.0 / (u_tau * u_tau));
-    let misfit = |uv: &Curve| (stress_balance(re_tau, scaled_mean, uv) - 1.0).abs();
+    let misfit = |uv: &Curve| (stress_balance(geometry, re_tau, scaled_mean, uv) - 1.0).abs();
     misfit(uv) < 0.1 && misfit(&scaled) > 0.3
 }

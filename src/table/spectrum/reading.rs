@@ -54,11 +54,8 @@ impl<'a> Reading<'a> {
         if is_bare(&columns.abscissa.1) || columns.stresses.iter().any(|one| is_bare(&one.column)) {
             claims.push(Claim::PhysicalUnits);
         }
-        table.check_remarks(
-            &remarks,
-            &claims,
-            &format!("{WANTED}, or each unit after its name"),
-        )?;
+        let wanted = format!("{WANTED}, or each unit after its name");
+        table.check_remarks(&remarks, &claims, &wanted)?;
         let says = |claim| remarks.says(claim);
         if let Some((remark, _)) = says(Claim::TwoSided).zip(says(Claim::OneSided)) {
             return table.refuse(format!(
@@ -106,10 +103,8 @@ impl<'a> Reading<'a> {
     fn rows_by_height(&self) -> Result<Vec<(Option<f64>, Vec<usize>)>> {
         let mut rows: Vec<usize> = (0..self.table.lines.len()).collect();
         let Some(column) = &self.columns.height else {
-            return Ok(vec![(
-                self.heights.first().copied().filter(|_| self.heights.len() == 1),
-                rows,
-            )]);
+            let height = self.heights.first().copied().filter(|_| self.heights.len() == 1);
+            return Ok(vec![(height, rows)]);
         };
         let re_tau = match self.table.unit(column)?.is_plus {
             true => Some(self.scales.re_tau.unwrap_or(1.0)),

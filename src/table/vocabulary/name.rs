@@ -65,10 +65,8 @@ impl Name {
         };
         // `kx h` is kx in the unit 1 / h.
         let own = Unit::UNSTATED.times(factors, -1);
-        Some(
-            bracketed_unit(&brackets)
-                .map(|unit| if unit == own { own } else { own.times(unit, 1) }),
-        )
+        let whole = |unit| if unit == own { own } else { own.times(unit, 1) };
+        Some(bracketed_unit(&brackets).map(whole))
     }
 
     /// Whether the cells of a line are units rather than names.

@@ -1,17 +1,20 @@
 //! What is doubtful in a sweep's result: why waves were flagged, by how much, and what to do.
 
-use super::fields::{Field, Own};
 use crate::config::document::stored;
 use crate::config::run::Config;
 use crate::dataset::{Results, SourceExt};
 use crate::error::Result;
-use crate::model::{DOMINANCE_LIMIT, Model, Settings, TOTAL_ACCURACY, has_no_dominant_mode};
+use crate::model::{
+    DOMINANCE_LIMIT, Model, Settings, Status, TOTAL_ACCURACY, has_no_dominant_mode,
+};
 use crate::words::count;
 
 /// Past these values of `sampling_error`, sampled shapes and splines are not faithful.
 pub const SAMPLING_LIMITS: [f64; 2] = [0.01, 1e-4];
 /// The modes left out of the noise matter if they would add this share to SLM, or to FSLM.
 const TRUNCATION_LIMITS: [(Model, f64); 2] = [(Model::Fslm, 0.01), (Model::Slm, 0.1)];
+
+const OK: [f64; 1] = [Status::Ok as u8 as f64];
 
 /// Some waves, and the one with the largest measure.
 #[derive(Clone, Copy, Default)]
@@ -44,26 +47,21 @@ fn first(entries: &[f64]) -> f64 {
 
 /// A model's own status and error, or the wave's in a file that has no others.
 fn own_or_shared(file: &Results, model: Model) -> [String; 2] {
-    match file.source.has(&Own::Status.name(model)) {
-        true => [Own::Status.name(model), Own::ErrorEstimate.name(model)],
-        false => [Field::Status.name(), Field::ErrorEstimate.name()],
-    }
+    let has_own = file.source.has(&model.variable("status"));
+    ["status", "error_estimate"]
+        .map(|name| if has_own { model.variable(name) } else { name.into() })
 }
 
 impl Flags {
     pub fn of(file: &Results) -> Result<Self> {
         let config = file.source.text("configuration").and_then(|text| stored::<Config>(&text));
         let (settings, mut flags) = (config.unwrap_or_default().settings(), Self::default());
-        let has_own = settings.run.iter().all(|&model| file.source.has(&Own::Status.name(model)));
+        let has_own = settings.run.iter().all(|&model| file.source.has(&model.variable("status")));
         for &model in
             &settings.run[if has_own { 0 } else { settings.run.len().saturating_sub(1) }..]
         {
-            flags.explain(
-                file,
-                &settings,
-                model,
-                if has_own { model.name() } else { "some model" },
-            )?;
+            let name = if has_own { model.name() } else { "some model" };
+            flags.explain(file, &settings, model, name)?;
         }
         flags.iteration(file, &settings)?;
         flags.truncation(file, &settings)?;
@@ -80,19 +78,22 @@ impl Flags {
     ) -> Result<()> {
         let [status, error] = own_or_shared(file, model);
         let allowed = settings.accuracy * if status == "status" { 1.0 } else { model.allowance() };
-        let (values, total) = (Own::Values.name(Model::Fslm), Own::TotalError.name(model));
+        let (values, total) = (Model::Fslm.values_variable(), model.variable("total_error"));
         let [mut trading, mut slow, mut coarse, mut tail, mut failed] = [Group::default(); 5];
-        let names = ["status", &status, &error, &total, &values, &Field::Convergence.name()];
+        let names = ["status", &status, &error, &total, &values, "fslm_convergence"];
         file.scan(names, |wave, [done, status, error, total, values, history]| {
             let measure =
                 || history.iter().copied().rfind(|measure| !measure.is_nan()).unwrap_or(f64::NAN);
-            match if done == [0.0] { 0 } else { first(status) as u8 } {
-                2 if has_no_dominant_mode(values) => trading.add(wave, measure()),
-                2 => slow.add(wave, measure()),
-                3 if first(error) <= allowed && !total.is_empty() => tail.add(wave, first(total)),
-                3 => coarse.add(wave, first(error)),
-                4 => failed.add(wave, 0.0),
-                _ => {}
+            let is = |wanted: Status| done != [Status::PENDING] && status == [wanted.number()];
+            if is(Status::NotConverged) {
+                if has_no_dominant_mode(values) { &mut trading } else { &mut slow }
+                    .add(wave, measure());
+            } else if is(Status::UnderResolved) && first(error) <= allowed && !total.is_empty() {
+                tail.add(wave, first(total));
+            } else if is(Status::UnderResolved) {
+                coarse.add(wave, first(error));
+            } else if is(Status::Failed) {
+                failed.add(wave, 0.0);
             }
         })?;
         let Settings { tolerance, max_iterations, .. } = *settings;
@@ -120,56 +121,43 @@ impl Flags {
         Ok(())
     }
 
-    /// The waves in which a model is ok, and whose entries in a variable have a `measure`.
+    /// If there are waves in which a model is ok, and in which a variable's `measure` is over `limit`:
+    /// how many, in words, and the largest.
     fn among_ok(
         file: &Results,
         model: Model,
         name: &str,
-        measure: impl Fn(&[f64]) -> Option<f64>,
-    ) -> Result<Group> {
-        let mut group = Group::default();
-        file.scan(
-            ["status", &own_or_shared(file, model)[0], name],
-            |wave, [done, status, entries]| {
-                if let Some(measure) = measure(entries).filter(|_| done != [0.0] && status == [1.0])
-                {
-                    group.add(wave, measure);
-                }
-            },
-        )?;
-        Ok(group)
+        measure: fn(&[f64]) -> f64,
+        limit: f64,
+    ) -> Result<Option<(String, f64)>> {
+        let (mut group, [status, _]) = (Group::default(), own_or_shared(file, model));
+        file.scan(["status", &status, &model.variable(name)], |wave, [done, status, entries]| {
+            if done != [Status::PENDING] && status == OK && measure(entries) > limit {
+                group.add(wave, measure(entries));
+            }
+        })?;
+        Ok((group.waves > 0).then(|| (count(group.waves, "ok wave"), group.most)))
     }
 
     fn iteration(&mut self, file: &Results, settings: &Settings) -> Result<()> {
+        let remedy = if settings.keeps_all_noise() {
+            "as modes trade places"
+        } else {
+            "unless model.tolerance is lowered"
+        };
         for model in [Model::Slm, Model::Fslm] {
-            let is_large = |error: &[f64]| {
-                Some(first(error)).filter(|error| *error > settings.accuracy * model.allowance())
-            };
-            let (name, remedy) = (
-                Own::IterationError.name(model),
-                if settings.keeps_all_noise() {
-                    "as modes trade places"
-                } else {
-                    "unless model.tolerance is lowered"
-                },
-            );
-            if let Group { waves: waves @ 1.., most, .. } =
-                Self::among_ok(file, model, &name, is_large)?
+            let (name, limit) = (model.name(), settings.accuracy * model.allowance());
+            if let Some((waves, most)) =
+                Self::among_ok(file, model, "iteration_error", first, limit)?
             {
-                let waves = count(waves, "ok wave");
-                self.notes.push(format!("In {waves}, stopping leaves more than the mesh's error in {}, up to {most:.1e}, {remedy} (see {name})", model.name()));
+                self.notes.push(format!("In {waves}, stopping leaves more than the mesh's error in {name}, up to {most:.1e}, {remedy} (see {name}_iteration_error)"));
             }
         }
-        if !file.source.has(&Own::Parity.name(Model::Fslm)) {
-            let is_flat = |values: &[f64]| has_no_dominant_mode(values).then_some(0.0);
-            if let Group { waves: waves @ 1.., .. } =
-                Self::among_ok(file, Model::Fslm, &Own::Values.name(Model::Fslm), is_flat)?
-            {
-                self.warnings.push(format!(
-                    "in {} the second FSLM eigenvalue is over {DOMINANCE_LIMIT} of the first, so the leading mode does not stand for the wave",
-                    count(waves, "ok wave")
-                ));
-            }
+        let is_flat = |values: &[f64]| has_no_dominant_mode(values).into();
+        if !file.source.has("fslm_parity")
+            && let Some((waves, _)) = Self::among_ok(file, Model::Fslm, "eigenvalue", is_flat, 0.0)?
+        {
+            self.warnings.push(format!("in {waves} the second FSLM eigenvalue is over {DOMINANCE_LIMIT} of the first, so the leading mode does not stand for the wave"));
         }
         Ok(())
     }
@@ -177,16 +165,11 @@ impl Flags {
     fn truncation(&mut self, file: &Results, settings: &Settings) -> Result<()> {
         let mut parts = vec![];
         for (model, limit) in TRUNCATION_LIMITS {
-            let matters = |share: &[f64]| Some(first(share)).filter(|share| *share > limit);
-            if let Group { waves: waves @ 1.., most, .. } =
-                Self::among_ok(file, model, &Own::TruncationError.name(model), matters)?
+            if let Some((waves, most)) =
+                Self::among_ok(file, model, "truncation_error", first, limit)?
             {
-                parts.push(format!(
-                    "{} in {}, by {:.0}% or more in the worst",
-                    model.name(),
-                    count(waves, "ok wave"),
-                    100.0 * most
-                ));
+                let (name, share) = (model.name(), 100.0 * most);
+                parts.push(format!("{name} in {waves}, by {share:.0}% or more in the worst"));
             }
         }
         if !parts.is_empty() {
@@ -200,10 +183,9 @@ impl Flags {
 
     fn shapes(&mut self, file: &Results) -> Result<()> {
         let (is_spline, mut coarse) = (file.source.has("knot"), 0);
-        file.scan(["status", &Field::SamplingError.name()], |_, [status, error]| {
-            coarse += usize::from(
-                status == [1.0] && first(error) > SAMPLING_LIMITS[usize::from(is_spline)],
-            );
+        file.scan(["status", "sampling_error"], |_, [status, error]| {
+            coarse +=
+                usize::from(status == OK && first(error) > SAMPLING_LIMITS[usize::from(is_spline)]);
         })?;
         let (problem, key) = if is_spline {
             ("the splines have too little room for", "coefficients")

@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::spod::{Spod, StandIn};
+use super::spod::{Spod, SpodInput};
 use crate::config::document::{Document, absolute};
 use crate::config::doubts::doubts;
 use crate::config::flow::LoadedFlow;
 use crate::config::grid::Grid;
-use crate::config::run::{Config, OutputKeys, Parities, Precision, Shapes};
+use crate::config::run::{Config, FILE, OutputKeys, Parities, Shapes};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::model::{Model, Settings, SettingsError};
@@ -28,10 +28,7 @@ pub struct Job {
     pub settings: Settings,
     pub parities: Parities,
     pub ny: usize,
-    /// The room for each spline, if the shapes are stored so.
-    pub coefficients: Option<usize>,
-    pub precision: Precision,
-    pub pressure: bool,
+    pub output: OutputKeys,
     pub spod: Spod,
     /// Why no wave can be compared with SPOD, if none can.
     pub mismatch: Option<String>,
@@ -67,82 +64,46 @@ impl Job {
         };
         settings.check().map_err(bad_setting)?;
         config.parallel.check().map_err(|(key, problem)| document.error(key, problem))?;
-
-        let LoadedFlow { flow, mut inputs, kind, .. } =
+        let LoadedFlow { flow, mut inputs, kind: profile, .. } =
             context.flow(document, &mut config.flow, settings.cess())?;
         settings.check_flow(&flow).map_err(bad_setting)?;
-        let ny = *config.output.ny.get_or_insert(default_ny(flow.re_tau()));
-        if config.output.shapes == Shapes::Spline {
-            config
-                .output
-                .coefficients
-                .get_or_insert(default_coefficients(flow.re_tau(), settings.accuracy));
-        }
-        check_output(document, &config, ny)?;
+        let ny = complete_output(document, &mut config, flow.re_tau())?;
 
-        config.spod.file.iter_mut().for_each(|path| *path = document.locate(path));
-        let spod =
-            Spod::load(document, &config.spod, context.open, parities.each(), flow.re_tau())?;
-        if let (Some(StandIn::Local(_)), [_, ..]) = (spod.stand_in, &flow.missing_stresses()[..]) {
-            return Err(document.error(
-                "spod.box",
-                "calls for the local model, which needs all four stresses; leave it out",
-            ));
-        }
-        let grid = load_grid(
-            document,
-            &config,
-            &flow,
-            spod.inputs.first().map(|input| &input.eigenvalues),
-        )?;
+        let spod = Spod::load(document, &config.spod, context.open, parities, &flow)?;
+        let grid = load_grid(document, &config, &flow, spod.inputs.first())?;
         spod.check_coverage(&grid)?;
-        let mismatch = spod
-            .inputs
-            .iter()
-            .filter(|input| input.has_modes)
-            .find_map(|input| input.mismatch(&grid, flow.re_tau()));
-        let has_no_eddies = flow.is_laminar() && settings.runs(Model::EddyResolvent);
-        let no_eddies = "laminar flow has no eddy viscosity, so eddy_resolvent repeats resolvent; leave it out, or give flow.eddy_viscosity_file";
-        for doubt in doubts(&grid, &flow)
-            .iter()
-            .chain(&mismatch)
-            .map(String::as_str)
-            .chain(has_no_eddies.then_some(no_eddies))
-        {
-            log::warn!("{doubt}");
+        let mut compared = spod.inputs.iter().filter(|input| input.has_modes);
+        let mismatch = compared.find_map(|input| input.mismatch(&grid, flow.re_tau()));
+        doubts(&grid, &flow).iter().chain(&mismatch).for_each(|doubt| log::warn!("{doubt}"));
+        if flow.is_laminar() && settings.runs(Model::EddyResolvent) {
+            let remedy = "leave it out, or give flow.eddy_viscosity_file";
+            log::warn!(
+                "laminar flow has no eddy viscosity, so eddy_resolvent repeats resolvent; {remedy}"
+            );
         }
 
         // Files that differ only in their names then compare equal.
-        let output = document
-            .locate(&std::mem::replace(&mut config.output.file, OutputKeys::default().file));
+        let output = document.locate(&std::mem::replace(&mut config.output.file, FILE.into()));
         config.spod.file =
             spod.inputs.iter().map(|input| absolute(&input.path)).collect::<Result<_>>()?;
-        inputs.extend(
-            spod.inputs.iter().map(|input| input.checksum.clone()).zip(config.spod.file.clone()),
-        );
-        let OutputKeys { coefficients, precision, pressure, .. } = config.output;
-        let job = Self {
-            flow,
-            grid,
-            settings,
-            parities,
-            ny,
-            coefficients,
-            precision,
-            pressure,
-            spod,
-            mismatch,
-        };
+        let checksums = spod.inputs.iter().map(|input| input.checksum.clone());
+        inputs.extend(checksums.zip(config.spod.file.clone()));
         let configuration = toml::to_string(&config).unwrap_or_default();
+        let origin = Origin { configuration, inputs, profile, output, parallel: config.parallel };
         Ok((
-            job,
-            Origin { configuration, inputs, profile: kind, output, parallel: config.parallel },
+            Self { flow, grid, settings, parities, ny, output: config.output, spod, mismatch },
+            origin,
         ))
     }
 }
 
-fn check_output(document: &Document, config: &Config, ny: usize) -> Result<()> {
-    let (output, run) = (&config.output, &config.model.run);
+/// Fills in the defaults that depend on the flow, checks the whole, and returns `ny`.
+fn complete_output(document: &Document, config: &mut Config, re_tau: f64) -> Result<usize> {
+    let (output, run) = (&mut config.output, &config.model.run);
+    let ny = *output.ny.get_or_insert(default_ny(re_tau));
+    if output.shapes == Shapes::Spline {
+        output.coefficients.get_or_insert(default_coefficients(re_tau, config.model.accuracy));
+    }
     let shapes =
         run.len() + run.iter().filter(|model| output.forcing && model.is_resolvent()).count();
     let rules = [
@@ -169,32 +130,28 @@ fn check_output(document: &Document, config: &Config, ny: usize) -> Result<()> {
             "cannot exceed values with both parities, since a mode's parity is its value's; raise values".into(),
         ),
     ];
-    match rules.into_iter().find(|(holds, ..)| !holds) {
-        Some((_, key, problem)) => Err(document.error(&format!("output.{key}"), problem)),
-        None => Ok(()),
-    }
+    document.require("output.", rules).map(|()| ny)
 }
 
 fn load_grid(
     document: &Document,
     config: &Config,
     flow: &Flow,
-    eigenvalues: Option<&Eigenvalues>,
+    spod: Option<&SpodInput>,
 ) -> Result<Grid> {
     let keys = match (&config.grid, config.wave.is_empty()) {
         (None, false) => return Grid::list(document, &config.wave, flow),
         (Some(keys), true) => keys,
         (None, true) => {
-            return Err(
-                document.error("grid", "is missing; give [grid], or one [[wave]] for each wave")
-            );
+            let problem = "is missing; give [grid], or one [[wave]] for each wave";
+            return Err(document.error("grid", problem));
         }
         (Some(_), false) => {
             return Err(document.error("grid", "and [[wave]] are both given; keep one"));
         }
     };
     let refuse = |problem: &str| Err(document.error("grid.from_spod", problem));
-    match (keys.from_spod.unwrap_or(false), eigenvalues) {
+    match (keys.from_spod.unwrap_or(false), spod.map(|input| &input.eigenvalues)) {
         _ if keys.name.is_some() => {
             Err(document.error("grid.name", "belongs to a [[wave]]; leave it out"))
         }

@@ -1,11 +1,10 @@
 //! The axes and variables of a sweep's result.
 
-use super::fields::Field;
 use super::job::Job;
+use super::variables::variables;
 use crate::config::grid::{Grid, WAVENUMBERS};
 use crate::config::run::Parities;
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
-use crate::flow::{Statistics, quadrature};
 use crate::galerkin::EXTRA_KNOTS;
 use crate::work::Origin;
 
@@ -31,22 +30,18 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
             Axis::new(name, &axis.values, units, long_name)
         })),
         Grid::List(waves) => {
-            layout.axes.push(Axis::counting(
-                "wave",
-                0,
-                waves.len(),
-                "position in the list of waves",
-            ));
+            let meaning = "position in the list of waves";
+            layout.axes.push(Axis::counting("wave", 0, waves.len(), meaning));
             let width = name_bytes(waves);
             let variable =
-                Variable::new("name", Element::Text(width), &["wave"], "1", "name of the wave");
+                Variable::real("name", &["wave"], "1", "name of the wave").of(Element::Text(width));
             let byte = move |i: usize| {
                 waves[i / width].0.as_bytes().get(i % width).map_or(0.0, |&byte| byte.into())
             };
             layout.constants.push(Constant::from_fn(variable, byte));
         }
     }
-    layout.axes.push(Axis::y(&quadrature::chebyshev_points(job.ny)));
+    layout.axes.push(Axis::y(&job.flow.geometry().points(job.ny)));
     layout.axes.push(Axis::counting("value", 1, settings.values, "rank of the gain or eigenvalue"));
     if settings.modes > 0 {
         layout.axes.extend([
@@ -54,40 +49,32 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
             Axis::labelled("component"),
         ]);
     }
-    if let Some(room) = job.coefficients.filter(|_| settings.modes > 0) {
+    if let Some(room) = job.output.coefficients.filter(|_| settings.modes > 0) {
         layout.axes.extend([
             Axis::labelled("field"),
             Axis::counting("coefficient", 0, room, "position among a spline's coefficients"),
             Axis::counting("knot", 0, room + EXTRA_KNOTS, "position among a spline's knots"),
         ]);
     }
-    layout.axes.extend(job.pressure.then(|| Axis::labelled("direction")));
+    layout.axes.extend(job.output.pressure.then(|| Axis::labelled("direction")));
     layout.axes.extend((job.spod.inputs.len() > 1).then(|| Axis::labelled("spod_parity")));
     layout
         .attributes
         .extend(job.mismatch.clone().map(|mismatch| ("spod_mismatch", Attribute::Text(mismatch))));
     if settings.iterates() {
-        layout.axes.push(Axis::counting(
-            "iteration",
-            1,
-            settings.max_iterations,
-            "step of the fixed-point iteration",
-        ));
+        let meaning = "step of the fixed-point iteration";
+        layout.axes.push(Axis::counting("iteration", 1, settings.max_iterations, meaning));
     }
     layout.constants.extend(
         derived_wavenumbers(grid).into_iter().map(|(which, axes)| wavenumber(grid, which, axes)),
     );
-    layout.constants.extend(PROFILES.into_iter().zip(profiles(job)).map(
-        |((name, units, long_name), values)| {
-            Constant::new(Variable::new(name, Element::F64, &["y"], units, long_name), values)
-        },
-    ));
-    layout.records.extend(Field::all(job).iter().map(|field| field.variable(job)));
-    layout.stamp(
-        job.coefficients.is_some()
-            || job.parities == Parities::Both
-            || !layout.is_prefilled(Element::F64),
-    );
+    for ((name, units, long_name), values) in PROFILES.into_iter().zip(profiles(job)) {
+        let variable = Variable::real(name, &["y"], units, long_name);
+        layout.constants.push(Constant::new(variable, values));
+    }
+    layout.records = variables(job).declared;
+    let has_new_variables = job.output.coefficients.is_some() || job.parities == Parities::Both;
+    layout.stamp(has_new_variables || !layout.is_prefilled(Element::F64));
     layout
 }
 
@@ -95,7 +82,7 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
 fn wavenumber(grid: &Grid, which: usize, axes: Vec<usize>) -> Constant<'_> {
     let ((name, units, long_name), shape) = (WAVENUMBERS[which].labels(), grid.shape());
     let names: Vec<&str> = axes.iter().map(|&axis| grid.axis_names()[axis]).collect();
-    Constant::from_fn(Variable::new(name, Element::F64, &names, units, long_name), move |i| {
+    Constant::from_fn(Variable::real(name, &names, units, long_name), move |i| {
         let (last, stride) =
             (axes[axes.len() - 1], |axis: usize| shape[axis + 1..].iter().product::<usize>());
         let wave = grid.wave(i / shape[last] * stride(axes[0]) + i % shape[last] * stride(last));
@@ -122,24 +109,13 @@ fn derived_wavenumbers(grid: &Grid) -> Vec<(usize, Vec<usize>)> {
 
 /// In the order of `PROFILES`.
 fn profiles(job: &Job) -> [Vec<f64>; 7] {
-    let y = quadrature::chebyshev_points(job.ny);
-    let column = |value: &dyn Fn(Statistics, f64) -> f64| {
-        y.iter().map(|y| value(job.flow.at(1.0 - y.abs()), *y)).collect()
-    };
-    let stress = |i: usize| {
-        column(&|at, y| {
-            job.flow.known_stresses(&at)[i] * if i == 3 && y > 0.0 { -1.0 } else { 1.0 }
-        })
-    };
-    [
-        quadrature::chebyshev_weights(job.ny),
-        column(&|at, _| at.mean),
-        stress(0),
-        stress(1),
-        stress(2),
-        stress(3),
-        column(&|at, _| {
-            if job.flow.known_stresses(&at)[3].is_nan() { f64::NAN } else { at.uv_slope }
-        }),
-    ]
+    let (flow, y) = (&job.flow, job.flow.geometry().points(job.ny));
+    let mut columns = [const { vec![] }; 7];
+    for (&y, weight) in y.iter().zip(flow.geometry().weights(&y)) {
+        let at = flow.at_y(y);
+        let [uu, vv, ww, uv] = flow.known_stresses(&at);
+        let row = [weight, at.mean, uu, vv, ww, uv, if uv.is_nan() { uv } else { at.uv_slope }];
+        columns.iter_mut().zip(row).for_each(|(column, value)| column.push(value));
+    }
+    columns
 }

@@ -1,22 +1,22 @@
 //! The campaign of `fslm run` and `fslm.solve`: the models of each wave of a grid.
 
-mod fields;
 pub mod flags;
 mod job;
 mod layout;
-mod record;
+mod outcome;
 mod shapes;
 mod spod;
 mod summary;
+mod variables;
 
 use self::job::Job;
 #[cfg(feature = "python")]
 pub use self::layout::PROFILES;
-use self::record::Recorder;
+use self::outcome::Solver;
 use super::{Campaign, Context, Origin, Summary, Worker};
 use crate::config::document::Document;
 use crate::config::run::{self, Config};
-use crate::dataset::{Layout, Open, Results};
+use crate::dataset::{Layout, Open, Records, Results};
 use crate::error::Result;
 
 pub type Sweep = Job;
@@ -42,13 +42,18 @@ impl Campaign for Sweep {
     }
 
     fn worker(&self, open: Open) -> Result<impl Worker> {
-        Recorder::new(self, open)
+        let (solver, variables) = (Solver::new(self, open)?, variables::variables(self));
+        Ok(move |index, records: &mut Records| {
+            let outcome = solver.outcome(self.grid.wave(index))?;
+            records.push(variables.entries(&outcome));
+            Ok(outcome.status())
+        })
     }
 
     fn smaller_output(&self) -> Option<String> {
         // A sample has three complex numbers. A coefficient has two, and a knot.
         let ratio = self.ny / job::default_coefficients(self.flow.re_tau(), self.settings.accuracy);
-        match (self.settings.modes, self.coefficients) {
+        match (self.settings.modes, self.output.coefficients) {
             (0, _) => None,
             (_, None) if ratio >= 2 => Some(format!(
                 "output.shapes = \"spline\" would make the shapes about {ratio} times smaller"

@@ -1,92 +1,72 @@
-//! A model's modes as they are stored: sampled across the channel, or as splines.
+//! A model's modes as they are stored: sampled across the flow, or as splines.
 
-use super::fields::Own;
 use super::job::Job;
-use crate::dataset::shape::{append_whole_channel, phase_of};
-use crate::flow::{Parity, quadrature};
+use crate::dataset::shape::{phase_of, unfolded};
+use crate::flow::Parity;
 use crate::galerkin::{EXTRA_KNOTS, Mode};
 use crate::linalg::C64;
 
-/// One mode and all that goes with it, ready to be stored.
+/// The entries of one mode and of all that goes with it.
+#[derive(Default)]
 pub struct Shape {
-    parity: Parity,
-    phase: C64,
-    /// The mode and any forcing, and their samples in the lower half.
-    modes: Vec<Mode>,
-    samples: Vec<Vec<[C64; 3]>>,
-    wall_shear: [C64; 2],
+    /// The mode, and any forcing.
+    pub velocities: Vec<Vec<f64>>,
+    pub knots: Vec<f64>,
+    pub pressure: Vec<f64>,
+    pub wall_shear: Vec<f64>,
     /// How far what is stored is from the mode.
     pub error: f64,
 }
 
 pub struct Shaper<'a> {
     job: &'a Job,
-    /// The output points of the lower half, with the weights of the whole channel.
-    lower_y: Vec<f64>,
+    /// The output points of the solved domain, with the weights of the whole flow.
+    y: Vec<f64>,
     weights: Vec<f64>,
 }
 
 impl<'a> Shaper<'a> {
     pub fn new(job: &'a Job) -> Self {
-        let mut lower_y = quadrature::chebyshev_points(job.ny);
-        lower_y.truncate(job.ny.div_ceil(2));
-        Self { job, weights: quadrature::half_weights(&lower_y), lower_y }
+        let geometry = job.flow.geometry();
+        let y = geometry.solved(&geometry.points(job.ny)).to_vec();
+        Self { job, weights: geometry.weights(&y), y }
     }
 
     pub fn shape(&self, parity: Parity, mode: &Mode, forcing: Option<&Mode>) -> Shape {
-        let (flow, mut wall_shear) = (&self.job.flow, [C64::ZERO; 2]);
-        let mut modes: Vec<Mode> = [mode].into_iter().chain(forcing).cloned().collect();
-        if self.job.pressure {
-            (wall_shear, modes[0]) = (mode.wall_shear(flow), mode.clone().with_pressure(flow));
-        }
+        let (flow, ny, has_pressure) = (&self.job.flow, self.job.ny, self.job.output.pressure);
+        let (geometry, mut shape) = (flow.geometry(), Shape::default());
         // A spline is sampled too, so that its phase is the one that the samples would have.
-        let sampled = modes.iter().take(if self.job.coefficients.is_some() { 1 } else { 2 });
-        let samples: Vec<_> = sampled.map(|mode| mode.sample(&self.lower_y)).collect();
-        let error;
-        (modes, error) = match self.job.coefficients {
-            Some(room) => Mode::fitted(&modes.iter().collect::<Vec<_>>(), room),
-            None => (
-                modes,
-                samples
-                    .iter()
-                    .map(|samples| (self.energy(samples) - 1.0).abs())
-                    .fold(0.0, f64::max),
-            ),
+        let samples = mode.sample(&self.y);
+        let phase = phase_of(&samples);
+        let turned = |values: &[C64], room: usize| -> Vec<f64> {
+            let turned = values.iter().map(|z| z * phase).chain(std::iter::repeat(C64::ZERO));
+            turned.take(room).flat_map(|z| [z.re, z.im]).collect()
         };
-        Shape { parity, phase: phase_of(&samples[0]), modes, samples, wall_shear, error }
-    }
-
-    /// Appends a shape's entry in one of its variables.
-    pub fn append(&self, shape: &Shape, own: Own, numbers: &mut Vec<f64>) {
-        let (which, start) = (usize::from(own == Own::Forcing), numbers.len());
-        let mut extend = |values: &[C64], room: usize| {
-            let turned = values.iter().map(|z| z * shape.phase).chain(std::iter::repeat(C64::ZERO));
-            numbers.extend(turned.take(room).flat_map(|z| [z.re, z.im]));
-        };
-        match (own, self.job.coefficients) {
-            (Own::WallShear, _) => extend(&shape.wall_shear, 2),
-            (Own::Knots, Some(room)) => {
-                numbers.extend(shape.modes[0].knots());
-                numbers.resize(start + room + EXTRA_KNOTS, f64::NAN);
-            }
-            (Own::Pressure, Some(room)) => extend(&shape.modes[0].spline(2), room),
-            (_, Some(room)) => {
-                (0..2).for_each(|field| extend(&shape.modes[which].spline(field), room))
-            }
-            (Own::Pressure, None) => {
-                let (lower, sign) =
-                    (shape.modes[0].sample_pressure(&self.lower_y), shape.parity.mirror_signs()[0]);
-                let upper = lower[..self.job.ny / 2].iter().rev().map(|z| sign * z);
-                extend(&lower.iter().copied().chain(upper).collect::<Vec<C64>>(), self.job.ny);
-            }
-            (_, None) => append_whole_channel(
-                &shape.samples[which],
-                self.job.ny,
-                shape.parity,
-                shape.phase,
-                numbers,
-            ),
+        let with_pressure = has_pressure.then(|| mode.clone().with_pressure(flow));
+        if has_pressure {
+            shape.wall_shear = turned(&mode.wall_shear(flow), 2);
         }
+        if let Some(room) = self.job.output.coefficients {
+            let modes = [with_pressure.as_ref().unwrap_or(mode)].into_iter().chain(forcing);
+            let (fitted, error) = Mode::fitted(&modes.collect::<Vec<_>>(), room);
+            let field = |mode: &Mode, field: usize| turned(&mode.spline(field), room);
+            shape.velocities =
+                fitted.iter().map(|mode| [field(mode, 0), field(mode, 1)].concat()).collect();
+            shape.knots.extend(fitted[0].knots());
+            shape.knots.resize(room + EXTRA_KNOTS, f64::NAN);
+            shape.pressure = if has_pressure { field(&fitted[0], 2) } else { vec![] };
+            return Shape { error, ..shape };
+        }
+        for samples in [samples].into_iter().chain(forcing.map(|mode| mode.sample(&self.y))) {
+            shape.velocities.push(unfolded(geometry, &samples, ny, parity, phase));
+            shape.error = shape.error.max((self.energy(&samples) - 1.0).abs());
+        }
+        if let Some(solved) = with_pressure.map(|mode| mode.sample_pressure(&self.y)) {
+            let whole =
+                geometry.unfolded(solved.into_iter(), ny, geometry.velocity_signs(parity)[0]);
+            shape.pressure = turned(&whole.collect::<Vec<C64>>(), ny);
+        }
+        shape
     }
 
     fn energy(&self, samples: &[[C64; 3]]) -> f64 {

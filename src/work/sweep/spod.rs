@@ -1,17 +1,17 @@
 //! What a sweep takes from SPOD: the first eigenvalue of each wave, and modes to compare with.
 
 use std::f64::consts::TAU;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use crate::config::document::Document;
 use crate::config::grid::Grid;
-use crate::config::run::SpodKeys;
+use crate::config::run::{Parities, SpodKeys};
 use crate::dataset::spod_file::SpodFile;
 use crate::dataset::{Open, is_hdf5};
 use crate::error::{Error, Result};
-use crate::flow::{Parity, Wave};
+use crate::flow::{Flow, Parity, Wave};
 use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
 use crate::table::text;
 use crate::words::{count, number};
@@ -42,30 +42,18 @@ pub struct Spod {
 }
 
 impl SpodInput {
-    fn load(path: &Path, open: Open, parities: &[Parity], re_tau: f64) -> Result<Self> {
-        if !is_hdf5(path)? {
-            let (eigenvalues, checksum) = Eigenvalues::read_table(path, re_tau)?;
-            return Ok(Self {
-                path: path.into(),
-                checksum,
-                parity: None,
-                eigenvalues,
-                has_modes: false,
-            });
+    fn load(path: PathBuf, open: Open, parities: &[Parity], re_tau: f64) -> Result<Self> {
+        if !is_hdf5(&path)? {
+            let (eigenvalues, checksum) = Eigenvalues::read_table(&path, re_tau)?;
+            return Ok(Self { path, checksum, parity: None, eigenvalues, has_modes: false });
         }
-        let file = SpodFile::new(open(path)?)?;
+        let file = SpodFile::new(open(&path)?)?;
         let (parity, eigenvalues) = (file.check_matches(parities, re_tau)?, file.eigenvalues()?);
-        let modes = file.modes()?;
+        let (modes, checksum) = (file.modes()?, text::checksum(&path)?);
         if let Some(modes) = &modes {
             modes.check(&eigenvalues, parity)?.inspect(|warning| log::warn!("{warning}"));
         }
-        Ok(Self {
-            path: path.into(),
-            checksum: text::checksum(path)?,
-            parity: Some(parity),
-            eigenvalues,
-            has_modes: modes.is_some(),
-        })
+        Ok(Self { path, checksum, parity: Some(parity), eigenvalues, has_modes: modes.is_some() })
     }
 
     /// If no wave is at the wavenumbers of a mode: the nearest miss, with the remedy.
@@ -97,40 +85,36 @@ impl Spod {
         document: &Document,
         keys: &SpodKeys,
         open: Open,
-        parities: &[Parity],
-        re_tau: f64,
+        parities: Parities,
+        flow: &Flow,
     ) -> Result<Self> {
-        let is_positive = |value: f64| value.is_normal() && value > 0.0;
-        let stand_in = match (keys.eigenvalue, keys.periods) {
-            (Some(_), Some(_)) => {
-                return Err(
-                    document.error("spod.box", "and spod.eigenvalue are both given; keep one")
-                );
-            }
-            (Some(value), _) if !is_positive(value) => {
-                return Err(document.error(
-                    "spod.eigenvalue",
-                    format!("is {value}; it must be a positive number"),
-                ));
-            }
-            (_, Some(periods)) if !periods.into_iter().all(is_positive) => {
-                return Err(document.error(
-                    "spod.box",
-                    "must be the box's length and width in half-heights, both positive",
-                ));
-            }
-            (_, Some([length, width])) => Some(StandIn::Local(TAU / length * TAU / width)),
-            (value, None) => value.or(keys.file.is_empty().then_some(1.0)).map(StandIn::Given),
-        };
-        let inputs = keys.file.iter().map(|path| SpodInput::load(path, open, parities, re_tau));
+        let (SpodKeys { eigenvalue, periods, file }, is_positive) =
+            (keys, |x: &f64| x.is_normal() && *x > 0.0);
+        let has_no_box = periods.is_none();
+        let number = format!("is {}; it must be a positive number", eigenvalue.unwrap_or(0.0));
+        let lengths = "must be the box's length and width in half-heights, both positive";
+        let stresses = "calls for the local model, which needs all four stresses; leave it out";
+        let rules = [
+            (
+                has_no_box || eigenvalue.is_none(),
+                "box",
+                "and spod.eigenvalue are both given; keep one",
+            ),
+            (eigenvalue.iter().all(is_positive), "eigenvalue", &number),
+            (periods.iter().flatten().all(is_positive), "box", lengths),
+            (has_no_box || flow.missing_stresses().is_empty(), "box", stresses),
+        ];
+        document.require("spod.", rules)?;
+        let local = periods.map(|[length, width]| StandIn::Local(TAU / length * TAU / width));
+        let stand_in = local.or(eigenvalue.or(file.is_empty().then_some(1.0)).map(StandIn::Given));
+        let paths = file.iter().map(|path| document.locate(path));
+        let inputs = paths.map(|path| SpodInput::load(path, open, parities.each(), flow.re_tau()));
         let mut inputs = inputs.collect::<Result<Vec<_>>>()?;
         inputs.sort_by_key(|input| input.parity == Some(Parity::Odd));
         let own: Vec<_> = inputs.iter().map(|input| input.parity).collect();
         if own.len() > 1 && own != [Some(Parity::Even), Some(Parity::Odd)] {
-            return Err(document.error(
-                "spod.file",
-                "takes one file, or with parity = \"both\" one SPOD file of each parity",
-            ));
+            let problem = "takes one file, or with parity = \"both\" one SPOD file of each parity";
+            return Err(document.error("spod.file", problem));
         }
         Ok(Self { inputs, stand_in })
     }
@@ -164,17 +148,12 @@ impl Spod {
                     return Err(Error::in_file(path, format!("{problem}. {remedy}")));
                 }
             };
-            let comparison = if *has_modes {
-                ", and any collinearity that they have is at another frequency (see spod_omega)"
-            } else {
-                ""
-            };
-            log::warn!(
-                "{}: {problem}. {} of {} take {source}{comparison}",
-                path.display(),
-                1 + outside.count(),
-                count(grid.len(), "wave")
-            );
+            let remark =
+                ", and any collinearity that they have is at another frequency (see spod_omega)";
+            let comparison = if *has_modes { remark } else { "" };
+            let (path, outside, waves) =
+                (path.display(), 1 + outside.count(), count(grid.len(), "wave"));
+            log::warn!("{path}: {problem}. {outside} of {waves} take {source}{comparison}");
         }
         Ok(())
     }

@@ -1,15 +1,12 @@
 //! A sweep's result in a few lines of text.
 
-use std::f64::consts::TAU;
-use std::fmt::Write;
-
-use super::fields::{Field, Own};
 use super::flags::Flags;
 use crate::config::grid::Coordinate;
 use crate::dataset::{Results, STATUS_NAMES, SourceExt};
 use crate::error::Result;
-use crate::model::Model;
-use crate::words::{self, count, number};
+use crate::flow::Wave;
+use crate::model::{Model, Status};
+use crate::words::{self, count, number, spread};
 use crate::work::Summary;
 
 const TABLE_ROWS: usize = 12;
@@ -22,10 +19,8 @@ pub fn summary(file: &Results) -> Result<Summary> {
     let Flags { reasons, notes, warnings } = Flags::of(file)?;
     for (reason, wave) in &reasons {
         let [x, z, c] = wall_units(file, *wave)?.map(number);
-        let _ = writeln!(
-            text,
-            "  {reason}. The worst is at lambda_x+ = {x}, lambda_z+ = {z}, c+ = {c}"
-        );
+        text +=
+            &format!("  {reason}. The worst is at lambda_x+ = {x}, lambda_z+ = {z}, c+ = {c}\n");
     }
     text += &notes.iter().map(|note| format!("{note}\n")).collect::<String>();
     text += &comparison(file)?;
@@ -34,34 +29,25 @@ pub fn summary(file: &Results) -> Result<Summary> {
 
 fn table(file: &Results) -> Result<String> {
     let (waves, names) = (file.units(), file.source.texts("name"));
-    let fields = Model::ALL
-        .map(|model| Field::Of(model, Own::Values))
-        .into_iter()
-        .chain([Field::Iterations, Field::Gamma]);
-    let fields: Vec<String> =
-        fields.map(Field::name).filter(|name| file.source.has(name)).collect();
-    let heading = ["wave", "lambda_x+", "lambda_z+", "c+"].map(String::from).into_iter();
-    let mut rows = vec![
-        heading
-            .chain(fields.iter().map(|name| name.replace("fslm_iterations", "iterations")))
-            .chain(["status".into()])
-            .collect::<Vec<_>>(),
-    ];
-    let shown = waves.min(TABLE_ROWS);
-    for wave in (0..shown).map(|row| row * (waves - 1) / (shown - 1).max(1)) {
+    let variables =
+        Model::all().map(Model::values_variable).chain(["fslm_iterations".into(), "gamma".into()]);
+    let variables: Vec<String> = variables.filter(|name| file.source.has(name)).collect();
+    let titles =
+        variables.iter().map(|name| if name == "fslm_iterations" { "iterations" } else { name });
+    let heading =
+        ["wave", "lambda_x+", "lambda_z+", "c+"].into_iter().chain(titles).chain(["status"]);
+    let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
+    for wave in spread(waves, TABLE_ROWS) {
         let name = names.as_ref().and_then(|names| names.get(wave)).filter(|name| !name.is_empty());
         let mut row =
             vec![name.map_or(wave.to_string(), |name| name.replace(char::is_control, " "))];
-        let status = file.rows("status", wave..wave + 1)?[0] as usize;
+        let status = file.rows("status", wave..wave + 1)?[0];
         row.extend(wall_units(file, wave)?.map(number));
-        for name in &fields {
-            row.push(number(if status == 0 {
-                f64::NAN
-            } else {
-                file.rows(name, wave..wave + 1)?[0]
-            }));
+        for name in &variables {
+            let first = file.rows(name, wave..wave + 1)?[0];
+            row.push(number(if status == Status::PENDING { f64::NAN } else { first }));
         }
-        row.push(STATUS_NAMES[status].into());
+        row.push(STATUS_NAMES[status as usize].into());
         rows.push(row);
     }
     Ok(words::table(&rows))
@@ -80,8 +66,7 @@ fn wall_units(file: &Results, wave: usize) -> Result<[f64; 3]> {
     };
     let (alpha, beta, omega) =
         (read(Coordinate::Alpha, 0)?, read(Coordinate::Beta, 1)?, read(Coordinate::Omega, 2)?);
-    let length = TAU * file.source.number("re_tau").unwrap_or(f64::NAN);
-    Ok([length / alpha, length / beta, omega / alpha])
+    Ok(Wave { alpha, beta, omega }.in_wall_units(file.source.number("re_tau").unwrap_or(f64::NAN)))
 }
 
 /// A line or two for each SPOD file, over the waves that are ok in every model.
@@ -93,43 +78,36 @@ fn comparison(file: &Results) -> Result<String> {
         let sums = |name: &str| -> Result<(usize, f64, usize)> {
             let mut sums = (0, 0.0, 0);
             file.scan(["status", name], |_, [status, values]| {
-                if let Some(&value) =
-                    values.get(entry).filter(|value| status == [1.0] && value.is_finite())
-                {
+                let is_ok = status == [Status::Ok.number()];
+                if let Some(&value) = values.get(entry).filter(|value| is_ok && value.is_finite()) {
                     sums = (sums.0 + 1, sums.1 + value, sums.2 + usize::from(value > 0.0));
                 }
             })?;
             Ok(sums)
         };
         let (mut means, mut compared) = (vec![], None);
-        for model in
-            Model::ALL.into_iter().filter(|&model| file.source.has(&Own::Collinearity.name(model)))
-        {
-            let (known, sum, _) = sums(&Own::Collinearity.name(model))?;
+        for model in Model::all().filter(|model| file.source.has(&model.variable("collinearity"))) {
+            let (known, sum, _) = sums(&model.variable("collinearity"))?;
             means.push(format!("{} {:.3}", model.name(), sum / known as f64));
             compared = Some(known);
         }
-        let _ = match (compared, file.source.text("spod_mismatch")) {
+        text += &match (compared, file.source.text("spod_mismatch")) {
             (None, _) => return Ok(text),
             (Some(0), Some(mismatch)) => {
-                writeln!(text, "None was compared with {label}SPOD: {mismatch}")
+                format!("None was compared with {label}SPOD: {mismatch}\n")
             }
-            (Some(0), None) => writeln!(
-                text,
-                "No ok wave has a {label}SPOD mode at its wavenumbers, so none was compared"
+            (Some(0), None) => format!(
+                "No ok wave has a {label}SPOD mode at its wavenumbers, so none was compared\n"
             ),
-            (Some(known), _) => writeln!(
-                text,
-                "Mean collinearity with {label}SPOD over {}: {}",
-                count(known, "ok wave"),
-                means.join(", ")
-            ),
+            (Some(known), _) => {
+                let (waves, means) = (count(known, "ok wave"), means.join(", "));
+                format!("Mean collinearity with {label}SPOD over {waves}: {means}\n")
+            }
         };
-        if let (known @ 1.., sum, better) = sums(&Field::Gamma.name())? {
-            let _ = writeln!(
-                text,
-                "Mean gamma {:.3}: FSLM beats the eddy resolvent in {better} of {known}",
-                sum / known as f64
+        if let (known @ 1.., sum, better) = sums("gamma")? {
+            let mean = sum / known as f64;
+            text += &format!(
+                "Mean gamma {mean:.3}: FSLM beats the eddy resolvent in {better} of {known}\n"
             );
         }
     }

@@ -1,0 +1,86 @@
+//! `fslm spod`.
+
+use std::path::Path;
+use std::time::Instant;
+
+use crate::config::document::Document;
+use crate::config::spod::Config;
+use crate::dataset::spod_file::UPSTREAM;
+use crate::error::{Error, Result};
+use crate::parallel::spod::{collect, share, write};
+use crate::parallel::world::World;
+use crate::store;
+use crate::store::claim::{Claim, Writing};
+use crate::words::count;
+use crate::work::spod::{Analysis, Averages, Task, layout, summary};
+
+/// What only rank 0 needs.
+struct Outputs {
+    configuration: String,
+    file: Claim,
+    profile: Option<Claim>,
+}
+
+/// Returns a summary on rank 0.
+pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) -> Result<String> {
+    let began = Instant::now();
+    let ((task, partial), outputs) = world.on_root(|| {
+        let (task, outputs) = prepare(config, overrides, overwrite)?;
+        Ok(((task, outputs.file.partial()), outputs))
+    })?;
+    let (series, averages) = collect(world, &task)?;
+    let scaling = task.samples().scaling(&task.survey, &averages)?;
+    scaling.warnings.iter().filter(|_| world.is_root()).for_each(|warning| log::warn!("{warning}"));
+    let analysis = Analysis::new(&task, series, scaling)?;
+    let own = share(0..task.survey.pairs(), world.rank, world.size);
+    let [downstream, upstream] = world.sum(world.agree(analysis.directions(own))?);
+    if upstream > downstream && world.is_root() {
+        log::warn!("{}: {UPSTREAM}", task.samples().files()[0].display());
+    }
+    let create = |Outputs { configuration, file, .. }: &Outputs| {
+        let layout = layout(&analysis, configuration.clone());
+        store::create(&layout, &partial, task.parallel.alignment).writing(file.path())
+    };
+    world.on_root(|| Ok(((), outputs.as_ref().map(create).transpose()?)))?;
+    world.or_abort(write(world, &analysis, &partial), "");
+    let publish = |outputs: &Outputs| outputs.publish(&analysis, &averages);
+    let ((), text) = world.on_root(|| Ok(((), outputs.as_ref().map(publish).transpose()?)))?;
+    if world.is_root() {
+        let (seconds, ranks) = (began.elapsed().as_secs_f64(), count(world.size, "rank"));
+        log::info!("finished in {seconds:.3} s on {ranks}");
+    }
+    Ok(text.flatten().unwrap_or_default())
+}
+
+/// Checks every input, and claims the outputs.
+fn prepare(path: &Path, overrides: &[String], overwrite: bool) -> Result<(Task, Outputs)> {
+    let document = Document::load(path, overrides)?;
+    let config = Config::new(&document)?;
+    let task = Task::new(&document, &config, &store::open)?;
+    let inputs = [task.samples().files(), vec![path.into()]].concat();
+    let claim = |path: &Path| {
+        let path = document.locate(path);
+        let problem = "already exists; replace it with --overwrite, or name another output";
+        let claim = Claim::new(&path, &inputs)?;
+        if path.exists() && !overwrite { Err(Error::in_file(&path, problem)) } else { Ok(claim) }
+    };
+    let profile = config.output.profile.as_deref().map(claim).transpose()?;
+    let configuration = toml::to_string(&config).unwrap_or_default();
+    Ok((task, Outputs { configuration, file: claim(&config.output.file)?, profile }))
+}
+
+impl Outputs {
+    /// Returns the summary.
+    fn publish(&self, analysis: &Analysis, averages: &Averages) -> Result<String> {
+        let (mut lines, scaling) = (summary(analysis), &analysis.scaling);
+        self.file.publish()?;
+        lines.push(format!("SPOD is in {}", self.file.path().display()));
+        if let (Some(claim), Some(u_tau)) = (&self.profile, scaling.u_tau) {
+            let profile = averages.profile(&analysis.task.survey, scaling.re_tau, u_tau);
+            std::fs::write(claim.partial(), profile).writing(claim.path())?;
+            claim.publish()?;
+            lines.push(format!("The profile is in {}", claim.path().display()));
+        }
+        Ok(lines.join("\n") + "\n")
+    }
+}

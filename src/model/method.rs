@@ -1,0 +1,32 @@
+//! How a model plugs into the refinement of meshes.
+
+use super::mesh::{Meshes, Refinement, SymbolAt};
+use super::problem::Problem;
+use super::solution::Findings;
+use crate::galerkin::Space;
+
+#[derive(Clone, Copy)]
+pub struct Method {
+    /// Grades its meshes. `None` if the wave's scales are beyond double precision.
+    pub meshes: fn(Problem) -> Option<Refinement>,
+    /// Solves on one mesh and estimates the error, given what the mesh before gave. `None` if the
+    /// arithmetic breaks down.
+    pub attempt: fn(&Meshes, Option<Findings>) -> Option<Findings>,
+    /// The model frozen at one height, which gives a total the modes too short for the mesh.
+    pub symbol: Option<SymbolAt>,
+}
+
+impl Method {
+    /// The findings on the first mesh that is fine enough, or on the finest.
+    pub fn solve(self, problem: Problem) -> Option<Findings> {
+        (self.meshes)(problem)?.refine(|breaks, before| {
+            let findings =
+                (self.attempt)(&Meshes::new(problem, space(problem, breaks), true), before)?;
+            Some((findings.excess, findings))
+        })
+    }
+}
+
+pub fn space(Problem { flow, wave, settings, .. }: Problem, breaks: &[f64]) -> Space {
+    Space::new(flow.geometry(), breaks, wave, settings.parity)
+}

@@ -1,0 +1,88 @@
+//! The axes and variables of the spectra.
+
+use super::integrals::Integrals;
+use super::job::Job;
+use crate::dataset::{Axis, Constant, Layout, Variable, Variables};
+use crate::model::Status;
+use crate::spectra::Density;
+use crate::spectra::wavenumbers::weights;
+use crate::work::Origin;
+
+pub const CONTENT: &str = "fslm spectra";
+
+/// One pair of wavenumbers at one height.
+pub struct Point {
+    pub alpha: f64,
+    pub density: Density,
+    pub status: Status,
+}
+
+pub fn records() -> Variables<Point> {
+    let mut list = Variables::<Point>::over(&["y_plus", "alpha", "beta"]);
+    let meaning = "one-sided density per unit alpha and beta";
+    list.add("spectrum", &["stress"], "u_tau2 h2", meaning, |at| at.density.stresses.into());
+    let meaning = "the spectrum's mean omega, over alpha";
+    list.add("convection_velocity", &["component"], "u_tau", meaning, |at| {
+        let speed = |omega: f64| Some(omega / at.alpha).filter(|speed| speed.is_finite());
+        at.density.frequencies.map(|omega| speed(omega).unwrap_or(f64::NAN)).into()
+    });
+    let meaning = "estimated relative error from the mesh";
+    list.number("mesh_error", "1", meaning, |at| at.density.mesh_error);
+    let meaning = "estimated relative error from the sum over frequencies";
+    list.number("frequency_error", "1", meaning, |at| at.density.frequency_error);
+    list.status("status", |at| at.status);
+    list
+}
+
+pub fn reductions() -> Variables<Integrals> {
+    let mut list = Variables::<Integrals>::over(&["y_plus"]);
+    for (i, (direction, axis)) in
+        [("streamwise", "alpha"), ("spanwise", "beta")].into_iter().enumerate()
+    {
+        let (name, meaning) =
+            (format!("{direction}_spectrum"), format!("one-sided density per unit {axis}"));
+        list.add(&name, &[axis, "stress"], "u_tau2 h", &meaning, move |at| at.spectra[i].concat());
+    }
+    let meaning = "the integral of the spectrum";
+    list.add("variance", &["stress"], "u_tau2", meaning, |at| at.variance.into());
+    let meaning = "estimated relative error of the variances from the sums over alpha and beta";
+    list.number("wavenumber_error", "1", meaning, |at| at.wavenumber_error);
+    let meaning = "estimated relative error of the variances from all causes";
+    list.number("variance_error", "1", meaning, |at| at.error);
+    list.status("variance_status", |at| at.status);
+    list
+}
+
+pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
+    let constant = |name, axes: &[&'static str], units, meaning, values| {
+        Constant::new(Variable::real(name, axes, units, meaning), values)
+    };
+    let (mut mean, mut given) = (vec![], vec![]);
+    for (distance, uv_sign) in (0..job.y_plus.len()).map(|height| job.place(height)) {
+        let at = job.flow.at(distance);
+        mean.push(at.mean);
+        given.extend([at.uu, at.vv, at.ww, uv_sign * at.uv]);
+    }
+    let meaning = "the given profile's value";
+    let mut layout = Layout {
+        axes: vec![
+            Axis::new("y_plus", &job.y_plus, "nu/u_tau", "distance from the lower wall"),
+            Axis::new("alpha", &job.axes[0], "1/h", "streamwise wavenumber"),
+            Axis::new("beta", &job.axes[1], "1/h", "spanwise wavenumber"),
+            Axis::labelled("stress"),
+            Axis::labelled("component"),
+        ],
+        constants: vec![
+            constant("alpha_weight", &["alpha"], "1/h", "quadrature weight", weights(&job.axes[0])),
+            constant("beta_weight", &["beta"], "1/h", "quadrature weight", weights(&job.axes[1])),
+            constant("mean_velocity", &["y_plus"], "u_tau", "mean streamwise velocity", mean),
+            constant("profile_variance", &["y_plus", "stress"], "u_tau2", meaning, given),
+        ],
+        records: records().declared,
+        reductions: reductions().declared,
+        ..Layout::new(CONTENT)
+    };
+    layout.attributes.extend(origin.attributes(job.flow.re_tau()));
+    layout.stamp(true);
+    layout
+}

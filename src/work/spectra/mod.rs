@@ -1,0 +1,80 @@
+//! The campaign of `fslm spectra` and `fslm.spectra`: the local model's energy at each height and
+//! pair of wavenumbers.
+
+mod integrals;
+mod job;
+mod layout;
+mod summary;
+
+use self::job::Job;
+use self::layout::Point;
+use super::{Campaign, Context, Origin, Summary, Worker};
+use crate::config::document::Document;
+use crate::config::spectra::{self, Config};
+use crate::dataset::{Layout, Open, Records, Results};
+use crate::error::Result;
+use crate::model::Status;
+use crate::spectra::{Density, density};
+
+pub type Spectra = Job;
+
+impl Campaign for Spectra {
+    const COMMAND: &str = "spectra";
+    const CONTENT: &str = layout::CONTENT;
+    const UNIT: &str = "point";
+    const FILE: &str = spectra::FILE;
+    type Config = Config;
+
+    fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {
+        Job::new(document, context)
+    }
+
+    fn shape(&self) -> Vec<usize> {
+        vec![self.y_plus.len(), self.axes[0].len(), self.axes[1].len()]
+    }
+
+    fn layout(&self, origin: &Origin) -> Layout<'_> {
+        layout::layout(self, origin)
+    }
+
+    fn worker(&self, _: Open) -> Result<impl Worker> {
+        let variables = layout::records();
+        Ok(move |index, records: &mut Records| {
+            let point = self.point(index);
+            records.push(variables.entries(&point));
+            Ok(point.status)
+        })
+    }
+
+    fn reduce(&self, results: &Results) -> Result<Vec<Vec<f64>>> {
+        let variables = layout::reductions();
+        let mut all = vec![vec![]; variables.declared.len()];
+        for height in 0..self.y_plus.len() {
+            let integrals = integrals::integrals(self, results, height)?;
+            all.iter_mut()
+                .zip(variables.entries(&integrals))
+                .for_each(|(all, own)| all.extend(own));
+        }
+        Ok(all)
+    }
+
+    fn summary(results: &Results) -> Result<Summary> {
+        summary::summary(results)
+    }
+}
+
+impl Spectra {
+    fn point(&self, index: usize) -> Point {
+        let Self { flow, constants, axes: [alphas, betas], accuracy, .. } = self;
+        let (alpha, beta) =
+            (alphas[index / betas.len() % alphas.len()], betas[index % betas.len()]);
+        let (distance, uv_sign) = self.place(index / betas.len() / alphas.len());
+        let Some(mut density) = density(flow, constants, [alpha, beta], distance, *accuracy) else {
+            let status = if alpha == 0.0 && beta == 0.0 { Status::NoModel } else { Status::Failed };
+            return Point { alpha, density: Density::UNKNOWN, status };
+        };
+        density.stresses[3] *= uv_sign;
+        let status = Status::of(density.mesh_error + density.frequency_error, *accuracy);
+        Point { alpha, density, status }
+    }
+}

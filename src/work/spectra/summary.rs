@@ -1,0 +1,70 @@
+//! The predicted variances beside the given profile's, and what missed the accuracy.
+
+use crate::dataset::{Results, STATUS_NAMES, SourceExt};
+use crate::error::Result;
+use crate::flow::STRESSES;
+use crate::model::Status;
+use crate::words::{count, number, spread, table};
+use crate::work::Summary;
+
+const TABLE_ROWS: usize = 24;
+
+pub fn summary(file: &Results) -> Result<Summary> {
+    let (tally, y_plus) = (file.tally()?, file.source.axis("y_plus")?);
+    let read = |name: &str, more: &[Option<usize>]| {
+        file.source.shaped(name, &[&[Some(y_plus.len())], more].concat(), "y_plus")?;
+        file.source.reals(name, &[])
+    };
+    let (predicted, given) = (read("variance", &[Some(4)])?, read("profile_variance", &[Some(4)])?);
+    let (errors, statuses) = (read("variance_error", &[])?, read("variance_status", &[])?);
+
+    let stresses = STRESSES.into_iter().flat_map(|stress| [stress, "given"]);
+    let heading = ["y+"].into_iter().chain(stresses).chain(["error", "status"]);
+    let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
+    for i in spread(y_plus.len(), TABLE_ROWS) {
+        let pairs = (4 * i..4 * i + 4).flat_map(|entry| [predicted[entry], given[entry]]);
+        let numbers = [y_plus[i]].into_iter().chain(pairs).chain([errors[i]]).map(number);
+        let status = STATUS_NAMES.get(statuses[i] as usize).unwrap_or(&"damaged").to_string();
+        rows.push(numbers.chain([status]).collect());
+    }
+
+    let counts = [Status::UnderResolved, Status::Failed].map(|status| tally.of(status));
+    let mut flags = flagged_points(file, counts)?;
+    let missed = (0..y_plus.len()).filter(|&i| statuses[i] == Status::UnderResolved.number());
+    if let Some(i) = missed.clone().max_by(|&i, &j| errors[i].total_cmp(&errors[j])) {
+        let remedy = match read("wavenumber_error", &[])?[i] >= 0.5 * errors[i] {
+            true => {
+                "alpha and beta are too few or cover too little of the energy: widen them, or leave them to the default"
+            }
+            false => "the points' own errors add up: raise spectra.accuracy",
+        };
+        let (heights, error) = (count(missed.count(), "height"), errors[i]);
+        flags.push(format!("At {heights} the integrals miss the accuracy, with an error of up to {error:.1e}, since {remedy}"));
+    }
+    let (table, points, tally) = (table(&rows), count(file.units(), "point"), tally.in_words());
+    let reasons: String = flags.iter().map(|flag| format!("  {flag}\n")).collect();
+    let text = format!(
+        "The variances that the local model predicts, beside the given profile's:\n{table}\n{points}: {tally}\n{reasons}"
+    );
+    Ok(Summary { text, flags, warnings: vec![] })
+}
+
+fn flagged_points(file: &Results, [coarse, failed]: [usize; 2]) -> Result<Vec<String>> {
+    let (mut flags, mut worst) = (vec![], 0.0_f64);
+    if coarse > 0 {
+        file.scan(["status", "mesh_error", "frequency_error"], |_, [status, mesh, frequency]| {
+            if status == [Status::UnderResolved.number()] {
+                worst = worst.max(mesh.iter().chain(frequency).sum());
+            }
+        })?;
+        let points = count(coarse, "point");
+        flags.push(format!("At {points} the finest mesh and frequencies leave up to {worst:.1e}: leave them out, or raise spectra.accuracy"));
+    }
+    if failed > 0 {
+        let points = count(failed, "point");
+        flags.push(format!(
+            "At {points} the scales are beyond double precision: check the units of alpha and beta"
+        ));
+    }
+    Ok(flags)
+}

@@ -1,0 +1,69 @@
+//! The axes and variables of a SPOD file, and its summary.
+
+use std::f64::consts::TAU;
+
+use super::analysis::Analysis;
+use super::survey::values;
+use crate::dataset::spod_file::GRID;
+use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
+
+/// The records are the eigenvalues, then any modes.
+pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
+    let (task, survey, mut layout) =
+        (analysis.task, &analysis.task.survey, Layout::new("fslm spod"));
+    let over = |more: &[&'static str]| [&GRID, more].concat();
+    layout.axes = vec![
+        Axis::new("alpha", &values(&survey.alpha), "1/h", "streamwise wavenumber"),
+        Axis::new("beta", &values(&survey.beta), "1/h", "spanwise wavenumber"),
+        Axis::new("omega", &analysis.omega(), "u_tau/h", "angular frequency"),
+        Axis::counting("value", 1, task.values, "rank of the eigenvalue"),
+        Axis::new("probability", &[0.025, 0.975], "1", "ends of the 95% confidence interval"),
+        Axis::y(&survey.y),
+    ];
+    let meaning = "SPOD eigenvalue, as a density per unit omega";
+    layout.records.push(Variable::real("eigenvalue", &over(&["value"]), "u_tau h2", meaning));
+    if task.modes > 0 {
+        let rank = Axis::counting("rank", 1, task.modes, "rank of the mode");
+        layout.axes.extend([rank, Axis::labelled("component")]);
+        let (axes, meaning) = (over(&["rank", "component", "y"]), "SPOD mode of unit energy");
+        layout.records.push(Variable::real("mode", &axes, "h-1/2", meaning).of(Element::Complex32));
+    }
+    let counts = (0..survey.pairs()).map(|pair| analysis.realisations(pair));
+    let meaning = "Welch blocks, counting those of the mirror image in z";
+    let variable = Variable::real("realisations", &GRID[..2], "1", meaning).of(Element::I32);
+    layout.constants.push(Constant::new(variable, counts.clone().map(|n| n as f64).collect()));
+    let meaning = "factors on an eigenvalue that bound its 95% confidence interval";
+    let variable = Variable::real("confidence", &["alpha", "beta", "probability"], "1", meaning);
+    let factors = (0..survey.pairs()).flat_map(|pair| analysis.confidence(pair));
+    layout.constants.push(Constant::new(variable, factors.collect()));
+    layout.attributes.extend([
+        ("re_tau", Attribute::Real(analysis.scaling.re_tau)),
+        ("parity", Attribute::Text(task.parity.name().into())),
+        ("n_fft", Attribute::Integer(task.n_fft as i64)),
+        ("overlap", Attribute::Integer(task.overlap as i64)),
+        ("blocks", Attribute::Integer(counts.max().unwrap_or(0) as i64)),
+        ("configuration", Attribute::Text(configuration)),
+    ]);
+    layout.attributes.extend(analysis.scaling.u_tau.map(|u_tau| ("u_tau", Attribute::Real(u_tau))));
+    layout.stamp(false);
+    layout
+}
+
+pub fn summary(analysis: &Analysis) -> Vec<String> {
+    let (task, scaling, last) =
+        (analysis.task, &analysis.scaling, analysis.task.survey.pairs() - 1);
+    let (re_tau, step, samples) = (scaling.re_tau, scaling.time_step, task.survey.samples);
+    let (spacing, [alphas, betas, omegas]) = (TAU / (step * task.n_fft as f64), analysis.shape());
+    let (blocks, all, [low, high]) =
+        (analysis.blocks(), analysis.realisations(last), analysis.confidence(last));
+    let mut lines = vec![
+        format!("Re_tau = {re_tau:.2}, {samples} samples, {} parity", task.parity.name()),
+        format!("time step {step:.5} h/u_tau, so omega comes in steps of {spacing:.5}"),
+        format!("{alphas} x {betas} x {omegas} waves (alpha, beta, omega)"),
+        format!("{blocks} blocks in time, {all} with the mirror image in z"),
+        format!("95% confidence interval: from {low:.2} to {high:.2} times an eigenvalue"),
+    ];
+    lines
+        .extend(scaling.u_tau.map(|u_tau| format!("u_tau = {u_tau:.6} in the simulation's units")));
+    lines
+}

@@ -1,0 +1,20 @@
+//! SPOD of a simulation's record, free of MPI and HDF5. A [`Task`] is checked and surveyed, its
+//! samples are read in batches into a [`Store`], and an [`Analysis`] decomposes each pair of
+//! wavenumbers.
+
+mod analysis;
+mod layout;
+mod samples;
+mod series;
+mod snapshots;
+mod statistics;
+mod store;
+mod survey;
+mod task;
+
+pub use analysis::Analysis;
+pub use layout::{layout, summary};
+pub use samples::Batch;
+pub use statistics::{Averages, MOMENTS};
+pub use store::Store;
+pub use task::Task;

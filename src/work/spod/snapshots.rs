@@ -1,0 +1,179 @@
+//! A run of Channelflow as a source of samples.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::samples::{Batch, Reader, Samples, Scaling};
+use super::statistics::{Averages, MOMENTS};
+use super::survey::{Survey, Wavenumber};
+use crate::config::document::Document;
+use crate::config::spod::InputKeys;
+use crate::dataset::channelflow::{self, ALONG_X, Mesh, Snapshot};
+use crate::dataset::{Open, SourceExt};
+use crate::error::{Error, Result};
+use crate::flow::Geometry;
+use crate::spod::{PlaneTransform, even_step};
+
+#[derive(Serialize, Deserialize)]
+pub struct Snapshots {
+    files: Vec<PathBuf>,
+    mesh: Mesh,
+    /// Its file, and its values from the upper wall down.
+    base_flow: (PathBuf, Vec<f64>),
+    nu: f64,
+    u_tau: Option<f64>,
+}
+
+impl Snapshots {
+    pub fn survey(document: &Document, keys: &InputKeys, open: Open) -> Result<(Self, Survey)> {
+        let [pattern, base] =
+            [&keys.snapshots, &keys.base_flow].map(|key| key.clone().unwrap_or_default());
+        let (folder, base) = (document.locate(Path::new("")), document.locate(&base));
+        let runs_forwards = |first: &Path, second: &Path, gap| {
+            let [first, second] = [Snapshot::new(open(first)?)?, Snapshot::new(open(second)?)?];
+            first.moves_downstream(&second, gap, &base)
+        };
+        let (times, files): (Vec<f64>, Vec<PathBuf>) =
+            channelflow::find(&folder, &pattern, runs_forwards)?.into_iter().unzip();
+        // The names round the time to three decimals.
+        let time_step = even_step(&times, 1.001e-3, |i| files[i].display().to_string())
+            .map_err(|problem| Error::in_file(&folder.join(pattern), problem))?;
+        let (Snapshot { reader, mesh }, geometry) =
+            (Snapshot::new(open(&files[0])?)?, Geometry::Channel);
+        let (y, h) = (geometry.points(mesh.y.len().max(2)), mesh.half_height());
+        let is_at = |(y, found): (&f64, &f64)| ((found - mesh.y[0]) / h + 1.0 - y).abs() < 1e-6;
+        if h <= 0.0 || !y.iter().zip(mesh.y.iter().rev()).all(is_at) {
+            return reader
+                .refuse("Y is not a descending Chebyshev grid; is it a Channelflow snapshot?");
+        }
+        // The Nyquist harmonic has no phase, and is left out.
+        let harmonics = |n: usize, length: f64, sides: usize| {
+            let sources = |k: usize| [(k, false), ((n - k) % n, true)][..sides].into();
+            let each =
+                |k: usize| Wavenumber { value: TAU * k as f64 * h / length, sources: sources(k) };
+            (0..n.div_ceil(2)).map(each).collect()
+        };
+        let (alpha, beta) = (harmonics(mesh.nx, mesh.lx, 1), harmonics(mesh.nz, mesh.lz, 2));
+        let values = channelflow::read_base_flow(&base, y.len())?;
+        channelflow::check_no_spanwise_base_flow(&base, &values)?;
+        let (samples, descending, has_moments) = (times.len(), true, true);
+        let (base_flow, nu) = ((base, values), keys.nu.unwrap_or_default());
+        let survey =
+            Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
+        Ok((Self { files, mesh, base_flow, nu, u_tau: keys.u_tau }, survey))
+    }
+}
+
+/// Of a plane whose rows of u, v and w are given, and whose base flow is `base`.
+fn moments<'a>(
+    [u, v, w]: [impl Iterator<Item = &'a [f64]>; 3],
+    base: f64,
+    points: usize,
+) -> [f64; MOMENTS] {
+    let mut sums = [0.0; MOMENTS];
+    for ((u, v), w) in u.flatten().map(|u| u + base).zip(v.flatten()).zip(w.flatten()) {
+        let terms = [u, *v, *w, u * u, v * v, w * w, u * v];
+        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+    }
+    sums.map(|sum| sum / points as f64)
+}
+
+impl Samples for Snapshots {
+    fn files(&self) -> Vec<PathBuf> {
+        self.files.iter().chain([&self.base_flow.0]).cloned().collect()
+    }
+
+    /// That they open, and are on the grid of the first.
+    fn check(&self, open: Open, times: Range<usize>) -> Result<()> {
+        for path in &self.files[times] {
+            let Snapshot { reader, mesh } = Snapshot::new(open(path)?)?;
+            if !mesh.is_like(&self.mesh) {
+                let (own, first) = (mesh.to_string(), self.files[0].display());
+                let difference = match own == self.mesh.to_string() {
+                    true => format!("its points in Y are not those of {first}"),
+                    false => format!("it has {own}, but {first} has {}", self.mesh),
+                };
+                return reader.refuse(format!(
+                    "the grid has changed: {difference}; use snapshots of one grid"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn reader<'a>(
+        &'a self,
+        survey: &'a Survey,
+        open: Open<'a>,
+        bytes: usize,
+    ) -> Result<Reader<'a>> {
+        let (nx, ny, nz) = (self.mesh.nx, survey.y.len(), self.mesh.nz);
+        let harmonics: Vec<usize> = survey.alpha.iter().map(|alpha| alpha.sources[0].0).collect();
+        let mut transform = PlaneTransform::new(nx, nz, &harmonics);
+        let mut add_planes = move |batch: &mut Batch,
+                                   time,
+                                   planes: Range<usize>,
+                                   velocity: [Vec<f64>; 3]| {
+            for (plane, j) in planes.clone().enumerate() {
+                let rows =
+                    |i: usize| velocity[i].chunks_exact(nx).skip(plane).step_by(planes.len());
+                batch.moments.extend(moments([0, 1, 2].map(rows), self.base_flow.1[j], nx * nz));
+                for component in 0..3 {
+                    let alphas =
+                        transform.coefficients(rows(component)).chunks_exact(nz).enumerate();
+                    for (all, (pair, k, side)) in
+                        alphas.flat_map(|(a, all)| survey.rows(a).map(move |row| (all, row)))
+                    {
+                        batch.add(pair, time, side, component * ny + j, &all[k..=k]);
+                    }
+                }
+            }
+        };
+        let step = (bytes / (3 * nx * nz * size_of::<f64>())).max(1);
+        Ok(Box::new(move |batch| {
+            batch.times.clone().try_for_each(|time| {
+                let snapshot = Snapshot::new(open(&self.files[time])?)?;
+                for planes in (0..ny).step_by(step).map(|first| first..ny.min(first + step)) {
+                    add_planes(batch, time, planes.clone(), snapshot.planes(planes)?);
+                }
+                check_walls(
+                    &snapshot,
+                    batch.moments.as_chunks().0.rchunks(ny).next().unwrap_or(&[]),
+                )
+            })
+        }))
+    }
+
+    fn scaling(&self, survey: &Survey, averages: &Averages) -> Result<Scaling> {
+        let (refuse, h) =
+            (|problem: &str| Err(Error::in_file(&self.files[0], problem)), self.mesh.half_height());
+        let u_tau = self.u_tau.unwrap_or_else(|| averages.friction_velocity(self.nu, h));
+        if let Some(share) = averages.crossflow() {
+            let problem = format!("the mean of w reaches {:.0}% of that of u", 100.0 * share);
+            return refuse(&format!("{problem}; {ALONG_X}"));
+        } else if !u_tau.is_normal() {
+            return refuse("the mean shear at the walls is not positive; check input.base_flow");
+        }
+        let (re_tau, time_step) = (u_tau * h / self.nu, survey.time_step * u_tau / h);
+        let oddities = averages.oddities(survey, re_tau, u_tau).into_iter();
+        let warnings =
+            oddities.map(|oddity| format!("check input.nu and input.base_flow: {oddity}"));
+        Ok(Scaling { re_tau, u_tau: Some(u_tau), time_step, warnings: warnings.collect() })
+    }
+}
+
+/// Refuses a snapshot with a velocity at a wall, given its planes' moments from the upper wall down.
+fn check_walls(snapshot: &Snapshot, planes: &[[f64; MOMENTS]]) -> Result<()> {
+    let speed = |&[_, _, _, uu, vv, ww, _]: &[f64; MOMENTS]| (uu + vv + ww).sqrt();
+    let (upper, lower) = (speed(&planes[0]), speed(&planes[planes.len() - 1]));
+    if upper.max(lower) <= 1e-3 * planes.iter().map(speed).fold(0.0, f64::max) {
+        return Ok(());
+    }
+    snapshot.reader.refuse(format!(
+        "the walls move: with the base flow, the speed is {lower:.4} at the lower one and {upper:.4} at the upper. \
+         fslm models a channel between fixed walls, so check input.base_flow, and give the flow in the frame of the walls"
+    ))
+}

@@ -1,0 +1,59 @@
+//! The mean and stresses of a set of snapshots, and the wall units that they give.
+
+use super::survey::Survey;
+use crate::flow::Curve;
+use crate::flow::checks::check_mean;
+use crate::spod::wall_shear;
+use crate::table::profile;
+
+/// What is averaged over each plane: u, v, w, uu, vv, ww and uv.
+pub const MOMENTS: usize = 7;
+
+/// The time averages of the planes' moments, from the upper wall down.
+pub struct Averages(pub Vec<[f64; MOMENTS]>);
+
+impl Averages {
+    /// The largest mean spanwise velocity over the largest streamwise one, if turbulence in a short
+    /// record cannot explain it.
+    pub fn crossflow(&self) -> Option<f64> {
+        let peak =
+            |moment: usize| self.0.iter().fold(0.0, |peak, plane| plane[moment].abs().max(peak));
+        Some(peak(2) / peak(0)).filter(|share| *share > 0.04)
+    }
+
+    /// From the mean shear at both walls, in the simulation's units.
+    pub fn friction_velocity(&self, nu: f64, half_height: f64) -> f64 {
+        let folded: Vec<f64> =
+            self.0.iter().zip(self.0.iter().rev()).map(|(a, b)| 0.5 * (a[0] + b[0])).collect();
+        (nu * wall_shear(&folded) / half_height).sqrt()
+    }
+
+    /// What is odd about the mean flow, which shows a wrong viscosity or base flow.
+    pub fn oddities(&self, survey: &Survey, re_tau: f64, u_tau: f64) -> Vec<String> {
+        let (distance, values) =
+            self.rows(survey, u_tau).iter().map(|row| (row[0], row[1])).unzip();
+        check_mean(survey.geometry, re_tau, &Curve { distance, values })
+            .unwrap_or_else(|problem| vec![problem])
+    }
+
+    pub fn profile(&self, survey: &Survey, re_tau: f64, u_tau: f64) -> String {
+        profile::csv(re_tau, self.rows(survey, u_tau).into_iter())
+    }
+
+    /// The wall distance and the statistics in wall units, with both halves averaged.
+    fn rows(&self, survey: &Survey, u_tau: f64) -> Vec<[f64; 6]> {
+        let statistics = |[u, v, w, uu, vv, ww, uv]: [f64; MOMENTS]| {
+            [u * u_tau, uu - u * u, vv - v * v, ww - w * w, uv - u * v]
+        };
+        let (geometry, last) = (survey.geometry, survey.y.len() - 1);
+        let row = |(j, y): (usize, &f64)| {
+            let (upper, lower) = (statistics(self.0[j]), statistics(self.0[last - j]));
+            let value = |q: usize| {
+                0.5 * (lower[q] + geometry.profile_signs()[q] * upper[q]) / (u_tau * u_tau)
+            };
+            let [uu, vv, ww] = [1, 2, 3].map(|q| value(q).max(0.0));
+            [geometry.place(*y).0, value(0), uu, vv, ww, value(4)]
+        };
+        geometry.solved(&survey.y).iter().enumerate().map(row).collect()
+    }
+}

@@ -1,0 +1,119 @@
+//! Checking every input of SPOD, which one rank does for all.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::samples::Samples;
+use super::series::Series;
+use super::snapshots::Snapshots;
+use super::survey::Survey;
+use crate::config::document::{Document, folder_of};
+use crate::config::parallel::ParallelOptions;
+use crate::config::points::Points;
+use crate::config::spod::Config;
+use crate::dataset::Open;
+use crate::error::Result;
+use crate::flow::Parity;
+use crate::linalg::C64;
+
+/// The program, its libraries and MPI-IO's buffers.
+const BASE_MEMORY: usize = 48_000_000;
+
+#[derive(Serialize, Deserialize)]
+enum Input {
+    Snapshots(Snapshots),
+    Series(Series),
+}
+
+/// What every rank needs.
+#[derive(Serialize, Deserialize)]
+pub struct Task {
+    pub config_path: PathBuf,
+    input: Input,
+    pub survey: Survey,
+    pub n_fft: usize,
+    pub overlap: usize,
+    pub parity: Parity,
+    pub omega: Option<Vec<f64>>,
+    pub values: usize,
+    pub modes: usize,
+    /// What the data may take on each rank.
+    pub memory: usize,
+    pub scratch: PathBuf,
+    pub parallel: ParallelOptions,
+}
+
+impl Task {
+    pub fn new(document: &Document, config: &Config, open: Open) -> Result<Self> {
+        let Config { input: keys, spod, output, parallel } = config;
+        let name =
+            document.locate(&keys.series.clone().or(keys.snapshots.clone()).unwrap_or_default());
+        let (input, mut survey) = match keys.series {
+            Some(_) => Series::survey(&name, open).map(|(own, all)| (Input::Series(own), all))?,
+            None => Snapshots::survey(document, keys, open)
+                .map(|(own, all)| (Input::Snapshots(own), all))?,
+        };
+        survey.narrow(document, spod, &name)?;
+        let omega = spod.omega.as_ref().map(Points::expand).transpose();
+        let scratch = spod.scratch.as_ref().map(|folder| document.locate(folder));
+        let task = Self {
+            config_path: document.path.clone(),
+            input,
+            survey,
+            n_fft: spod.n_fft,
+            overlap: spod.overlap.unwrap_or_default(),
+            parity: spod.parity,
+            omega: omega.map_err(|problem| document.error("spod.omega", problem))?,
+            values: output.values,
+            modes: output.modes,
+            memory: (spod.memory_mb * 1_000_000).saturating_sub(BASE_MEMORY),
+            scratch: scratch.unwrap_or(folder_of(&document.locate(&output.file)).into()),
+            parallel: parallel.clone(),
+        };
+        // The series may take half of the memory, an exchange a quarter, and reading an eighth. The
+        // analysis then takes the half that the series leave.
+        let needed = (8 * task.sample_bytes()).max(4 * task.fixed_memory());
+        if task.memory < needed {
+            let least = (needed + BASE_MEMORY).div_ceil(1_000_000);
+            let problem = format!(
+                "must be at least {least} for this record; raise it, or keep fewer wavenumbers"
+            );
+            return Err(document.error("spod.memory_mb", problem));
+        } else if task.sample_bytes() > 1 << 33 {
+            let problem =
+                "and spod.beta keep over 8 GiB of each sample, the limit; split them between runs";
+            return Err(document.error("spod.alpha", problem));
+        }
+        Ok(task)
+    }
+
+    pub fn samples(&self) -> &dyn Samples {
+        match &self.input {
+            Input::Snapshots(snapshots) => snapshots,
+            Input::Series(series) => series,
+        }
+    }
+
+    /// The values in one sample of one pair.
+    pub fn record(&self) -> usize {
+        2 * self.survey.unknowns()
+    }
+
+    pub fn sample_bytes(&self) -> usize {
+        self.survey.pairs() * self.record() * size_of::<C64>()
+    }
+
+    /// A bound on one pair's entries in the file.
+    pub fn output_bytes(&self) -> usize {
+        8 * self.omega.as_ref().map_or(self.n_fft, Vec::len)
+            * (self.values + self.modes * 3 * self.survey.y.len())
+    }
+
+    /// A block, the output twice over, and an eigenproblem's work space.
+    pub fn fixed_memory(&self) -> usize {
+        let unknowns = self.survey.unknowns() + 8;
+        size_of::<C64>() * (self.n_fft * (self.record() + 40) + 3 * unknowns * unknowns)
+            + 2 * self.output_bytes()
+    }
+}
