@@ -1,7 +1,9 @@
 //! From TOML values to the types of a configuration, with errors that keep their key and their kind.
 
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{self, DeserializeOwned, Deserializer, IntoDeserializer, Visitor};
+use serde::de::value::SeqDeserializer;
+use serde::de::{
+    self, DeserializeOwned, DeserializeSeed as Seed, Deserializer, IntoDeserializer, Visitor,
+};
 use toml::Value;
 
 #[derive(Debug, thiserror::Error)]
@@ -46,7 +48,7 @@ impl de::Error for Fault {
 }
 
 pub fn from_value<T: DeserializeOwned>(value: &Value) -> Result<T, Fault> {
-    T::deserialize(Keyed("", value))
+    T::deserialize(Given(value))
 }
 
 /// The keys of a section that refuses unknown ones.
@@ -58,16 +60,28 @@ pub fn keys_of<T: DeserializeOwned>() -> &'static [&'static str] {
     }
 }
 
-/// A value, and its name in its table.
-struct Keyed<'a>(&'a str, &'a Value);
+struct Given<'a>(&'a Value);
 
-impl Keyed<'_> {
-    fn placed(&self, fault: Fault) -> Fault {
-        Fault { key: format!("{}.{}", self.0, fault.key).trim_matches('.').into(), ..fault }
+/// Those of a table that are still to be read.
+struct Entries<'a>(std::iter::Peekable<toml::map::Iter<'a, String, Value>>);
+
+impl<'de> de::MapAccess<'de> for Entries<'de> {
+    type Error = Fault;
+
+    fn next_key_seed<K: Seed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Fault> {
+        self.0.peek().map(|(key, _)| seed.deserialize(key.as_str().into_deserializer())).transpose()
+    }
+
+    fn next_value_seed<V: Seed<'de>>(&mut self, seed: V) -> Result<V::Value, Fault> {
+        let (name, value) = self.0.next().ok_or(Problem::Missing("a key"))?;
+        seed.deserialize(Given(value)).map_err(|Fault { key, problem }| Fault {
+            key: format!("{name}.{key}").trim_end_matches('.').into(),
+            problem,
+        })
     }
 }
 
-impl<'de> IntoDeserializer<'de, Fault> for Keyed<'de> {
+impl<'de> IntoDeserializer<'de, Fault> for Given<'de> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -75,22 +89,21 @@ impl<'de> IntoDeserializer<'de, Fault> for Keyed<'de> {
     }
 }
 
-impl<'de> Deserializer<'de> for Keyed<'de> {
+impl<'de> Deserializer<'de> for Given<'de> {
     type Error = Fault;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let entry = |(key, value): (&'de String, &'de Value)| (key.as_str(), Keyed(key, value));
-        let found = match self.1 {
+        match self.0 {
             Value::String(text) => visitor.visit_str(text),
             Value::Integer(number) => visitor.visit_i64(*number),
             Value::Float(number) => visitor.visit_f64(*number),
             Value::Boolean(switch) => visitor.visit_bool(*switch),
             Value::Datetime(date) => visitor.visit_string(date.to_string()),
-            Value::Array(items) => SeqDeserializer::new(items.iter().map(|item| Keyed("", item)))
-                .deserialize_any(visitor),
-            Value::Table(table) => visitor.visit_map(MapDeserializer::new(table.iter().map(entry))),
-        };
-        found.map_err(|fault| self.placed(fault))
+            Value::Array(items) => {
+                SeqDeserializer::new(items.iter().map(Given)).deserialize_any(visitor)
+            }
+            Value::Table(table) => visitor.visit_map(Entries(table.iter().peekable())),
+        }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -103,8 +116,8 @@ impl<'de> Deserializer<'de> for Keyed<'de> {
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        let word = self.1.as_str().map_or_else(|| self.1.to_string(), String::from);
-        visitor.visit_enum(word.into_deserializer()).map_err(|fault| self.placed(fault))
+        let word = self.0.as_str().map_or_else(|| self.0.to_string(), String::from);
+        visitor.visit_enum(word.into_deserializer())
     }
 
     serde::forward_to_deserialize_any! {

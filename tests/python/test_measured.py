@@ -153,8 +153,8 @@ def test_the_reynolds_number_is_found_however_it_is_stated(read, heading, first)
 
 
 def test_eigenvalues_may_count_from_zero(flow, tmp_path):
-    (tmp_path / "e.csv").write_text("kx,kz,omega,lambda_0,lambda_1\n1,10,20,2,1\n")
-    found = fslm.solve(flow, alpha=1, beta=10, omega=20, spod=tmp_path / "e.csv", run="slm")
+    (tmp_path / "e.csv").write_text("kx,kz,omega,lambda_0,lambda_1\n1,10,12,2,1\n")
+    found = fslm.solve(flow, alpha=1, beta=10, omega=12, spod=tmp_path / "e.csv", run="slm")
     assert float(found["spod_eigenvalue"]) == 2
 
 

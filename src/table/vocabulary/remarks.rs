@@ -231,7 +231,7 @@ impl Remarks {
     /// that is certain.
     pub fn other_scale(&self) -> Option<(String, bool)> {
         let pattern = regex(concat!(
-            r"(?:(?:normali[sz]\w*|scal(?:ed|ing)|divided|multiplied|dimensionali[sz]ed|dimensionless) ?",
+            r"(?:(?:normali[sz]\w*|scal(?:ed|ing)|divided|(?:^| )multiplied|dimensionali[sz]ed|dimensionless) ?",
             r"(?:by|with|using|to|on|:)|in units of|scale ?:) ([^(]*?)(?:$|\(| (?:so|such|to|at|for|in|which|where)\b)"
         ));
         let of = |sentence: &str| {
