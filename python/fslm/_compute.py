@@ -63,18 +63,18 @@ def compute(
                 f"re_tau, give fslm.Flow.built_in({keys.get('re_tau', 1000)}) or fslm.Flow.read"
             )
         attrs, arrays = task(flow._core, keys, host)
-    variables = {
-        name: xr.Variable(
-            dims,
-            np.frombuffer(buffer, kind).reshape(shape),
-            {"units": units, "long_name": long_name},
-        )
-        for name, (dims, shape, kind, buffer, units, long_name) in arrays.items()
-    }
+    # A keyword that is one number gives no dimension.
+    single = {axes.get(key, key) for key, value in keys.items() if isinstance(value, int | float)}
+    single &= set(arrays["status"][0])
+    variables = {}
+    for name, (dims, shape, kind, buffer, units, long_name) in arrays.items():
+        sizes = {dim: size for dim, size in zip(dims, shape, strict=True) if dim not in single}
+        values = np.frombuffer(buffer, kind).reshape(tuple(sizes.values()))
+        labels = {"units": units, "long_name": long_name}
+        variables[name] = xr.Variable(tuple(sizes), values, labels, fastpath=True)
     data = labelled(variables, attrs)
-    data = data.assign({name: cached(data[name].variable) for name in spline_names(data)})
-    single = (axes.get(key, key) for key, value in keys.items() if isinstance(value, int | float))
-    return data.isel({axis: 0 for axis in single if axis in data["status"].dims})
+    shapes = {name: cached(data[name].variable) for name in spline_names(data)}
+    return data.assign(shapes) if shapes else data
 
 
 def solve(

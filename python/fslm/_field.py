@@ -150,6 +150,7 @@ def field(
         {name: (tuple(axes), array) for name, array in zip(quantities, values, strict=True)},
         {name: (name, axes[name], {"units": "h" if name in "xyz" else "h/u_tau"}) for name in axes},
         {"re_tau": re_tau(data), "model": model},
-    ).assign_coords(re_tau_coordinate(re_tau(data)))
-    result = result.assign_coords(wall_coordinates(result, axes["y"] - _core.wall(0, False)))
+    )
+    walls = wall_coordinates(axes["y"] - _core.wall(0, False), re_tau(data))
+    result = result.assign_coords(re_tau_coordinate(re_tau(data)) | walls)
     return result if np.ndim(time) else result.isel(time=0)

@@ -1,6 +1,7 @@
 """From a result's variables to a labelled dataset, whether they are in a file or in memory."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,37 +12,41 @@ from ._splines import evaluated, mark_as_unedited, spline_names
 from ._values import Real
 from ._waves import WAVENUMBERS, re_tau
 
+Variables = dict[str, xr.Variable]
 
-def labelled(variables: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dataset:
-    data = xr.Dataset(variables, attrs=attrs)
+
+def labelled(variables: Variables, attrs: dict[str, Any]) -> xr.Dataset:
+    """The dataset is made in one step, since each change to one takes as long as a wave."""
     for name, labels in _core.LABELS.items():
-        if data.sizes.get(name) == len(labels):
-            data.coords[name] = (name, labels)
-    if "name" in data:
-        names = [name.decode(errors="replace") for name in data["name"].values]
-        data["name"] = ("wave", names, data["name"].attrs)
-        counts = Counter(names)
+        if any(
+            one.sizes.get(name) == len(labels) for one in variables.values() if name in one.dims
+        ):
+            variables[name] = xr.Variable(name, labels)
+    if "name" in variables:
+        names = [name.decode(errors="replace") for name in variables["name"].values]
+        variables["name"], counts = (
+            xr.Variable("wave", names, variables["name"].attrs),
+            Counter(names),
+        )
         # Every wave needs a label of its own.
-        data.coords["wave"] = [
-            name if name and counts[name] == 1 else f"{name} {i}".strip()
-            for i, name in enumerate(names)
-        ]
-    if attrs.get("content") == _core.RESULT:
+        labels = [n if n and counts[n] == 1 else f"{n} {i}".strip() for i, n in enumerate(names)]
+        variables["wave"] = xr.Variable("wave", labels)
+    for model in (model for model in _core.MODELS if _core.VALUES[model] in variables):
         # Older files have one status for all the models.
-        for model in _core.MODELS:
-            if _core.VALUES[model] in data:
-                data[f"{model}_status"] = data.get(f"{model}_status", data["status"])
-            # A spline needs its parity, whatever is later selected of the values.
-            if f"{model}_knots" in data and f"{model}_parity" in data:
-                parities = data[f"{model}_parity"].isel(value=slice(data.sizes["mode"]))
-                data[f"{model}_mode_parity"] = (
-                    parities.drop_vars("value").rename(value="mode").variable
-                )
-    data = with_wall_units(data)
+        variables.setdefault(f"{model}_status", variables["status"])
+        # A spline needs its parity, whatever is later selected of the values.
+        if f"{model}_knots" in variables and f"{model}_parity" in variables:
+            parity = variables[f"{model}_parity"].isel(value=slice(variables["mode"].size))
+            dims = (*parity.dims[:-1], "mode")
+            variables[f"{model}_mode_parity"] = xr.Variable(dims, parity.data, parity.attrs)
+    coordinates = derived_coordinates(variables, attrs, attrs.get("re_tau"))
+    own = {*WAVENUMBERS, *(axis[0] for axis in _core.WALL_UNITS), "y_c_plus", "lambda_t_plus"}
+    own |= {"y_plus", *(name for name, one in variables.items() if one.dims == (name,))}
+    coordinates = {name: variables.pop(name) for name in [*variables] if name in own} | coordinates
+    data = xr.Dataset(variables, coordinates, attrs)
     mark_as_unedited(data)
-    return data.assign(
-        {name: evaluated(data, name, data["y"].values) for name in spline_names(data)}
-    )
+    shapes = {name: evaluated(data, name, data["y"].values) for name in spline_names(data)}
+    return data.assign(shapes) if shapes else data
 
 
 def re_tau_coordinate(re_tau: float) -> dict[str, xr.Variable]:
@@ -49,32 +54,38 @@ def re_tau_coordinate(re_tau: float) -> dict[str, xr.Variable]:
     return {"re_tau": xr.Variable((), float(re_tau), attrs)}
 
 
-def wall_coordinates(data: xr.Dataset, distance: Real) -> dict[str, xr.Variable]:
+def wall_coordinates(distance: Real, re_tau: float | None) -> Variables:
     """Along y, from each point's distance from the lower wall."""
     attrs = {"long_name": "distance from the lower wall"}
     found = {"wall_distance": xr.Variable("y", distance, {"units": "h", **attrs})}
-    if "re_tau" in data.coords:
-        y_plus = distance * float(data["re_tau"])
-        found["y_plus"] = xr.Variable("y", y_plus, {"units": "nu/u_tau", **attrs})
+    if re_tau is not None:
+        found["y_plus"] = xr.Variable("y", distance * re_tau, {"units": "nu/u_tau", **attrs})
+    return found
+
+
+def derived_coordinates(given: Mapping[Any, xr.Variable], attrs: Any, re_tau: Any) -> Variables:
+    """Those that follow from the others, unless Re_tau is one already, or is not known."""
+    if "re_tau" in given or re_tau is None:
+        return {}
+    found, re_tau = re_tau_coordinate(re_tau), float(re_tau)
+    if "y" in given and given["y"].dims == ("y",):
+        y = given["y"].values.astype(float)
+        wall = _core.wall(y.min(), attrs.get("content") != _core.RESULT)
+        found |= wall_coordinates(y - wall, re_tau)
+    for which, axes in enumerate([["alpha"], ["beta"], ["omega", "alpha"]]):
+        name, units, long_name = _core.WALL_UNITS[which]
+        if name not in given and {"alpha", "beta", *axes} <= given.keys():
+            sizes = {dim: size for axis in axes for dim, size in given[axis].sizes.items()}
+            waves = np.zeros((*sizes.values(), 3))
+            for axis in axes:
+                waves[..., WAVENUMBERS.index(axis)] = given[axis].set_dims(sizes).values
+            values = np.frombuffer(_core.wall_unit(which, re_tau, waves.tobytes()))
+            labels = {"units": units, "long_name": long_name}
+            found[name] = xr.Variable(tuple(sizes), values.reshape(waves.shape[:-1]), labels)
     return found
 
 
 def with_wall_units(data: xr.Dataset) -> xr.Dataset:
-    """Adds the coordinates that follow from the others, unless Re_tau is one already."""
-    data = data.set_coords([name for name in WAVENUMBERS if name in data])
-    if "re_tau" in data.variables or "re_tau" not in data.attrs:
-        return data
-    data = data.assign_coords(re_tau_coordinate(re_tau(data)))
-    if "y" in data.indexes:
-        y = data["y"].values.astype(float)
-        wall = _core.wall(y.min(), data.attrs.get("content") != _core.RESULT)
-        data = data.assign_coords(wall_coordinates(data, y - wall))
-    for which, axes in enumerate([["alpha"], ["beta"], ["omega", "alpha"]]):
-        name, units, long_name = _core.WALL_UNITS[which]
-        if name not in data.coords and {"alpha", "beta", *axes} <= set(data.coords):
-            zero = sum((data[axis].variable * 0.0 for axis in axes), xr.Variable((), 0.0))
-            parts = [zero + data[k].variable if k in axes else zero for k in WAVENUMBERS]
-            found = _core.wall_unit(which, re_tau(data), np.stack(parts, -1).tobytes())
-            values = np.frombuffer(found).reshape(zero.shape)
-            data.coords[name] = (zero.dims, values, {"units": units, "long_name": long_name})
-    return data
+    """For a dataset that xarray saved."""
+    known = re_tau(data) if "re_tau" in data.attrs and "re_tau" not in data.variables else None
+    return data.assign_coords(derived_coordinates(data.variables, data.attrs, known))

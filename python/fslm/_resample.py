@@ -130,7 +130,8 @@ def resample(
     moved = {name: cached(at_points(data, name, new)) for name in [*names, *spline_names(data)]}
     moved.pop("weight", None)
     result = data.drop_dims("y").assign_coords(y=("y", new, data["y"].attrs)).assign(moved)
-    result = result.assign_coords(wall_coordinates(result, new - round(wall)))
+    stated = re_tau(data) if "re_tau" in data.variables or "re_tau" in data.attrs else None
+    result = result.assign_coords(wall_coordinates(new - round(wall), stated))
     if axis == "y":
         return result
     return result.assign_coords({axis: result[axis].copy(data=points)}).swap_dims(y=axis)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,7 @@ def numbers(name: str, values: ArrayLike) -> Real:
     return array.astype(float)
 
 
+@cache
 def memory_limits(root: Path) -> list[int]:
     """Those of this process's control groups and their parents, of version 2 or of version 1."""
     files = []

@@ -5,6 +5,8 @@ reynolds    the cost of a wave from Re_tau = 1e3 to 1e6
 scaling     two ranks against one, memory, and a grid ten times larger
 prediction  the balance of the slabs on 64, 1,024 and 16,384 ranks
 python      the Python package against the program, on one thread and two
+calls       a single wave from Python against one in a grid, and the cost of totals
+ranks       two ranks against two separate jobs, also on a slow disk, and the fixed time
 energy      the local model against the eddy resolvent, and the spectra against the map
 kernels     our dense kernels against faer's
 spod        fslm spod against NumPy, and a record ten times longer
@@ -13,6 +15,7 @@ spod        fslm spod against NumPy, and a record ten times longer
 import argparse
 import subprocess
 import tempfile
+import warnings
 from pathlib import Path
 
 from . import energy, package, spod, sweeps
@@ -35,6 +38,8 @@ def main() -> None:
             "scaling",
             "prediction",
             "python",
+            "calls",
+            "ranks",
             "energy",
             "kernels",
             "spod",
@@ -66,6 +71,12 @@ def main() -> None:
                 sweeps.prediction(scratch, options.profiles)
             case "python":
                 package.against_the_program(scratch)
+            case "calls":
+                with warnings.catch_warnings(action="ignore"):
+                    package.single_waves()
+                    package.totals()
+            case "ranks":
+                sweeps.ranks(scratch)
             case "energy":
                 energy.local(scratch, options.profiles)
                 energy.spectra(scratch)

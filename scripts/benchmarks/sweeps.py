@@ -2,6 +2,9 @@
 
 import io
 import json
+import os
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from . import dense
-from .runner import PROJECT, Stopwatch, fslm, in_turns, set_flags, sweep
+from .runner import PROJECT, Run, Stopwatch, fslm, in_turns, set_flags, sweep
 
 MAP, MAP_WAVES = PROJECT / "configs/paper_map.toml", 4096
 MODELS = ["resolvent", "eddy_resolvent", "slm", "fslm"]
@@ -125,12 +128,41 @@ def scaling(scratch: Path, files: list[Path]) -> None:
     print(f"Ten times the waves take {large[1].seconds / small[1].seconds:.1f} times as long")
 
 
+def ranks(scratch: Path) -> None:
+    """Two ranks against two jobs at once, which each take every other of the map's lambda_x."""
+    slow, source = scratch / "slow_disk.so", PROJECT / "tests/data/slow_disk.c"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", slow, source, "-ldl"], check=True)
+    lengths = np.geomspace(200, 20000, 32).tolist()
+
+    def half(which: int) -> Run:
+        keys = f"grid.lambda_x_plus={lengths[which::2]}"
+        return sweep(MAP, scratch / f"{which}.h5", keys, ranks=1)
+
+    def separate() -> Run:
+        with ThreadPoolExecutor() as pool:
+            return max(pool.map(half, (0, 1)), key=lambda run: run.seconds)
+
+    together = partial(sweep, MAP, scratch / "map.h5", ranks=2)
+    tiny = partial(together, "grid.lambda_x_plus=1000", "grid.lambda_z_plus=100")
+    # Otherwise both jobs would be bound to the first core.
+    os.environ["OMPI_MCA_hwloc_base_binding_policy"] = "none"
+    for disk, preload in (("local", ""), ("slow", str(slow))):
+        os.environ["LD_PRELOAD"] = preload
+        times = in_turns({"together": together, "separate": separate, "tiny": tiny}, 9)
+        print(
+            f"On the {disk} disk: two ranks {times['together']:.2f} s, two jobs "
+            f"{times['separate']:.2f} s, ratio {times['together'] / times['separate']:.2f}; "
+            f"four waves on two ranks {times['tiny']:.2f} s"
+        )
+
+
 def prediction(scratch: Path, files: list[Path]) -> None:
     """The balance of the real slabs for ten million waves, from 30,000 timed ones."""
     grid = [
         "grid.lambda_x_plus.points=250",
         "grid.lambda_z_plus.points=200",
         "grid.c_plus={from=5,to=22,points=200}",
+        "output.shapes=spline",
     ]
     flags = set_flags(*on_profiles(files), *grid)
     for ranks in (64, 1024, 16384):
@@ -150,7 +182,7 @@ def prediction(scratch: Path, files: list[Path]) -> None:
             *(
                 line
                 for line in plan.splitlines()
-                if line.startswith(("time", "wall", "efficiency", "write"))
+                if line.startswith(("time", "wall", "of which", "efficiency", "in all", "write"))
             ),
             sep="\n  ",
         )

@@ -7,6 +7,7 @@ use super::{info, resume};
 use crate::config::document::Document;
 use crate::dataset::{Column, Layout};
 use crate::error::{Error, Result};
+use crate::parallel::clock::{Clock, Phase};
 use crate::parallel::rounds::Rounds;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::World;
@@ -20,14 +21,18 @@ pub fn run<C: Campaign>(
     world: &World,
     arguments: &RunArguments,
     stop: &Stop,
+    mut clock: Clock,
 ) -> Result<(bool, String)> {
     let ((campaign, rounds), kept) = world.on_root(|| prepare::<C>(arguments))?;
-    let is_complete = rounds.run(world, stop, &world.agree(campaign.worker(&store::open))?);
+    let worker = world.agree(campaign.worker(&store::open))?;
+    clock.book(Phase::Starting);
+    let is_complete = rounds.run(world, stop, &worker, &mut clock);
+    let time = clock.report(world);
     let ((), summary) = world.on_root(|| {
         if let Some((origin, _claim)) = kept.as_ref().filter(|_| is_complete) {
             reduce(&campaign, origin)?;
         }
-        Ok(((), info::summary::<C>(&C::results(&Reader::open(&rounds.path)?)?)?))
+        Ok(((), info::summary::<C>(&C::results(&Reader::open(&rounds.path)?)?, &time)?))
     })?;
     Ok((is_complete, summary.unwrap_or_default()))
 }

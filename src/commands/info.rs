@@ -23,12 +23,12 @@ fn describe<C: Campaign>(reader: &Reader, only_configuration: bool) -> Result<St
         true => {
             reader.text("configuration").map_or_else(|| reader.refuse("holds no configuration"), Ok)
         }
-        false => Ok(format!("{}\n{}", provenance(&results), summary::<C>(&results)?)),
+        false => Ok(format!("{}\n{}", provenance(&results), summary::<C>(&results, "")?)),
     }
 }
 
-/// The campaign's own summary, its warnings, and where the file is.
-pub fn summary<C: Campaign>(results: &Results) -> Result<String> {
+/// The campaign's own summary, its warnings, how any time was spent, and where the file is.
+pub fn summary<C: Campaign>(results: &Results, time: &str) -> Result<String> {
     let summary = C::summary(results)?;
     let warnings: String =
         summary.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
@@ -37,7 +37,11 @@ pub fn summary<C: Campaign>(results: &Results) -> Result<String> {
     } else {
         "Results"
     };
-    Ok(format!("{}{warnings}{state} are in {}\n", summary.text, results.source.path().display()))
+    Ok(format!(
+        "{}{warnings}{time}{state} are in {}\n",
+        summary.text,
+        results.source.path().display()
+    ))
 }
 
 /// What wrote the file, and from what.

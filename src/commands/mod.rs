@@ -17,6 +17,7 @@ use crate::config::document::Document;
 use crate::config::flow::FlowKeys;
 use crate::error::{Error, Result};
 use crate::flow::Cess;
+use crate::parallel::clock::Clock;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::{World, launcher_rank};
 use crate::table::profile;
@@ -57,9 +58,11 @@ pub fn main() -> ExitCode {
 }
 
 fn run<C: Campaign>(arguments: &RunArguments) -> u8 {
+    let clock = Clock::start();
     let stop = Stop::watch(arguments.time_limit, arguments.stop_file.clone());
     under_mpi(|world| {
-        let (is_complete, summary) = campaign::run::<C>(world, arguments, &world.agree(stop)?)?;
+        let (is_complete, summary) =
+            campaign::run::<C>(world, arguments, &world.agree(stop)?, clock)?;
         Ok((if is_complete { COMPLETE } else { STOPPED }, summary))
     })
 }

@@ -20,6 +20,8 @@ use crate::work::{Campaign, Worker};
 const WRITE_SAMPLE: usize = 32 << 20;
 /// A shared file system is taken to serve this many nodes at the rate that it serves one.
 const PARALLEL_NODES: usize = 16;
+/// An allowance for starting MPI and opening the file, in seconds for each doubling of the ranks.
+const MPI_START: f64 = 0.15;
 const MOST_THREADS: usize = 16;
 /// The program and its libraries, and MPI-IO's buffers.
 const BASE_MEMORY: usize = 40 << 20;
@@ -54,8 +56,6 @@ impl Costs {
             cells[axis] += 1;
         }
         let mut costs = Self { seconds: vec![], total: 0.0, flagged: 0, shape, cells };
-        // The first wave pays for cold caches.
-        worker(0, records)?;
         for cell in 0..costs.cells.iter().product() {
             let (mut wave, mut waves_in_cell) = (0, 1);
             for (axis, (&points, &cells)) in costs.shape.iter().zip(&costs.cells).enumerate() {
@@ -65,10 +65,15 @@ impl Costs {
                 (wave, waves_in_cell) =
                     (wave * points + rng.usize(range.clone()), waves_in_cell * range.len());
             }
-            records.reset(1);
-            let start = Instant::now();
-            costs.flagged += usize::from(worker(wave, records)? != Status::Ok);
-            let seconds = start.elapsed().as_secs_f64();
+            // The lesser of two times, since one interruption would count for all the cell's waves.
+            let (mut seconds, mut status) = (f64::INFINITY, Status::Ok);
+            for _ in 0..2 {
+                records.reset(1);
+                let start = Instant::now();
+                status = worker(wave, records)?;
+                seconds = seconds.min(start.elapsed().as_secs_f64());
+            }
+            costs.flagged += usize::from(status != Status::Ok);
             costs.seconds.push(seconds);
             costs.total += seconds * waves_in_cell as f64;
         }
@@ -117,7 +122,9 @@ fn write_rate(output: &Path, file_bytes: usize) -> Result<f64> {
 
 /// Checks every input, and leaves no file.
 pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Result<String> {
+    let began = Instant::now();
     let (campaign, origin, inputs) = load::<C>(document, arguments.output.as_ref())?;
+    let starting = began.elapsed().as_secs_f64() + MPI_START * f64::from(arguments.ranks).log2();
     check_target(&origin.output, &inputs)?;
     let (layout, ranks) = (campaign.layout(&origin), arguments.ranks as usize);
     let (waves, bytes, path) = (campaign.units(), layout.file_bytes(), origin.output.display());
@@ -151,16 +158,21 @@ pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Resu
         log::warn!("the file system would be the limit, with {times}; {remedy}");
     }
     let (unit, each, flagged) = (C::UNIT, 1e3 * costs.total / waves as f64, costs.flagged);
-    let (sample, time) = (count(costs.seconds.len(), unit), duration(solving + writing));
+    let (sample, wall) = (count(costs.seconds.len(), unit), starting + solving + writing);
+    let [time, starting, solving, writing] = [wall, starting, solving, writing].map(duration);
+    let (ranks, core_seconds) = (count(ranks, "rank"), wall * ranks as f64);
+    let [balance, overall] = [balance, costs.total / core_seconds].map(|share| 100.0 * share);
     let memory = BASE_MEMORY + 2 * schedule.slab_limit * bytes_per_unit;
     let lines = [
         format!("{:17}{waves}", format!("{unit}s")),
         format!("file size        {} ({bytes} bytes)", size(bytes)),
         format!("memory per rank  {}", size(memory)),
         format!("time per {unit:8}{each:.3} ms, from {sample}, with {flagged} flagged"),
-        format!("core-hours       {:.4}", (solving + writing) * ranks as f64 / 3600.0),
-        format!("wall time        {time} on {}, start-up aside", count(ranks, "rank")),
-        format!("efficiency       {:.1}%, from the balance of the slabs", 100.0 * balance),
+        format!("core-hours       {:.4}", core_seconds / 3600.0),
+        format!("wall time        {time} on {ranks}"),
+        format!("of which         {starting} starting, {solving} solving, {writing} writing"),
+        format!("efficiency       {balance:.1}%, from the balance of the slabs"),
+        format!("in all           {overall:.1}%, with the start-up and the writing"),
         format!("write rate       {}/s, {source}", size(rate as usize)),
     ];
     Ok(lines.join("\n") + "\n")

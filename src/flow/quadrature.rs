@@ -1,10 +1,11 @@
 //! Grids across the channel, and weights that integrate on them.
 
 use std::f64::consts::PI;
+use std::sync::{Mutex, PoisonError};
 
 /// Chebyshev-Gauss-Lobatto points, ascending from -1 to 1 and exactly symmetric.
 pub fn chebyshev_points(count: usize) -> Vec<f64> {
-    let n = (count - 1) as f64;
+    let n = count as f64 - 1.0;
     (0..count).map(|j| libm::sin(PI * (2.0 * j as f64 - n) / (2.0 * n))).collect()
 }
 
@@ -13,8 +14,18 @@ pub fn is_symmetric(y: &[f64]) -> bool {
     y.iter().zip(y.iter().rev()).all(|(a, b)| (a + b).abs() < 1e-6)
 }
 
-/// The Clenshaw-Curtis weights of the Chebyshev points.
-pub fn chebyshev_weights(count: usize) -> Vec<f64> {
+/// The Clenshaw-Curtis weights of the Chebyshev points. Their cost goes as the square of `count`, and
+/// a loop in Python asks for the same again, so the last are kept.
+fn chebyshev_weights(count: usize) -> Vec<f64> {
+    static LAST: Mutex<Vec<f64>> = Mutex::new(vec![]);
+    let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    if last.len() != count {
+        *last = clenshaw_curtis(count);
+    }
+    last.clone()
+}
+
+fn clenshaw_curtis(count: usize) -> Vec<f64> {
     let n = count - 1;
     let cosines: Vec<f64> = (0..n).map(|j| libm::cos(2.0 * PI * j as f64 / n as f64)).collect();
     let weight = |j: usize| {

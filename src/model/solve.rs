@@ -1,7 +1,7 @@
 //! Solving one wave.
 
 use super::problem::Problem;
-use super::total::add_total;
+use super::total::add_totals;
 use super::{Model, Settings, SettingsError, Solution, Spectrum, Status, method};
 use crate::flow::{Flow, Wave};
 
@@ -39,9 +39,11 @@ pub fn solve(flow: &Flow, wave: Wave, settings: &Settings) -> Result<Solution, S
         has_resolvent |= model == Model::Resolvent;
         problem.first_guess = found.first_guess.unwrap_or(problem.first_guess);
         solution.convergence.append(&mut found.convergence);
-        for (model, spectrum) in found.spectra.into_iter().filter(|one| settings.runs(one.0)) {
-            keep(&mut solution, problem, model, spectrum);
+        found.spectra.retain(|own| settings.runs(own.0));
+        if settings.totals {
+            add_totals(problem, &mut found.spectra);
         }
+        found.spectra.into_iter().for_each(|(model, own)| keep(&mut solution, problem, model, own));
     }
     let status = |&model: &Model| solution.spectrum(model).map_or(Status::Failed, |own| own.status);
     solution.status = Status::worst(settings.run.iter().map(status));
@@ -52,9 +54,6 @@ fn keep(solution: &mut Solution, problem: Problem, model: Model, mut spectrum: S
     let error = spectrum.error_estimate / model.allowance();
     if error > problem.settings.accuracy && spectrum.status == Status::Ok {
         spectrum.status = Status::UnderResolved;
-    }
-    if problem.settings.totals {
-        add_total(problem, model, &mut spectrum);
     }
     solution.error_estimate = solution.error_estimate.max(error);
     solution.unknowns = solution.unknowns.max(spectrum.mesh_sum.space.unknowns());

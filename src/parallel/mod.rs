@@ -1,5 +1,6 @@
 //! Ranks, slabs, rounds, stopping and progress.
 
+pub mod clock;
 mod open_mpi;
 pub mod progress;
 pub mod rounds;

@@ -16,15 +16,19 @@ pub fn set_defaults(is_launched: bool) {
         // `lockedfile` overruns a buffer on a long path. HDF5 has no use for either.
         ("sharedfp", "^sm,lockedfile"),
     ];
-    // Alone, Open MPI need not look for ssh or a network.
+    // Alone, Open MPI need not look for ssh. On one node it need not look for a network either, which
+    // takes most of its start.
     let alone = [("ess_singleton_isolated", "1"), ("pml", "ob1"), ("btl", "self")];
-    for (name, value) in always {
-        if chosen(name).is_none() {
+    let one_node = [("pml", "ob1"), ("btl", "^tcp,openib,ofi,uct,usnic")];
+    let ranks = |name: &str| std::env::var(format!("OMPI_COMM_WORLD_{name}")).ok();
+    let is_on_one_node = ranks("SIZE").is_some_and(|all| Some(all) == ranks("LOCAL_SIZE"));
+    for (name, value) in alone.into_iter().filter(|_| !is_launched) {
+        if std::env::var_os(format!("OMPI_MCA_{name}")).is_none() {
             set_environment(&format!("OMPI_MCA_{name}"), value);
         }
     }
-    for (name, value) in alone.into_iter().filter(|_| !is_launched) {
-        if std::env::var_os(format!("OMPI_MCA_{name}")).is_none() {
+    for (name, value) in always.into_iter().chain(one_node.into_iter().filter(|_| is_on_one_node)) {
+        if chosen(name).is_none() {
             set_environment(&format!("OMPI_MCA_{name}"), value);
         }
     }

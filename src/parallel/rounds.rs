@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use super::clock::{Clock, Phase};
 use super::progress::Progress;
 use super::schedule::{Schedule, round_time};
 use super::stop::Stop;
@@ -39,7 +40,7 @@ pub struct Rounds {
 
 impl Rounds {
     /// Returns whether nothing is left pending. An error ends the whole job.
-    pub fn run(&self, world: &World, stop: &Stop, worker: &impl Worker) -> bool {
+    pub fn run(&self, world: &World, stop: &Stop, worker: &impl Worker, clock: &mut Clock) -> bool {
         if self.done == self.units() {
             return true;
         }
@@ -47,9 +48,11 @@ impl Rounds {
             self.stored.iter().map(|&column| self.columns[column].name.clone()).collect();
         let file = SharedFile::open(&world.comm, &self.path, &names, &self.shape, &self.options);
         let mut file = world.or_abort(file, KEPT);
-        let done = world.or_abort(self.fill(world, stop, worker, &mut file), KEPT);
+        clock.book(Phase::Starting);
+        let done = world.or_abort(self.fill(world, stop, worker, &mut file, clock), KEPT);
         self.report_writes(world, &file);
         world.or_abort(file.close(), KEPT);
+        clock.book(Phase::Writing);
         self.done + done == self.units()
     }
 
@@ -64,6 +67,7 @@ impl Rounds {
         stop: &Stop,
         worker: &impl Worker,
         file: &mut SharedFile,
+        clock: &mut Clock,
     ) -> Result<usize> {
         let (mut records, status, began) =
             (Records::new(&self.columns), self.stored.len() - 1, Instant::now());
@@ -79,6 +83,7 @@ impl Rounds {
                 slab.into_iter().flatten().zip(&statuses).filter(|(_, status)| **status == 0);
             let mut pending = pending.map(|(unit, _)| unit).peekable();
 
+            clock.book(Phase::Writing);
             let deadline = Instant::now() + round_time(began.elapsed());
             let mut done: Vec<Range<usize>> = vec![];
             records.reset(statuses.len());
@@ -92,6 +97,10 @@ impl Rounds {
                 }
             }
 
+            clock.book(Phase::Solving);
+            solved += world.sum([done.iter().map(Range::len).sum()])[0];
+            clock.book(Phase::Waiting);
+
             // A unit counts as done only once its data is on disk.
             let buffers: Vec<&Vec<u8>> =
                 self.stored.iter().map(|&column| &records.buffers[column]).collect();
@@ -100,7 +109,6 @@ impl Rounds {
             file.write(status, &done, statuses)?;
             [first, running] = world
                 .min([pending.next().unwrap_or(window.end), usize::from(!stop.is_requested())]);
-            solved += world.sum([statuses[0].len()])[0];
             log::debug!("solved {} of the {}s {window:?}", statuses[0].len(), self.unit);
             progress.iter_mut().for_each(|progress| progress.show(solved));
         }

@@ -10,8 +10,9 @@ use std::time::Duration;
 /// What a rank may hold between two writes.
 const BUFFER_BYTES: usize = 32 << 20;
 const MAX_SLAB: usize = 4096;
-/// More blocks balance better, but take longer to select in the file.
-const BLOCKS_PER_RANK: usize = 64;
+/// The blocks in a slab on two ranks, and the most. More balance better, which matters more with more
+/// ranks. But on two, Open MPI writes each block of each variable by itself.
+const FEWEST_BLOCKS: usize = 8;
 const MAX_BLOCKS: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +39,7 @@ impl Schedule {
 
     /// A rank's share of a window, in ascending order.
     pub fn slab(&self, window: &Range<usize>, rank: usize) -> Vec<Range<usize>> {
-        let deals = (BLOCKS_PER_RANK * (self.ranks - 1))
+        let deals = (FEWEST_BLOCKS * (self.ranks - 1).pow(2))
             .clamp(1, MAX_BLOCKS)
             .min(window.len().div_ceil(self.ranks));
         let edge = |block: usize| {

@@ -59,6 +59,10 @@ pub fn compute<C: Campaign, E: From<Error>>(
         Ok(())
     };
     std::thread::scope(|scope| -> std::result::Result<(), E> {
+        // A lone unit is spared a new thread, whose memory would be cold.
+        if units == 1 {
+            return work().map_err(E::from).and_then(|()| poll(1));
+        }
         let (sender, outcomes) = channel();
         for sender in std::iter::repeat_n(sender, threads.min(units)) {
             scope.spawn(move || sender.send(work()));

@@ -46,6 +46,9 @@ const STOKES_LAYER: f64 = 4.0;
 const REACH: f64 = 6.0;
 /// Elements for each radian of a peak's carrier wave, and within how many widths of the peak.
 const CARRIER: [f64; 2] = [0.47, 2.4];
+/// Cutting a packet of wavenumber `kappa` and width `w` off at `m` widths lowers its eigenvalue by about
+/// this times `exp(-m^2) / (kappa w)^2`. So one of many waves needs fewer widths.
+const CUT_OFF: f64 = 10.0;
 
 /// A place towards which a mesh is graded.
 #[derive(Default)]
@@ -60,14 +63,16 @@ pub struct Focus {
 
 impl Focus {
     /// A lesser peak gets fewer elements, and next to none for its carrier.
-    fn on(Peak { distance, width, strength, carrier }: Peak, recipe: &Recipe, weight: f64) -> Self {
+    fn on(peak: Peak, recipe: &Recipe, weight: f64, accuracy: f64) -> Self {
+        let Peak { distance, width, strength, carrier } = peak;
+        let exponent = libm::log(CUT_OFF / (accuracy * (carrier * width).powi(2)));
         let steepness = recipe.steepness[0] + recipe.steepness[1] * libm::log1p(distance / width);
         Self {
             distance,
             core: recipe.core * width,
             steepness: weight * strength.sqrt().sqrt() * steepness,
             even: (weight * CARRIER[0] * carrier * strength.powi(8)).min(1e3 / width),
-            window: CARRIER[1] * width,
+            window: exponent.max(1.0).sqrt().min(CARRIER[1]) * width,
         }
     }
 
@@ -123,7 +128,7 @@ impl<'a> Layers<'a> {
         let mut reach = 0.0_f64;
         for (symbol, weight) in symbols {
             for peak in peaks(problem, symbol, wall) {
-                foci.push(Focus::on(peak, recipe, weight));
+                foci.push(Focus::on(peak, recipe, weight, problem.settings.accuracy));
                 reach =
                     reach.max(weight * peak.strength / (1.0 + (k * peak.distance / REACH).powi(2)));
             }

@@ -28,7 +28,8 @@ pub struct Shaper<'a> {
 impl<'a> Shaper<'a> {
     pub fn new(job: &'a Job) -> Self {
         let geometry = job.flow.geometry();
-        let y = geometry.solved(&geometry.points(job.ny)).to_vec();
+        let count = if job.settings.modes > 0 { job.ny } else { 0 };
+        let y = geometry.solved(&geometry.points(count)).to_vec();
         Self { job, weights: geometry.weights(&y), y }
     }
 
