@@ -6,7 +6,7 @@ command rebuilds the package, and the second takes about a minute:
     scripts/quickstart.sh && .venv/bin/python scripts/grading.py
 
 The cost is the time and the unknowns of a wave. What is delivered is the first value's error
-against a much finer mesh, over the error allowed. The largest should not pass 1, and a median far
+against a much finer mesh, over the error allowed. The largest should be near 1, and a median far
 below 1 is wasted work.
 """
 
