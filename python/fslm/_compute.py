@@ -72,7 +72,7 @@ def compute(
         values = np.frombuffer(buffer, kind).reshape(tuple(sizes.values()))
         labels = {"units": units, "long_name": long_name}
         variables[name] = xr.Variable(tuple(sizes), values, labels, fastpath=True)
-    data = labelled(variables, attrs)
+    data = labelled(variables, attrs, single)
     shapes = {name: cached(data[name].variable) for name in spline_names(data)}
     return data.assign(shapes) if shapes else data
 

@@ -1,7 +1,7 @@
 """From a result's variables to a labelled dataset, whether they are in a file or in memory."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,13 @@ from ._waves import WAVENUMBERS, re_tau
 Variables = dict[str, xr.Variable]
 
 
-def labelled(variables: Variables, attrs: dict[str, Any]) -> xr.Dataset:
-    """The dataset is made in one step, since each change to one takes as long as a wave."""
+def labelled(
+    variables: Variables, attrs: dict[str, Any], scalars: Iterable[str] = ()
+) -> xr.Dataset:
+    """`scalars` are axes that have become one number.
+
+    The dataset is made in one step, since each change to one takes as long as a wave.
+    """
     for name, labels in _core.LABELS.items():
         if any(
             one.sizes.get(name) == len(labels) for one in variables.values() if name in one.dims
@@ -24,10 +29,8 @@ def labelled(variables: Variables, attrs: dict[str, Any]) -> xr.Dataset:
             variables[name] = xr.Variable(name, labels)
     if "name" in variables:
         names = [name.decode(errors="replace") for name in variables["name"].values]
-        variables["name"], counts = (
-            xr.Variable("wave", names, variables["name"].attrs),
-            Counter(names),
-        )
+        variables["name"] = xr.Variable("wave", names, variables["name"].attrs)
+        counts = Counter(names)
         # Every wave needs a label of its own.
         labels = [n if n and counts[n] == 1 else f"{n} {i}".strip() for i, n in enumerate(names)]
         variables["wave"] = xr.Variable("wave", labels)
@@ -40,8 +43,7 @@ def labelled(variables: Variables, attrs: dict[str, Any]) -> xr.Dataset:
             dims = (*parity.dims[:-1], "mode")
             variables[f"{model}_mode_parity"] = xr.Variable(dims, parity.data, parity.attrs)
     coordinates = derived_coordinates(variables, attrs, attrs.get("re_tau"))
-    own = {*WAVENUMBERS, *(axis[0] for axis in _core.WALL_UNITS), "y_c_plus", "lambda_t_plus"}
-    own |= {"y_plus", *(name for name, one in variables.items() if one.dims == (name,))}
+    own = {*WAVENUMBERS, *scalars, *(name for name in variables if variables[name].dims == (name,))}
     coordinates = {name: variables.pop(name) for name in [*variables] if name in own} | coordinates
     data = xr.Dataset(variables, coordinates, attrs)
     mark_as_unedited(data)

@@ -20,7 +20,7 @@ from ._lazy import lazy
 from ._resample import resample
 from ._splines import mark_as_unedited
 from ._values import FilePath
-from ._waves import PENDING
+from ._waves import PENDING, WAVENUMBERS
 
 # A SPOD file from elsewhere need not name its axes.
 SPOD_AXES = {
@@ -78,7 +78,7 @@ class Snapshot:
         if status:
             done = self.statuses[status]
             nothing = np.nan if values.dtype.kind in "fc" else -name.endswith("_parity")
-            values[done[box[: done.ndim]] == 0] = nothing
+            values[done[box[: done.ndim]] == PENDING] = nothing
         return values
 
 
@@ -98,7 +98,7 @@ def variables(snapshot: Snapshot, file: Any) -> dict[str, xr.Variable]:
     dims = {name: dimensions(name, item, not snapshot.statuses) for name, item in datasets.items()}
     found = {}
     for name, dataset in datasets.items():
-        is_known = name in ("alpha", "beta", "omega", "name", *dims[name], *_core.PROFILE_VARIABLES)
+        is_known = name in (*WAVENUMBERS, "name", *dims[name], *_core.PROFILE_VARIABLES)
         covering = (one for one in snapshot.statuses if dims[name][: len(dims[one])] == dims[one])
         status = None if is_known else next(covering, None)
         try:

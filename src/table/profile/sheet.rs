@@ -92,10 +92,9 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
         radial.columns.iter().enumerate().any(is_radial)
     };
     let roles = radial.filter(has_radial_names).or(plane);
-    let refuse = |problem: String| Err(Error::in_file(&table.path, problem));
     if given.len() > table.columns.len() {
         let (columns, named) = (table.columns.len(), given.len());
-        return refuse(format!(
+        return table.refuse(format!(
             "has {columns} columns, but {named} are named; remove the extra names"
         ));
     }
@@ -103,14 +102,12 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
     if let Some(name) =
         given.iter().find(|name| role(name, normal).is_none() && !matches!(name.trim(), "_" | ""))
     {
-        return refuse(format!(
-            "the column name \"{name}\" is unknown; the names are {KNOWN_NAMES}"
-        ));
+        return table
+            .refuse(format!("the column name \"{name}\" is unknown; the names are {KNOWN_NAMES}"));
     }
     if roles.is_none() && !given.is_empty() {
-        return refuse(
-            "the named columns need a y or y_plus that varies, and at least one other quantity"
-                .into(),
+        return table.refuse(
+            "the named columns need a y or y_plus that varies, and at least one other quantity",
         );
     }
     Ok(roles)
@@ -123,7 +120,7 @@ impl Sheet {
         if !(5..=MAX_ROWS).contains(&rows) {
             let problem =
                 format!("has {rows} rows of numbers; a profile needs from 5 to {MAX_ROWS}");
-            return Err(Error::in_file(&table.path, problem));
+            return table.refuse(problem);
         }
         let mut sheet = Self {
             path: table.path.clone(),
