@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use hdf5::types::{
     CompoundField, CompoundType, FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii,
@@ -18,6 +19,8 @@ use crate::linalg::C64;
 
 pub struct Reader {
     path: PathBuf,
+    /// The dataset last asked for stays open, since one is often read in many pieces.
+    last: Mutex<Option<(String, Dataset)>>,
     file: File,
 }
 
@@ -31,13 +34,16 @@ impl Reader {
         // HDF5's own locking fails on Lustre and NFS, and would keep readers from a running job.
         let file = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
         let file = file.in_file(path, "is truncated or damaged; replace it")?;
-        Ok(Self { path: path.into(), file })
+        Ok(Self { path: path.into(), last: Mutex::default(), file })
     }
 
     pub fn dataset(&self, name: &str) -> Result<Dataset> {
-        self.file
-            .dataset(name)
-            .or_else(|_| self.refuse(format!("has no dataset `{name}`; is it the right file?")))
+        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, dataset)) = last.as_ref().filter(|last| last.0 == name) {
+            return Ok(dataset.clone());
+        }
+        let missing = |_| self.refuse(format!("has no dataset `{name}`; is it the right file?"));
+        Ok(last.insert((name.into(), self.file.dataset(name).or_else(missing)?)).1.clone())
     }
 
     fn unreadable<T>(&self, dataset: &Dataset, outcome: hdf5::Result<T>) -> Result<T> {
