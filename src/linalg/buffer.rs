@@ -6,8 +6,9 @@ use std::ops::{Deref, DerefMut};
 
 use super::simd::Pack;
 
-/// Buffers come in lengths that are powers of two, and those of `2^CLASSES` packs are not kept.
-const CLASSES: usize = 14;
+/// Buffers have capacities that are powers of two, and those of `2^CLASSES` packs are not kept. The
+/// matrices of the finest mesh are kept, since the system would hand over their pages one by one.
+const CLASSES: usize = 17;
 const KEPT_OF_EACH: usize = 24;
 
 thread_local! {
@@ -29,8 +30,11 @@ impl Buffer {
     pub fn stale(len: usize) -> Self {
         let class = class_of(len);
         let reused = FREE.with_borrow_mut(|free| free.get_mut(class)?.pop());
-        let fresh = || vec![Pack::ZERO; if class < CLASSES { 1 << class } else { len }];
-        let mut buffer = Self { storage: reused.unwrap_or_else(fresh), len };
+        let mut storage = reused.unwrap_or_else(|| Vec::with_capacity(1 << class));
+        if storage.len() < len {
+            storage.resize(len, Pack::ZERO);
+        }
+        let mut buffer = Self { storage, len };
         // In the unit tests, reading a stale pack spoils the result.
         if cfg!(test) {
             bytemuck::cast_slice_mut(&mut buffer).fill(f64::NAN);

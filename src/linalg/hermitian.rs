@@ -30,6 +30,17 @@ impl Hermitian {
         product
     }
 
+    /// A square matrix that the caller knows to be Hermitian.
+    pub fn of(full: &Matrix) -> Self {
+        let packs = Buffer::zeros(LANES * tile_row_start(full.width()));
+        let mut lower = Self { order: full.rows(), packs };
+        for i in 0..full.rows() {
+            let tiles = &mut lower.tiles_mut()[tile_row_start(i / LANES)..][..=i / LANES];
+            tiles.iter_mut().zip(full.row(i)).for_each(|(tile, z)| tile[i % LANES] = *z);
+        }
+        lower
+    }
+
     /// Adds `a^H b`, which the caller knows to be Hermitian.
     pub fn add_product(&mut self, a: &Matrix, b: &Matrix) {
         assert!(a.cols() == self.order && b.cols() == self.order);

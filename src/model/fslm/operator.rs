@@ -2,7 +2,7 @@
 
 use crate::flow::Statistics;
 use crate::galerkin::Form;
-use crate::linalg::{BlockBand, BlockLu, Hermitian, Matrix, Op, Row};
+use crate::linalg::{BlockBand, BlockLu, Cholesky, Hermitian, Matrix, Op, Row};
 use crate::model::mesh::{Meshes, Symbol};
 use crate::model::problem::{Operators, Problem};
 
@@ -59,9 +59,13 @@ impl Dynamics {
     }
 }
 
+/// From this many unknowns on, banded solves apply `T` faster than a dense product does.
+const BANDED_FROM: usize = 128;
+
 /// The dense matrices of the fixed point, in energy coordinates.
-pub struct Equation {
+pub struct Equation<'a> {
     pub dynamics: Dynamics,
+    factor: &'a Cholesky,
     /// `F`.
     pub forced: Hermitian,
     /// `T^H`, and `T`.
@@ -69,21 +73,30 @@ pub struct Equation {
     pub transfer: Matrix,
 }
 
-impl Equation {
-    pub fn new(Meshes { coarse, energy, .. }: &Meshes) -> Self {
+impl<'a> Equation<'a> {
+    pub fn new(Meshes { coarse, energy, .. }: &'a Meshes) -> Self {
         let (dynamics, split) = (Dynamics::new(coarse), energy.factor.first_order());
         let response = dynamics.lu.solve(Op::Adjoint, energy.transposed.clone());
         let load = dynamics.forcing.times(Op::Plain, &response).with_zero_corner(split);
         let noise = dynamics.noise_input.times(Op::Adjoint, &response);
         let adjoint = energy.factor.solve(Op::Adjoint, noise).with_zero_corner(split);
         let forced = Hermitian::product(&response, &load);
-        Self { dynamics, forced, transfer: adjoint.adjoint(), adjoint }
+        Self { dynamics, factor: &energy.factor, forced, transfer: adjoint.adjoint(), adjoint }
     }
 
     /// `T (S - lambda_1 phi_1 phi_1^H) T^H`.
     pub fn noise_response(&self, csd: Matrix, (value, mode): &(f64, Row)) -> Hermitian {
         let noise = csd.plus_outer(-value, mode.packs());
-        Hermitian::product(&noise.adjoint_times(&self.adjoint), &self.adjoint)
+        if noise.rows() < BANDED_FROM {
+            return Hermitian::product(&noise.adjoint_times(&self.adjoint), &self.adjoint);
+        }
+        let (Dynamics { lu, noise_input, .. }, factor) = (&self.dynamics, self.factor);
+        let transferred = |x: Matrix| {
+            factor.times(
+                &lu.solve(Op::Plain, noise_input.times(Op::Plain, &factor.solve(Op::Plain, x))),
+            )
+        };
+        Hermitian::of(&transferred(transferred(noise).adjoint()))
     }
 }
 

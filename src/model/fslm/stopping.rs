@@ -66,7 +66,7 @@ pub enum Verdict {
 }
 
 pub struct StoppingRule<'a> {
-    equation: &'a Equation,
+    equation: &'a Equation<'a>,
     problem: Problem<'a>,
     with_slm: bool,
     history: Vec<f64>,

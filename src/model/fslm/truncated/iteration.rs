@@ -22,7 +22,7 @@ const PATIENCE: usize = 4;
 
 /// One step of the iteration in energy coordinates: `S = F + T P T^H`.
 pub struct Step<'a> {
-    pub equation: &'a Equation,
+    pub equation: &'a Equation<'a>,
     pub settings: &'a Settings,
 }
 
