@@ -35,6 +35,13 @@ struct Costs {
     seconds: Vec<f64>,
     total: f64,
     flagged: usize,
+    /// The most that the process has held, which at a large Re_tau is mostly the solver's.
+    memory: usize,
+}
+
+fn peak_memory() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<usize>().ok()? << 10)
 }
 
 impl Costs {
@@ -55,7 +62,7 @@ impl Costs {
             }
             cells[axis] += 1;
         }
-        let mut costs = Self { seconds: vec![], total: 0.0, flagged: 0, shape, cells };
+        let mut costs = Self { seconds: vec![], total: 0.0, flagged: 0, memory: 0, shape, cells };
         for cell in 0..costs.cells.iter().product() {
             let (mut wave, mut waves_in_cell) = (0, 1);
             for (axis, (&points, &cells)) in costs.shape.iter().zip(&costs.cells).enumerate() {
@@ -77,7 +84,7 @@ impl Costs {
             costs.seconds.push(seconds);
             costs.total += seconds * waves_in_cell as f64;
         }
-        Ok(costs)
+        Ok(Self { memory: peak_memory().unwrap_or(0), ..costs })
     }
 
     fn of(&self, mut wave: usize) -> f64 {
@@ -162,7 +169,7 @@ pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Resu
     let [time, starting, solving, writing] = [wall, starting, solving, writing].map(duration);
     let (ranks, core_seconds) = (count(ranks, "rank"), wall * ranks as f64);
     let [balance, overall] = [balance, costs.total / core_seconds].map(|share| 100.0 * share);
-    let memory = BASE_MEMORY + 2 * schedule.slab_limit * bytes_per_unit;
+    let memory = BASE_MEMORY.max(costs.memory) + 2 * schedule.slab_limit * bytes_per_unit;
     let lines = [
         format!("{:17}{waves}", format!("{unit}s")),
         format!("file size        {} ({bytes} bytes)", size(bytes)),

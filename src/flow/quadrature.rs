@@ -6,7 +6,10 @@ use std::sync::{Mutex, PoisonError};
 /// Chebyshev-Gauss-Lobatto points, ascending from -1 to 1 and exactly symmetric.
 pub fn chebyshev_points(count: usize) -> Vec<f64> {
     let n = count as f64 - 1.0;
-    (0..count).map(|j| libm::sin(PI * (2.0 * j as f64 - n) / (2.0 * n))).collect()
+    let lower = (0..count.div_ceil(2)).map(|j| libm::sin(PI * (2.0 * j as f64 - n) / (2.0 * n)));
+    let mut points: Vec<f64> = lower.collect();
+    (0..count / 2).rev().for_each(|j| points.push(-points[j]));
+    points
 }
 
 /// Whether each point has its mirror image at the other end of the list.
