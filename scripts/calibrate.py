@@ -3,9 +3,9 @@
     python scripts/calibrate.py --published FOLDER      # the data that the defaults come from
     python scripts/calibrate.py --profiles mean.dat stresses.dat --spectra kx_15.csv kz_15.csv
 
-The project's SPOD always takes part, unless --no-spod is given. FOLDER is as for validate.py, and
-also holds lee_moser/LM_Channel_5200_{mean,vel_fluc}_prof.dat. Each flow's kind of misfit counts
-equally. A step takes about a minute with the published data.
+The project's SPOD always takes part, unless --no-spod is given. FOLDER is as for validate.py. The
+second form is fitted, unless --fit names constants of the first. Each flow's kind of misfit counts
+equally. A step takes a few minutes with the published data.
 """
 
 import argparse
@@ -21,7 +21,14 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 import fslm
-from evidence import SpectraCase, SpodCase, published_spectra, spod_cases, variance_misfit
+from evidence import (
+    FITTED_HEIGHTS,
+    SpectraCase,
+    SpodCase,
+    published_spectra,
+    spod_cases,
+    variance_misfit,
+)
 
 Constants = dict[str, float]
 Terms = NDArray[np.float64]
@@ -42,7 +49,7 @@ def spod_terms(case: SpodCase, local: Constants) -> Terms:
 
 
 def spectra_terms(case: SpectraCase, local: Constants) -> Terms:
-    return np.asarray(case.misfit(case.predict(local=local, progress=False)).values)
+    return np.concatenate([*map(mean_square, case.misfits(local=local, progress=False))])
 
 
 def stress_terms(flow: fslm.Flow, heights: list[float], local: Constants) -> Terms:
@@ -53,13 +60,12 @@ def stress_terms(flow: fslm.Flow, heights: list[float], local: Constants) -> Ter
 def misfits(options: argparse.Namespace) -> dict[str, Callable[[Constants], Terms]]:
     parts: dict[str, Callable[[Constants], Terms]] = {}
     for spod in [] if options.no_spod else spod_cases():
-        parts[f"SPOD at {spod.flow.re_tau:.0f}"] = partial(spod_terms, spod)
+        parts[f"SPOD at {spod.flow.re_tau:.0f}"] = partial(spod_terms, spod.widened())
     if folder := options.published:
-        for case in (published_spectra(folder, name, fitted=True) for name in (180, 590)):
+        for case in (published_spectra(folder, name, fitted=True) for name in FITTED_HEIGHTS):
             parts[f"spectra at {case.flow.re_tau:.0f}"] = partial(spectra_terms, case)
-        stem = folder / "lee_moser/LM_Channel_5200"
-        flow = fslm.Flow.read(f"{stem}_mean_prof.dat", f"{stem}_vel_fluc_prof.dat")
-        parts["stresses at 5200"] = partial(stress_terms, flow, [15, 100, 519, 2593])
+        flow = fslm.Flow.built_in(1e6)
+        parts["stresses at 1e6"] = partial(stress_terms, flow, [15, 1e4, 4e5])
     if options.profiles:
         flow = fslm.Flow.read(*options.profiles)
         per_mode = options.spectra_as == "per-mode" if options.spectra_as else None
@@ -78,20 +84,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    add, names = parser.add_argument, list(fslm.LOCAL_CONSTANTS)
+    add, defaults = parser.add_argument, fslm.LOCAL_FORMS[2] | fslm.LOCAL_FORMS[1]
     add("--published", type=Path, metavar="FOLDER")
     add("--profiles", nargs="+", type=Path, metavar="FILE", help="your flow")
     add("--spectra", nargs="+", type=Path, default=[], metavar="FILE", help="its spectra")
     add("--spectra-as", choices=["density", "per-mode"], help="if they are at a box's harmonics")
     add("--no-spod", action="store_true")
-    add("--fit", nargs="+", choices=names, default=names, metavar="NAME", help="default: all")
+    add("--fit", nargs="+", choices=defaults, default=[*fslm.LOCAL_FORMS[2]], metavar="NAME")
     add("--steps", type=int, default=8)
     options = parser.parse_args()
     if options.spectra and not options.profiles:
         parser.error("--spectra needs --profiles")
     if not (parts := misfits(options)):
         parser.error("there is nothing to fit to; give --published or --profiles")
-    start = np.array([fslm.LOCAL_CONSTANTS[name] for name in options.fit])
+    start = np.array([defaults[name] for name in options.fit])
 
     # The unknowns are 1 plus the logarithms of the changes, so no constant changes its sign.
     def constants(x: Terms) -> Constants:
@@ -100,21 +106,25 @@ def main() -> None:
     def terms(x: Terms) -> Terms:
         return np.concatenate([part(constants(x)) for part in parts.values()])
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", fslm.FslmWarning)
-        fit = least_squares(
-            terms, np.ones(len(start)), diff_step=STEP, ftol=1e-3, max_nfev=options.steps
-        )
+    warnings.simplefilter("ignore", fslm.FslmWarning)
+    # The wall-normal force cannot lose more than the whole of itself.
+    most = [
+        1 - np.log(defaults[name]) if name == "spanwise_lift" else np.inf for name in options.fit
+    ]
+    ones, steps = np.ones(len(start)), options.steps
+    fit = least_squares(
+        terms, ones, bounds=(-np.inf, most), diff_step=STEP, ftol=1e-3, max_nfev=steps
+    )
     fitted = constants(fit.x)
     print("# RMS misfit with the default constants, and with these:")
     for name, part in parts.items():
-        before, after = (np.linalg.norm(part(local)) for local in ({}, fitted))
+        before, after = (np.linalg.norm(part(local)) for local in (constants(ones), fitted))
         print(f"#   {name}: {before:.3f}, {after:.3f}")
     if not fit.success:
         print("# The fit had not settled; raise --steps.")
     print("[model.local]")
     for name, value in fitted.items():
-        print(f"{name} = {value:.3g}  # default {fslm.LOCAL_CONSTANTS[name]:g}")
+        print(f"{name} = {value:.3g}  # default {defaults[name]:g}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The data that the local model is held to, and its misfit to each: SPOD, spectra and stresses."""
 
 import csv
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,10 @@ import xarray as xr
 import fslm
 
 PROJECT = Path(__file__).resolve().parents[1]
-# The heights, as the files of Moser, Kim and Mansour name them, that the constants were fitted to.
-FITTED_HEIGHTS = {180: (10, 30, 98), 590: (10, 30, 99, 298, 587)}
+# The heights, as the files name them, that the constants were fitted to.
+FITTED_HEIGHTS = {180: (10, 30, 98), 590: (10, 30, 99, 298, 587), 5200: (10, 30, 299, 2397)}
+# The fit also takes each pair of wavenumbers at these multiples of its extreme frequencies.
+SLOWER, FASTER = 0.8, 1.1
 NORMAL = ["uu", "vv", "ww"]
 SPECTRA = {"alpha": "streamwise_spectrum", "beta": "spanwise_spectrum"}
 
@@ -25,6 +28,18 @@ class SpodCase:
 
     def solve(self, **keys: Any) -> xr.Dataset:
         return fslm.solve(self.flow, waves=self.waves, spod=self.file, **keys)
+
+    def widened(self) -> "SpodCase":
+        """With a slower and a faster wave for each pair of wavenumbers."""
+        with fslm.open(self.file) as spod:
+            stored = spod["omega"].values
+        more = []
+        for alpha, beta in sorted({(wave["alpha"], wave["beta"]) for wave in self.waves}):
+            own = [w["omega"] for w in self.waves if (w["alpha"], w["beta"]) == (alpha, beta)]
+            ends = (SLOWER * min(own), FASTER * max(own))
+            nearest = {float(stored[abs(stored - end).argmin()]) for end in ends} - set(own)
+            more += [{"alpha": alpha, "beta": beta, "omega": omega} for omega in sorted(nearest)]
+        return SpodCase(self.flow, self.file, self.waves + more)
 
     def eigenvalue_misfit(self, data: xr.Dataset, count: int) -> xr.DataArray:
         """The logarithm of the local model's first eigenvalues over those of SPOD in its box."""
@@ -63,12 +78,13 @@ class SpectraCase:
         heights = sorted({float(one["y_plus"]) for one in self.measured})
         return fslm.spectra(self.flow, y_plus=heights, **keys)
 
-    def misfit(self, predicted: xr.Dataset) -> xr.DataArray:
-        """Terms whose sum of squares is the mean square logarithm of model over data.
+    def misfits(self, **keys: Any) -> tuple[xr.DataArray, xr.DataArray]:
+        """The logarithms of model over data, in the spectra and in the variances.
 
-        Each spectrum counts equally, and within it each wavenumber counts as its energy does.
+        The first are weighted so that their mean square counts each spectrum equally, and within
+        it the logarithm of the wavenumber by the premultiplied data.
         """
-        terms = []
+        predicted, terms = self.predict(**keys), []
         for one in self.measured:
             k = str(one.dims[1])
             model = predicted[SPECTRA[k]].sel(y_plus=float(one["y_plus"]))
@@ -77,24 +93,31 @@ class SpectraCase:
                 logs = np.interp(
                     np.log(data[k]), np.log(model[k]), np.log(model.sel(stress=stress))
                 )
-                energy = data.values * np.gradient(data[k].values)
+                steps = np.convolve(np.diff(np.log(data[k].values)), [0.5, 0.5])
+                energy = (data * data[k]).values * steps
                 terms.append(np.sqrt(energy / energy.sum()) * (logs - np.log(data.values)))
-        return xr.DataArray(np.concatenate(terms) / np.sqrt(len(terms)))
+        weighted = np.concatenate(terms)
+        weighted *= np.sqrt(weighted.size / len(terms))
+        return xr.DataArray(weighted), variance_misfit(predicted)
 
 
 def published_spectra(folder: Path, name: int, fitted: bool | None) -> SpectraCase:
-    """Those of Moser, Kim and Mansour from y+ = 10: fitted, not fitted, or all."""
-    stem = folder / f"moser_kim_mansour/chan{name}"
-    flow = fslm.Flow.read(f"{stem}.means", f"{stem}.reystress")
-    files = sorted(folder.glob(f"moser_kim_mansour_spectra/chan{name}.[xz]spec.*"))
-    heights = {file: int(file.suffix[1:]) for file in files}
+    """One of the three channels' from y+ = 10: fitted, not fitted, or all."""
+    if is_per_mode := name < 5200:
+        stem, pattern = "moser_kim_mansour/chan", f"moser_kim_mansour_spectra/chan{name}.[xz]spec.*"
+        endings = [".means", ".reystress"]
+    else:
+        stem, pattern = "lee_moser/LM_Channel_", "lee_moser_spectra/k[xz]_*.csv"
+        endings = ["_mean_prof.dat", "_vel_fluc_prof.dat"]
+    flow = fslm.Flow.read(*(folder / f"{stem}{name}{ending}" for ending in endings))
+    heights = {file: int(re.findall(r"\d+", file.name)[-1]) for file in folder.glob(pattern)}
     measured = [
-        fslm.read_spectrum(file, per_mode=True)
-        for file, height in heights.items()
+        fslm.read_spectrum(file, per_mode=is_per_mode)
+        for file, height in sorted(heights.items())
         if height >= 10 and fitted in (None, height in FITTED_HEIGHTS[name])
     ]
     if not measured:
-        raise ValueError(f"{folder}: has no moser_kim_mansour_spectra/chan{name}.xspec.*; add them")
+        raise ValueError(f"{folder}: has no {pattern}; add them")
     return SpectraCase(flow, measured)
 
 

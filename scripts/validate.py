@@ -3,9 +3,12 @@
     python scripts/validate.py [--published FOLDER [--picture FILE]]
     python scripts/validate.py RESULT.h5...
 
-FOLDER holds moser_kim_mansour/chan{180,590}.{means,reystress}, and their spectra in
-moser_kim_mansour_spectra/. A RESULT is a sweep over a SPOD file's own grid. Its waves count if they
-are ok and travel at 50% to 85% of the centreline velocity, where the energy is.
+FOLDER holds moser_kim_mansour/chan{180,590}.{means,reystress} and
+lee_moser/LM_Channel_5200_{mean,vel_fluc}_prof.dat, with their spectra in moser_kim_mansour_spectra/
+and lee_moser_spectra/.
+
+A RESULT is a sweep over a SPOD file's own grid. Its waves count if they are ok and travel at
+50% to 85% of the centreline velocity, where the energy is.
 """
 
 import argparse
@@ -17,7 +20,7 @@ import numpy as np
 import xarray as xr
 
 import fslm
-from evidence import published_spectra, spod_cases, variance_misfit
+from evidence import FITTED_HEIGHTS, published_spectra, spod_cases
 
 NAMES = {
     "resolvent": "Resolvent",
@@ -86,26 +89,21 @@ def against_spod() -> None:
 
 def against_spectra(folder: Path, picture: Path | None) -> None:
     rows = []
-    for name in (180, 590):
+    for name in FITTED_HEIGHTS:
         for label, fitted in (("fitted", True), ("not fitted", False), ("all", None)):
             case = published_spectra(folder, name, fitted)
-            predicted = case.predict()
-            misfit, variances = case.misfit(predicted), variance_misfit(predicted)
+            spectra, variances = case.misfits()
+            heights = f"{len(variances)}, {label}"
+            extremes = " to ".join(f"{np.exp(x):.2f}" for x in (variances.min(), variances.max()))
             rows.append(
-                [
-                    f"{case.flow.re_tau:.0f}",
-                    f"{predicted.sizes['y_plus']}, {label}",
-                    factor(misfit * np.sqrt(misfit.size)),
-                    factor(variances),
-                    f"{np.exp(variances.values.min()):.2f} to {np.exp(variances.values.max()):.2f}",
-                ]
+                [f"{case.flow.re_tau:.0f}", heights, factor(spectra), factor(variances), extremes]
             )
     heading = ["Re_tau", "Heights", "Factor in the spectra", "In the variances", "Their range"]
     print_table(heading, rows)
     if picture:
-        fine = np.geomspace(0.05, 1500, 45)
-        case = published_spectra(folder, 590, fitted=False)
-        case.measured = [one for one in case.measured if round(float(one["y_plus"])) in (19, 152)]
+        fine = np.geomspace(0.05, 8000, 60)
+        case = published_spectra(folder, 5200, fitted=None)
+        case.measured = [one for one in case.measured if 20 < float(one["y_plus"]) < 1100]
         predicted = case.predict(alpha=fine, beta=fine)
         fslm.plot.spectrum_lines(predicted, measured=case.measured).savefig(picture, dpi=110)
 
@@ -116,7 +114,7 @@ def main() -> None:
     )
     parser.add_argument("results", nargs="*", type=Path, metavar="RESULT")
     parser.add_argument("--published", type=Path, metavar="FOLDER")
-    parser.add_argument("--picture", type=Path, metavar="FILE", help="of spectra at Re_tau = 587")
+    parser.add_argument("--picture", type=Path, metavar="FILE", help="of spectra at Re_tau = 5186")
     options = parser.parse_args()
     if options.picture and not options.published:
         parser.error("--picture needs --published")

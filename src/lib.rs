@@ -53,8 +53,8 @@ pub use flow::{Flow, FlowError, Parity, Statistics, Wave};
 pub use galerkin::Mode;
 pub use linalg::C64;
 pub use model::{
-    Criterion, EddyViscosity, LocalConstants, Model, Settings, SettingsError, SlmNoise, Solution,
-    Spectrum, Status, solve,
+    Criterion, EddyViscosity, LocalConstants, LocalSecondForm, Model, Settings, SettingsError,
+    SlmNoise, Solution, Spectrum, Status, solve,
 };
 pub use table::profile::read_profile;
 

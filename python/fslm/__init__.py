@@ -23,11 +23,14 @@ from ._vtk import write_vtk
 from ._waves import nearest
 
 __version__ = _core.VERSION
-LOCAL_CONSTANTS: dict[str, float] = dict(_core.LOCAL_CONSTANTS)
-"""The local model's constants, as they are unless `local` sets them."""
+LOCAL_FORMS: dict[int, dict[str, float]] = dict(enumerate(map(dict, _core.LOCAL_FORMS), 1))
+"""The constants of the local model's forms 1 and 2, as they are unless `local` sets them."""
+LOCAL_CONSTANTS: dict[str, float] = dict(LOCAL_FORMS[1])
+"""Those of the first form. Giving any of them as `local` chooses that form."""
 
 __all__ = [
     "LOCAL_CONSTANTS",
+    "LOCAL_FORMS",
     "Flow",
     "FslmWarning",
     "field",

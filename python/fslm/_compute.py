@@ -99,7 +99,7 @@ def solve(
         accuracy     the relative mesh error allowed in a first gain or eigenvalue
         values       how many gains or eigenvalues to keep; modes is the same for the shapes
         forcing, pressure, totals    True to keep these too
-        local        a dictionary of the local model's constants
+        local        a dictionary of the local model's form and constants
 
     `waves` takes the place of the axes, with a dictionary for each wave, which may have a name.
     `spod` is a SPOD file, one for each parity, or a dictionary of the keys of `[spod]`. `threads`
@@ -125,10 +125,11 @@ def spectra(
 
     Give the heights as `y_plus`, or as `y`, the wall distance over the half-height. `alpha` and
     `beta` default to axes that cover all of the energy, and `accuracy` to 1%. `local` is a
-    dictionary of the model's constants. The model is an empirical fit: see how its `variance`
-    compares with `profile_variance`.
+    dictionary of the model's `form` and constants. The model is an empirical fit: see how its
+    `variance` compares with `profile_variance`.
 
     The dataset has the one-sided densities `spectrum`, `streamwise_spectrum` and
-    `spanwise_spectrum`, those variances, and `convection_velocity`.
+    `spanwise_spectrum`, those variances, and `convection_velocity`. With `reference_y_plus` it also
+    has `cross_spectrum`, `streamwise_coherence` and `streamwise_phase`, against that height.
     """
     return compute(_core.spectra, flow, plain(keys), Host(threads, "point", progress), SPECTRA_AXES)

@@ -12,7 +12,7 @@ LABELS: dict[str, list[str]]
 NEAR: float
 PROFILE_VARIABLES: list[str]
 SAMPLING_LIMITS: list[float]
-LOCAL_CONSTANTS: dict[str, float]
+LOCAL_FORMS: list[list[tuple[str, float]]]
 RESULT: str
 SPECTRA: str
 

@@ -18,7 +18,7 @@ NEAR = _core.NEAR
 MOST_WAVES = 12
 # Each variable of spectra that has fewer axes than `status`, with those that it lacks.
 SUMMED_OVER = {
-    "streamwise_spectrum": ["beta"],
+    **dict.fromkeys(["streamwise_spectrum", "streamwise_coherence", "streamwise_phase"], ["beta"]),
     "spanwise_spectrum": ["alpha"],
     **dict.fromkeys(["variance", "variance_status"], ["alpha", "beta"]),
 }

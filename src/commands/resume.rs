@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use toml::Value;
+use toml::{Table, Value};
 
 use crate::config::document::{Document, stored};
 use crate::dataset::{Layout, Source, SourceExt};
@@ -24,16 +24,21 @@ pub fn inherit<C: Campaign>(document: &mut Document, output: Option<&Path>) {
     let named = document.get("output.file").and_then(Value::as_str).unwrap_or(C::FILE);
     let path = output.map_or_else(|| document.locate(Path::new(named)), Into::into);
     let text = Reader::open(&path).ok().and_then(|reader| reader.text("configuration"));
-    let Some(stored) = text.and_then(|text| text.parse().ok()) else { return };
-    let defaults = flatten::<C>("").unwrap_or_default();
+    let config = text.and_then(|text| stored::<C::Config>(&text));
+    let Some(stored) = config.and_then(|config| Table::try_from(config).ok()) else { return };
+    let defaults = flatten::<C>("model.local = {}").unwrap_or_default();
     for key in C::INHERITED {
-        let value = document.inherit(key, &stored).map(|value| value.to_string());
-        if let Some(value) = value.filter(|value| defaults.get(*key) != Some(value)) {
+        // A value that the configuration's own keys contradict is left for that check too.
+        let mut heir = document.clone();
+        let value = heir.inherit(key, &stored).filter(|_| heir.parse::<C::Config>().is_ok());
+        let Some(value) = value.map(|value| value.to_string()) else { continue };
+        if defaults.get(*key) != Some(&value) {
             let path = path.display();
             log::warn!(
                 "{path}: was begun with {key} = {value} and goes on so, although the default is another"
             );
         }
+        *document = heir;
     }
 }
 
@@ -50,15 +55,16 @@ pub fn check_same_campaign<C: Campaign>(
     let shown = |keys: &BTreeMap<String, String>, key: &String| -> String {
         keys.get(key).map_or("not set".into(), |value| value.chars().take(60).collect())
     };
-    let differences: Vec<String> =
-        (then.keys().chain(now.keys()).collect::<BTreeSet<_>>().into_iter())
-            .filter(|key| {
-                then.get(*key) != now.get(*key)
-                    && !FREE_KEYS.iter().any(|free| key.starts_with(free))
-            })
-            .map(|key| format!("{key} was {} and is now {}", shown(&then, key), shown(&now, key)))
-            .take(6)
-            .collect();
+    let is_changed = |key: &&String| {
+        then.get(*key) != now.get(*key) && !FREE_KEYS.iter().any(|free| key.starts_with(free))
+    };
+    let mut changed =
+        Vec::from_iter(BTreeSet::from_iter(then.keys().chain(now.keys()).filter(is_changed)));
+    // A key that both have, such as a model's form, may be why each has others of its own.
+    changed.sort_by_key(|key| !(then.contains_key(*key) && now.contains_key(*key)));
+    let difference =
+        |key: &String| format!("{key} was {} and is now {}", shown(&then, key), shown(&now, key));
+    let differences: Vec<String> = changed.into_iter().take(6).map(difference).collect();
     if !differences.is_empty() {
         return reader
             .refuse(format!("was made with other settings: {}; {REMEDY}", differences.join("; ")));

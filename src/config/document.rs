@@ -39,6 +39,7 @@ const ALIASES: [(&str, &str); 8] = [
     ("model models", "run"),
 ];
 
+#[derive(Clone)]
 pub struct Document {
     pub path: PathBuf,
     text: String,

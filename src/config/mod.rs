@@ -5,6 +5,7 @@ pub mod document;
 pub mod doubts;
 pub mod flow;
 pub mod grid;
+pub mod local;
 pub mod parallel;
 pub mod points;
 pub mod run;

@@ -6,11 +6,10 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::flow::FlowKeys;
 use super::grid::GridKeys;
+use super::local::LocalKeys;
 use super::parallel::ParallelOptions;
 use crate::flow::Parity;
-use crate::model::{
-    Criterion, EddyViscosity, LocalConstants, Model, Settings, SlmNoise, noise_modes,
-};
+use crate::model::{Criterion, EddyViscosity, Model, Settings, SlmNoise, noise_modes};
 
 pub const FILE: &str = "result.h5";
 
@@ -93,7 +92,7 @@ pub struct ModelKeys {
     pub cess_kappa: f64,
     pub cess_a: f64,
     pub accuracy: f64,
-    pub local: Option<LocalConstants>,
+    pub local: Option<LocalKeys>,
 }
 
 impl Default for ModelKeys {
@@ -186,7 +185,7 @@ impl Config {
             modes: output.modes,
             forcing: output.forcing,
             totals: output.totals,
-            local: model.local.unwrap_or_default(),
+            local: model.local.unwrap_or_default().0,
         }
     }
 }

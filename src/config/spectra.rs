@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::flow::FlowKeys;
 use super::grid::GridKeys;
+use super::local::LocalKeys;
 use super::parallel::ParallelOptions;
 use super::points::Points;
 use crate::flow::Cess;
-use crate::model::LocalConstants;
 
 pub const FILE: &str = "spectra.h5";
 
@@ -28,6 +28,7 @@ pub struct Config {
 pub struct SpectraKeys {
     pub y_plus: Option<Points>,
     pub y: Option<Points>,
+    pub reference_y_plus: Option<f64>,
     pub alpha: Option<Points>,
     pub lambda_x_plus: Option<Points>,
     pub beta: Option<Points>,
@@ -40,6 +41,7 @@ impl Default for SpectraKeys {
         Self {
             y_plus: None,
             y: None,
+            reference_y_plus: None,
             alpha: None,
             lambda_x_plus: None,
             beta: None,
@@ -62,16 +64,12 @@ impl SpectraKeys {
 pub struct ModelKeys {
     pub cess_kappa: f64,
     pub cess_a: f64,
-    pub local: LocalConstants,
+    pub local: LocalKeys,
 }
 
 impl Default for ModelKeys {
     fn default() -> Self {
-        Self {
-            cess_kappa: Cess::PAPER.kappa,
-            cess_a: Cess::PAPER.a,
-            local: LocalConstants::default(),
-        }
+        Self { cess_kappa: Cess::PAPER.kappa, cess_a: Cess::PAPER.a, local: LocalKeys::default() }
     }
 }
 

@@ -77,8 +77,8 @@ impl Space {
     }
 
     /// For `v` and for `eta`: three columns `c`, such that `c^H x` is `u`, `v` and `w` at a distance
-    /// from the wall. Each is repeated across a pack.
-    pub fn probes(&self, distance: f64) -> [Matrix; 2] {
+    /// from the wall, or at its mirror image. Each is repeated across a pack.
+    pub fn probes(&self, distance: f64, is_mirrored: bool) -> [Matrix; 2] {
         let (element, [values, slopes, _]) = self.basis.at(distance);
         let conjugate = C64::new(0.0, -1.0 / self.wave.k_squared());
         let ([v, eta], [u, w]) = (self.fields(), self.geometry.trial_fields(self.wave));
@@ -92,9 +92,10 @@ impl Space {
             for (j, (row, sign)) in
                 (0..=DEGREE).filter_map(|j| Some((j, field.unknown(element + j)?)))
             {
-                let weights = weights(j);
+                let (weights, signs) = (weights(j), self.signs(is_mirrored));
                 (0..3 * LANES).for_each(|column| {
-                    probe.set(row, column, probe.get(row, column) + sign * weights[column / LANES])
+                    let term = sign * signs[column / LANES] * weights[column / LANES];
+                    probe.set(row, column, probe.get(row, column) + term)
                 });
             }
             probe

@@ -16,7 +16,7 @@ mod solve;
 mod total;
 
 pub use fslm::{DOMINANCE_LIMIT, has_no_dominant_mode};
-pub use local::{Discrete, LocalConstants, LocalModel};
+pub use local::{Discrete, LocalConstants, LocalModel, LocalSecondForm};
 pub use mesh::Refinement;
 use method::Method;
 pub use names::{Model, Values};

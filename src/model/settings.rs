@@ -82,7 +82,7 @@ pub struct Settings {
     /// Whether to sum the squared gains, or the eigenvalues, over all modes.
     #[serde(default)]
     pub totals: bool,
-    /// The constants of the local model.
+    /// The form of the local model, and its constants.
     #[serde(default)]
     pub local: LocalConstants,
 }
@@ -106,7 +106,7 @@ impl Default for Settings {
             modes: 1,
             forcing: false,
             totals: false,
-            local: LocalConstants::default(),
+            local: LocalConstants::second(),
         }
     }
 }
@@ -183,8 +183,12 @@ impl Settings {
                 ..error
             })?;
         }
-        for (key, value, range) in self.local.ranges() {
-            within(key, value, range)?;
+        if self.local.is_mixed() {
+            let problem = "changes constants of both forms; keep to one".into();
+            return Err(SettingsError { key: "local", problem });
+        }
+        for (key, value, range) in { self.local }.in_force() {
+            within(key, *value, range)?;
         }
         within("tolerance", self.tolerance, 1e-14..=1.0)?;
         within("max_iterations", self.max_iterations, 1..=10_000)?;

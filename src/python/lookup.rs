@@ -10,13 +10,14 @@ use pyo3::types::PyByteArray;
 use super::bridge::{from_bytes, guarded, to_bytes};
 use super::source::PySource;
 use crate::config::grid::{Coordinate, WALL_UNITS};
+use crate::config::local;
 use crate::dataset::layout::LABELS;
 use crate::dataset::spod_file::{self, SpodFile};
 use crate::dataset::{STATUS_NAMES, SourceExt, foreign};
 use crate::flow::{Geometry, Parity, Wave};
 use crate::galerkin::Mode;
 use crate::linalg::C64;
-use crate::model::{LocalConstants, Model};
+use crate::model::Model;
 use crate::table::eigenvalues::matches;
 use crate::work::Campaign;
 use crate::work::spectra::Spectra;
@@ -26,8 +27,6 @@ use crate::work::sweep::{PROFILES, Sweep};
 type Sampled<'py> = (Vec<f64>, Bound<'py, PyByteArray>);
 
 pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
-    let local: Option<BTreeMap<String, f64>> =
-        toml::Value::try_from(LocalConstants::default()).ok().and_then(|all| all.try_into().ok());
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MODELS", Model::all().map(Model::name).collect::<Vec<_>>())?;
     let each = |get: fn(Model) -> String| {
@@ -42,7 +41,7 @@ pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     let profiles = PROFILES.iter().map(|profile| profile.0).chain(["profile_variance"]);
     module.add("PROFILE_VARIABLES", profiles.collect::<Vec<&str>>())?;
     module.add("SAMPLING_LIMITS", SAMPLING_LIMITS)?;
-    module.add("LOCAL_CONSTANTS", local)?;
+    module.add("LOCAL_FORMS", local::forms().map(|form| local::named(form).collect::<Vec<_>>()))?;
     module.add("RESULT", Sweep::CONTENT)?;
     module.add("SPECTRA", Spectra::CONTENT)
 }

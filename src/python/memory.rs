@@ -105,6 +105,17 @@ impl Memory {
         self.arrays.insert(variable.name.clone(), Array { variable, shape, bytes });
     }
 
+    /// The flat indices of a box.
+    fn indices(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<usize>> {
+        let mut indices = vec![0];
+        for (axis, length) in self.shape_of(name)?.into_iter().enumerate() {
+            let range = ranges.get(axis).cloned().unwrap_or(0..length);
+            let inner = |outer: usize| range.clone().map(move |i| outer * length + i);
+            indices = indices.into_iter().flat_map(inner).collect();
+        }
+        Ok(indices)
+    }
+
     fn attribute(&self, name: &str) -> Option<&Attribute> {
         self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| &attribute.1)
     }
@@ -132,15 +143,8 @@ impl Source for Memory {
     }
 
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
-        let (shape, Array { variable, bytes, .. }) = (self.shape_of(name)?, &self.arrays[name]);
-        let mut indices = vec![0];
-        for (axis, &length) in shape.iter().enumerate() {
-            let range = ranges.get(axis).cloned().unwrap_or(0..length);
-            indices = indices
-                .iter()
-                .flat_map(|outer| range.clone().map(move |i| outer * length + i))
-                .collect();
-        }
+        let (indices, Array { variable, bytes, .. }) =
+            (self.indices(name, ranges)?, &self.arrays[name]);
         let number = |i: usize| match variable.element {
             Element::I8 => f64::from(bytes[i] as i8),
             Element::I32 => f64::from(i32::from_ne_bytes(bytes.as_chunks().0[i])),
@@ -149,7 +153,15 @@ impl Source for Memory {
         Ok(indices.into_iter().map(number).collect())
     }
 
-    fn complexes(&self, name: &str, _: &[Range<usize>]) -> Result<Vec<C64>> {
-        self.refuse(format!("`{name}` is read from SPOD files only"))
+    fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>> {
+        let (indices, Array { variable, bytes, .. }) =
+            (self.indices(name, ranges)?, &self.arrays[name]);
+        if variable.element != Element::Complex64 {
+            return self.refuse(format!("`{name}` is not complex in double precision"));
+        }
+        Ok(indices
+            .into_iter()
+            .map(|i| bytemuck::pod_read_unaligned(&bytes[16 * i..][..16]))
+            .collect())
     }
 }

@@ -1,14 +1,15 @@
-//! The one-sided spectral density at one height and pair of wavenumbers.
+//! The one-sided spectral density at one height and pair of wavenumbers, and its cross-spectrum with
+//! any reference height.
 //!
 //! The frequencies are `alpha U + s sinh(t)` in even steps of `t`, where `s` is about the width of
-//! the force's band at that height. They reach as far as the force does at any height. The steps and
+//! the force's band at that height. They reach as far as the force does wherever it is felt. The steps and
 //! the mesh are each refined until a coarser one gives nearly the same.
 
-use super::probe::Probe;
-use crate::flow::{Flow, Wave};
+use super::probe::{Covariances, Height, Probe};
 use crate::galerkin::{Grading, Space};
+use crate::linalg::C64;
 use crate::linalg::simd::{LANES, Lanes};
-use crate::model::{LocalConstants, Refinement};
+use crate::model::{LocalModel, Refinement};
 
 /// The fewest and the most elements.
 const ELEMENTS: [usize; 2] = [8, 250];
@@ -24,37 +25,48 @@ const APART: f64 = 5.0;
 const WALL: [f64; 2] = [8.0, 2.0];
 const DENSITIES: [f64; 3] = [1.4, 2.2, 3.0];
 const FADES: [[f64; 2]; 2] = [[0.15, 4.0], [0.3, 10.0]];
+/// The frequencies reach this many widths of the force's band past the mean's own. The shear widens the
+/// band near the wall, from where the force is felt down to this share of the height.
+const BANDS: f64 = 10.0;
+const FELT_FROM: f64 = 0.05;
+/// A cross-spectrum's error is relative to no less than this share of the two heights' own spectra.
+const LEAST_CORRELATION: f64 = 0.1;
 
 pub struct Density {
     /// uu, vv, ww and uv, per unit alpha and beta.
     pub stresses: [f64; 4],
     /// The mean frequency of u, v and w.
     pub frequencies: [f64; 3],
+    /// uu, vv and ww at the reference height, and each velocity times the conjugate of that one there.
+    pub reference: [f64; 3],
+    pub cross: [C64; 3],
     /// The estimated relative errors of the variances, from the mesh and from the frequencies.
     pub mesh_error: f64,
     pub frequency_error: f64,
 }
 
-/// Over all the frequencies and over every other: the four stresses, and three of them times omega.
-type Sums = [[f64; 7]; 2];
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    stresses: [f64; 4],
+    /// Three of them times omega.
+    moments: [f64; 3],
+    reference: [f64; 3],
+    cross: [C64; 3],
+}
+
+/// Over all the frequencies, and over every other.
+type Sums = [Sum; 2];
 
 #[derive(Clone, Copy)]
 struct Case<'a> {
-    flow: &'a Flow,
-    constants: &'a LocalConstants,
-    wave: Wave,
-    distance: f64,
+    model: LocalModel<'a>,
+    heights: &'a [Height],
 }
 
-/// `distance` is from the nearer wall. `None` if the arithmetic breaks down.
-pub fn density(
-    flow: &Flow,
-    constants: &LocalConstants,
-    [alpha, beta]: [f64; 2],
-    distance: f64,
-    accuracy: f64,
-) -> Option<Density> {
-    let case = Case { flow, constants, wave: Wave { alpha, beta, omega: 0.0 }, distance };
+/// The model's wave has no frequency. A second height is the reference. `None` if the arithmetic
+/// breaks down.
+pub fn density(model: LocalModel, heights: &[Height], accuracy: f64) -> Option<Density> {
+    let case = Case { model, heights };
     let grading = case.grading()?;
     let elements = (grading.total() * libm::pow(1e-2 / accuracy, 0.15)) as usize;
     let meshes = Refinement {
@@ -68,100 +80,130 @@ pub fn density(
         let probes = case.probes(breaks);
         let mut sums = case.integrate(&probes, step);
         if let Some(coarser) = coarser {
-            mesh_error = difference(&sums[0], &coarser[0])?;
+            mesh_error = sums[0].difference(&coarser[0])?;
         } else {
             // The first mesh settles the frequencies.
-            frequency_error = difference(&sums[0], &sums[1])?;
+            frequency_error = sums[0].difference(&sums[1])?;
             while frequency_error > SHARES[1] * accuracy && step >= STEPS[1] {
                 step *= STEPS[2];
                 sums = case.integrate(&probes, step);
-                frequency_error = difference(&sums[0], &sums[1])?;
+                frequency_error = sums[0].difference(&sums[1])?;
             }
         }
         Some((mesh_error / (SHARES[0] * accuracy), sums))
     })?;
-    let [uu, vv, ww, uv, moments @ ..] = sums;
-    let frequencies = [0, 1, 2].map(|i| moments[i] / sums[i]);
-    Some(Density { stresses: [uu, vv, ww, uv], frequencies, mesh_error, frequency_error })
+    let Sum { stresses, moments, reference, cross } = sums;
+    let frequencies = [0, 1, 2].map(|i| moments[i] / stresses[i]);
+    Some(Density { stresses, frequencies, reference, cross, mesh_error, frequency_error })
 }
 
-/// The largest relative difference in a variance.
-fn difference(a: &[f64; 7], b: &[f64; 7]) -> Option<f64> {
-    let floor = 1e-12 * (a[0] + a[1] + a[2]);
-    floor
-        .is_normal()
-        .then(|| (0..3).map(|i| (a[i] - b[i]).abs() / a[i].max(floor)).fold(0.0, f64::max))
+impl Sum {
+    fn add(&mut self, weight: f64, omega: f64, found: &Covariances, lane: usize) {
+        for (sum, stress) in self.stresses.iter_mut().zip(&found.stresses) {
+            *sum += weight * stress.0[lane];
+        }
+        for i in 0..3 {
+            self.moments[i] += weight * (omega * found.stresses[i].0[lane]);
+            self.reference[i] += weight * found.reference[i].0[lane];
+            self.cross[i] += weight * found.cross[i].get(lane);
+        }
+    }
+
+    /// The largest relative difference in a variance or a cross-spectrum.
+    fn difference(&self, other: &Self) -> Option<f64> {
+        let floors =
+            [&self.stresses[..3], &self.reference].map(|own| 1e-12 * own.iter().sum::<f64>());
+        let of = |i: usize| {
+            let (own, reference) =
+                (self.stresses[i].max(floors[0]), self.reference[i].max(floors[1]));
+            let cross = self.cross[i].norm().max(LEAST_CORRELATION * (own * reference).sqrt());
+            [
+                (self.stresses[i] - other.stresses[i]).abs() / own,
+                (self.reference[i] - other.reference[i]).abs() / reference,
+                (self.cross[i] - other.cross[i]).norm() / cross,
+            ]
+        };
+        // Without a reference height, its two are zero over zero, which `max` passes over.
+        let is_sound = floors[0].is_normal() && floors[1].is_finite();
+        is_sound.then(|| (0..3).flat_map(of).fold(0.0, f64::max))
+    }
 }
 
 impl Density {
     pub const UNKNOWN: Self = Self {
         stresses: [f64::NAN; 4],
         frequencies: [f64::NAN; 3],
+        reference: [f64::NAN; 3],
+        cross: [C64::new(f64::NAN, f64::NAN); 3],
         mesh_error: f64::NAN,
         frequency_error: f64::NAN,
     };
 }
 
 impl Case<'_> {
-    /// Towards the wall, and towards the height on the scale `1 / k`.
+    /// Towards the wall, and towards each height on the scale `1 / k`.
     fn grading(&self) -> Option<Grading> {
-        let Self { flow, distance, .. } = *self;
-        let k = self.wave.k_squared().sqrt();
+        let (flow, k) = (self.model.flow, self.model.wave.k_squared().sqrt());
         let wall = 1.0 / (flow.re_tau() / WALL[0] + k / WALL[1]);
-        let core = 1.0 / (k + 1.0 / (distance + wall));
         let fade = |[least, reach]: [f64; 2], d: f64| {
             least + (1.0 - least) / (1.0 + (k * d / reach).powi(2))
         };
-        let density = |d: f64| {
+        let towards = |d: f64, distance: f64| {
             let logarithmic = DENSITIES[0] * fade(FADES[0], distance) / (d + wall);
+            let core = 1.0 / (k + 1.0 / (distance + wall));
             let focused = DENSITIES[1] / ((d - distance).abs() + core);
             let squares = logarithmic * logarithmic + focused * focused + DENSITIES[2].powi(2);
             fade(FADES[1], d - distance) * squares.sqrt()
         };
-        (core > 1e-12 && k > 1e-12)
+        let density =
+            |d: f64| self.heights.iter().map(|at| towards(d, at.distance)).fold(0.0, f64::max);
+        (1e-12..1e11)
+            .contains(&k)
             .then(|| Grading::new(Grading::sample(flow.geometry().depth(), density)))
     }
 
     fn probes(&self, breaks: &[f64]) -> Vec<Probe> {
-        let (Self { flow, constants, wave, distance }, geometry) = (*self, self.flow.geometry());
-        let is_apart = wave.k_squared().sqrt() * (geometry.depth() - distance) > APART;
-        let probe = |&parity| {
-            Probe::new(flow, constants, wave, Space::new(geometry, breaks, wave, parity), distance)
-        };
+        let (Self { model, heights }, wave) = (*self, self.model.wave);
+        let geometry = model.flow.geometry();
+        let is_apart = heights.iter().all(|at| {
+            wave.k_squared().sqrt() * (geometry.depth() - at.distance) > APART
+                && at.is_mirrored == heights[0].is_mirrored
+        });
+        let probe =
+            |&parity| Probe::new(model, Space::new(geometry, breaks, wave, parity), heights);
         geometry.parities().iter().take(if is_apart { 1 } else { usize::MAX }).map(probe).collect()
     }
 
-    fn integrate(&self, probes: &[Probe], step: f64) -> Sums {
-        let Self { flow, constants, wave, distance } = *self;
-        let k = wave.k_squared().sqrt();
+    /// The centre and the width of the frequencies that matter most, and the two ends of them all.
+    fn frequencies(&self) -> [f64; 4] {
+        let LocalModel { flow, wave, constants } = self.model;
+        let (k, [of_k, of_shear]) = (wave.k_squared().sqrt(), constants.bandwidths());
+        let lowest = self.heights.iter().map(|at| at.distance).fold(f64::INFINITY, f64::min);
         // A large eddy is felt here, but is driven further out.
-        let at = flow.at(distance.max(10.0 * flow.viscosity()).max((0.3 / k).min(0.2)));
-        let (centre, width) =
-            (wave.alpha * at.mean, constants.force_bandwidth * k * at.vv.sqrt().max(0.1));
-        let margin = 10.0 * constants.force_bandwidth * k;
-        let [first, last] = [-margin, wave.alpha * flow.top_speed() + margin]
-            .map(|end| libm::asinh((end - centre) / width));
+        let at = flow.at(lowest.max(flow.viscosity()).max((0.3 / k).min(0.2)));
+        let width = libm::hypot(of_k * k * at.vv.sqrt().max(0.1), of_shear * at.shear);
+        let margin = BANDS * (of_k * k + of_shear * flow.at(FELT_FROM * lowest).shear.abs());
+        [wave.alpha * at.mean, width, -margin, wave.alpha * flow.top_speed() + margin]
+    }
+
+    fn integrate(&self, probes: &[Probe], step: f64) -> Sums {
+        let [centre, width, ends @ ..] = self.frequencies();
+        let [first, last] = ends.map(|end| libm::asinh((end - centre) / width));
         let count = (((last - first) / step) as usize + 1).next_multiple_of(LANES);
-        let (step, mut sums) = ((last - first) / (count - 1) as f64, [[0.0; 7]; 2]);
+        let (step, mut sums) = ((last - first) / (count - 1) as f64, Sums::default());
         for start in (0..count).step_by(LANES) {
             let growth: [f64; LANES] =
                 std::array::from_fn(|lane| libm::exp(first + step * (start + lane) as f64));
             let omega = Lanes(growth.map(|growth| centre + 0.5 * width * (growth - 1.0 / growth)));
-            let covariances = probes.iter().map(|probe| probe.covariance(omega));
-            for (stresses, lane) in
-                covariances.flat_map(|all| (0..LANES).map(move |lane| (all, lane)))
-            {
-                // Four quadrants of (alpha, beta), and the mean over the parities.
-                let weight = 4.0 / probes.len() as f64
-                    * step
-                    * 0.5
-                    * width
-                    * (growth[lane] + 1.0 / growth[lane]);
-                let ([uu, vv, ww, uv], omega) = (stresses.map(|all| all.0[lane]), omega.0[lane]);
-                let terms = [uu, vv, ww, uv, omega * uu, omega * vv, omega * ww];
-                for (i, term) in terms.into_iter().enumerate() {
-                    sums[0][i] += weight * term;
-                    sums[1][i] += if lane % 2 == 0 { 2.0 * weight * term } else { 0.0 };
+            for found in probes.iter().map(|probe| probe.covariances(omega)) {
+                for (lane, growth) in growth.into_iter().enumerate() {
+                    // Four quadrants of (alpha, beta), and the mean over the parities.
+                    let weight =
+                        4.0 / probes.len() as f64 * step * 0.5 * width * (growth + 1.0 / growth);
+                    sums[0].add(weight, omega.0[lane], &found, lane);
+                    if lane % 2 == 0 {
+                        sums[1].add(2.0 * weight, omega.0[lane], &found, lane);
+                    }
                 }
             }
         }

@@ -6,3 +6,4 @@ mod probe;
 pub mod wavenumbers;
 
 pub use density::{Density, density};
+pub use probe::Height;

@@ -60,16 +60,26 @@ fn a_spod_file_of_version_1_opens() {
 
 #[test]
 fn files_of_version_2_open_and_resume() {
-    for (command, name, variable) in
-        [("run", "spline", "fslm_total"), ("spectra", "spectra", "variance")]
-    {
+    for (command, name, variable) in [
+        ("run", "spline", "fslm_total"),
+        ("run", "spline", "local_total"),
+        ("spectra", "spectra", "variance"),
+    ] {
         let case = Case::new("");
         case.copy(project(&format!("tests/data/format_2/{name}.h5")), "finished.h5");
         case.copy(project(&format!("tests/data/format_2/{name}_unfinished.h5")), "part.h5");
         assert!(!case.fslm(0, "info finished.h5").exits(0).out.contains("pending"));
         assert!(case.fslm(0, "info part.h5").exits(0).out.contains("pending"));
-        case.write("case.toml", case.fslm(0, "info part.h5 --config").exits(0).out);
-        case.fslm(2, &format!("{command} case.toml --output part.h5 --resume")).exits(0);
+        // As its user wrote it, the configuration names no form of the local model.
+        let mut config: toml::Table =
+            case.fslm(0, "info part.h5 --config").exits(0).out.parse().unwrap();
+        config["model"].as_table_mut().unwrap().remove("local").unwrap();
+        case.write("case.toml", config.to_string());
+        let resume = format!("{command} case.toml --output part.h5 --resume");
+        for second in ["form=2", "depth=0.25"] {
+            case.fslm(0, &format!("{resume} --set model.local.{second}")).refuses("form was 1");
+        }
+        assert!(case.fslm(2, &resume).exits(0).log.contains("model.local.form = 1"));
         let [found, stored] =
             ["part.h5", "finished.h5"].map(|file| case.read::<f64>(file, variable));
         assert!(!stored.is_empty());

@@ -2,10 +2,10 @@
 //!
 //! `FSLM_RANDOM_WAVES` sets how many random waves are tried; the full study takes 2000.
 
-use fslm::{C64, Flow, Model, Parity, Settings, Status, Wave, read_profile, solve};
+use fslm::{C64, Flow, LocalConstants, Model, Parity, Settings, Status, Wave, read_profile, solve};
 
 use crate::reference::lee_moser;
-use crate::support::{assert_close, collinearity, csv_rows, largest, project, sampled};
+use crate::support::{assert_close, chebyshev, collinearity, csv_rows, largest, project, sampled};
 
 const MODELS: [Model; 5] =
     [Model::Resolvent, Model::EddyResolvent, Model::Slm, Model::Fslm, Model::Local];
@@ -16,19 +16,40 @@ fn settings() -> Settings {
     settings
 }
 
-/// Checks the rows of `more_waves.csv` whose profile's name starts with `prefix`, and counts them.
+/// Checks the reference waves whose profile's name starts with `prefix`, and counts them.
 fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow) -> usize {
-    let rows = csv_rows(&std::fs::read_to_string(project("tests/data/more_waves.csv")).unwrap());
-    let file = hdf5::File::open(project("tests/data/more_waves.h5")).unwrap();
-    let modes: Vec<C64> = file.dataset("local_mode").unwrap().read_raw().unwrap();
-    let mut checked = 0;
-    for (row, mode) in rows.iter().zip(modes.chunks(3 * 129)) {
+    let [(rows, file), (seconds, second_file)] = ["more", "local"].map(|name| {
+        let path = project(&format!("tests/data/{name}_waves.csv"));
+        let file = hdf5::File::open(path.with_extension("h5")).unwrap();
+        (csv_rows(&std::fs::read_to_string(path).unwrap()), file)
+    });
+    let [modes, second_modes]: [Vec<C64>; 2] =
+        [&file, &second_file].map(|file| file.dataset("local_mode").unwrap().read_raw().unwrap());
+    let distances: Vec<f64> = second_file.dataset("wall_distance").unwrap().read_raw().unwrap();
+    let (y, mut checked) = (Vec::from_iter(distances.iter().map(|d| d - 1.0)), 0);
+    let seconds = seconds.iter().zip(second_modes.chunks(3 * 65));
+    for ((row, mode), (second, second_mode)) in rows.iter().zip(modes.chunks(3 * 129)).zip(seconds)
+    {
         let Some(profile) = row["profile"].strip_prefix(prefix) else { continue };
         let number = |name: &str| row[name].parse::<f64>().unwrap();
         let wave = Wave { alpha: number("alpha"), beta: number("beta"), omega: number("omega") };
         let mut settings = settings();
         settings.parity = if row["parity"] == "odd" { Parity::Odd } else { Parity::Even };
-        let solution = solve(&flow_of(profile), wave, &settings).unwrap();
+        let flow = flow_of(profile);
+        let local = solve(&flow, wave, &settings).unwrap().spectrum(Model::Local).cloned().unwrap();
+        assert_eq!(second["name"], row["name"]);
+        assert_close(local.values[0], second["local_1"].parse().unwrap(), 1e-3, "second form");
+        assert_close(local.values[1], second["local_2"].parse().unwrap(), 1e-2, "second form");
+        let samples = local.modes[0].sample(&y);
+        let (found, weights) = (|i: usize| samples[i % 65][i / 65], chebyshev(129).1);
+        let dot = |a: &dyn Fn(usize) -> C64, b: &dyn Fn(usize) -> C64| {
+            (0..3 * 65).map(|i| weights[i % 65] * a(i).conj() * b(i)).sum::<C64>().norm()
+        };
+        let given = |i: usize| second_mode[i];
+        assert!(dot(&found, &given) > 0.999 * (dot(&found, &found) * dot(&given, &given)).sqrt());
+
+        settings.local = LocalConstants::default();
+        let solution = solve(&flow, wave, &settings).unwrap();
         assert!(solution.status == Status::Ok && !solution.convergence.is_empty(), "{row:?}");
         for (column, model, index, tolerance) in [
             ("fslm_all_1", Model::Fslm, 0, 5e-4),
@@ -72,6 +93,29 @@ fn refinement_cures_a_short_wave_far_from_the_wall() {
             assert_eq!(status, Status::Ok, "{noise_modes} noise modes, accuracy {accuracy}");
         }
     }
+}
+
+#[test]
+fn changing_a_constant_of_the_first_form_chooses_it() {
+    let (flow, wave) =
+        (Flow::built_in(180.0).unwrap(), Wave { alpha: 1.0, beta: 11.0, omega: 11.0 });
+    let value = |local: LocalConstants| {
+        let mut settings = settings();
+        settings.local = local;
+        solve(&flow, wave, &settings).map(|found| found.spectrum(Model::Local).unwrap().values[0])
+    };
+    let (mut changed, mut second) = (settings().local, settings().local);
+    changed.force_intensity *= 2.0;
+    assert_close(
+        value(changed).unwrap(),
+        2.0 * value(LocalConstants::default()).unwrap(),
+        1e-6,
+        "first",
+    );
+    second.second_form.as_mut().unwrap().intensity *= 2.0;
+    assert_close(value(second).unwrap(), 2.0 * value(settings().local).unwrap(), 1e-6, "second");
+    changed.second_form = second.second_form;
+    assert!(value(changed).unwrap_err().to_string().contains("both forms"));
 }
 
 #[test]

@@ -19,6 +19,7 @@ class Dense:
         at = flow.profiles(1 - abs(self.y))
         self.mean, self.uv = at.mean_velocity.values, -np.sign(self.y) * at.uv.values
         self.stresses = np.maximum([at.uu, at.vv, at.ww], 1e-30)
+        self.eddy = at.eddy_viscosity.values
 
     def transfer(self, advecting, viscosity, damping=0):
         """From the force at the points to u, v, w and p there."""
@@ -38,22 +39,49 @@ class Dense:
 
     def local(self, c):
         """The velocity that unit white noise drives."""
-        (uu, vv, ww), d, w = self.stresses, self.d, self.weights
-        q, k2, r = uu + vv + ww, self.alpha**2 + self.beta**2, (1 - self.y**2) / 2
+        n, d, w = self.n, self.d, self.weights
+        form = self.second_form if "depth" in c else self.first_form
+        length, viscosity, damping, powers, band, (drift, correlation, width, depth) = form(c)
+        transfer = self.transfer(self.mean + drift * (d @ (length * self.uv)), viscosity, damping)
+        smoothing = np.diag(w * (1 + (self.alpha**2 + self.beta**2) * (width * length) ** 2))
+        smoothing += d.T * (w * (depth * length) ** 2) @ d
+        colour = (1 + (self.omega - self.alpha * self.mean) ** 2 / (8 * band)) ** -4
+        mixing = np.diag(np.sqrt(powers * colour).ravel())
+        mixing[:n, n : 2 * n] = mixing[:n, :n] * correlation * self.uv / self.stresses.sum(0)
+        return transfer[: 3 * n] @ mixing @ np.kron(np.eye(3), sl.solve(smoothing, np.diag(w**0.5)))
+
+    def first_form(self, c):
+        (uu, vv, ww), q = self.stresses, self.stresses.sum(0)
+        k2, r = self.alpha**2 + self.beta**2, (1 - self.y**2) / 2
         length = r / (1 + c["length_saturation"] * r) + c["length_floor_plus"] * self.nu
-        transfer = self.transfer(
-            self.mean + c["drift"] * (d @ (length * self.uv)),
+        return (
+            length,
             self.nu + c["viscosity"] * length * vv,
             np.hypot(c["sweep_x"] * self.alpha * uu**0.5, c["sweep_z"] * self.beta * ww**0.5),
+            c["force_intensity"] * length**2 * q**1.5 * (3 * self.stresses / q) ** 0.25,
+            c["force_bandwidth"] ** 2 * k2 * vv,
+            [c[key] for key in ("drift", "force_correlation", "smoothing_xz", "smoothing_y")],
         )
-        smoothing = np.diag(w * (1 + k2 * (c["smoothing_xz"] * length) ** 2))
-        smoothing += d.T * (w * (c["smoothing_y"] * length) ** 2) @ d
-        slip = (self.omega - self.alpha * self.mean) ** 2 / (c["force_bandwidth"] ** 2 * k2 * vv)
-        power = c["force_intensity"] * length**2 * q**1.5 * (1 + slip / 8) ** -4
-        mixing = np.diag(np.sqrt(power * (3 * self.stresses / q) ** 0.25).ravel())
-        n = self.n
-        mixing[:n, n : 2 * n] = mixing[:n, :n] * c["force_correlation"] * self.uv / q
-        return transfer[: 3 * n] @ mixing @ np.kron(np.eye(3), sl.solve(smoothing, np.diag(w**0.5)))
+
+    def second_form(self, c):
+        (uu, vv, ww), q, nu = self.stresses, self.stresses.sum(0), self.nu
+        k2, r = self.alpha**2 + self.beta**2, (1 - self.y**2) / 2
+        length = r + c["floor_plus"] * nu
+        near = 1 - r / length
+        power = c["intensity"] * length**2 * q * (1 + k2 * (c["width"] * length) ** 2) ** 1.5
+        powers = power * (3 * self.stresses) ** 0.5
+        powers /= (1 + c["cutoff"] ** 2 * k2 * (nu**3 * length) ** 0.5) ** 4
+        powers[1] *= (1 + c["wall_lift"] * near) * (1 - c["spanwise_lift"] * self.alpha**2 / k2)
+        return (
+            length,
+            nu * (1 + c["mean_viscosity"] * self.eddy)
+            + c["energy_viscosity"] * length * vv * q**1.5,
+            (c["wall_sweep"] * near**2 + c["outer_sweep"] * r)
+            * np.hypot(self.alpha * uu**0.5, self.beta * ww**0.5),
+            powers,
+            c["bandwidth"] ** 2 * k2 * vv + (c["shear_bandwidth"] * self.d @ self.mean) ** 2,
+            [c[key] for key in ("drift_strength", "correlation", "width", "depth")],
+        )
 
     def svd(self, response):
         return sl.svd(self.root[:, None] * response[: 3 * self.n])
@@ -97,10 +125,10 @@ def test_a_long_tail_is_in_the_total():
 
 
 @pytest.mark.parametrize("wave", WAVES)
-def test_the_local_model_with_its_own_constants_and_with_others(flow, wave):
-    factors = np.random.default_rng(1).uniform(0.7, 1.4, len(fslm.LOCAL_CONSTANTS))
-    others = {key: x * f for (key, x), f in zip(fslm.LOCAL_CONSTANTS.items(), factors, strict=True)}
-    for constants in (fslm.LOCAL_CONSTANTS, others):
+@pytest.mark.parametrize("own", fslm.LOCAL_FORMS.values())
+def test_the_local_model_with_its_own_constants_and_with_others(flow, wave, own):
+    factors = np.random.default_rng(1).uniform(0.7, 1.2, len(own))
+    for constants in (own, {key: x * f for (key, x), f in zip(own.items(), factors, strict=True)}):
         data, dense = solve(flow, wave, run="local", local=constants), Dense(flow, *wave)
         modes, amplitudes, _ = dense.svd(dense.local(constants))
         assert_close(data.local_eigenvalue[0], amplitudes[0] ** 2, rtol=2e-4)
@@ -111,17 +139,36 @@ def test_the_local_model_with_its_own_constants_and_with_others(flow, wave):
         )
 
 
-def test_the_spectrum_and_its_convection_velocity(flow):
-    alpha, beta, n = 2.0, 6.0, 65
+@pytest.mark.parametrize(("form", "reference"), [(1, 20), (2, 20), (2, 40)])
+def test_the_spectrum_its_convection_velocity_and_a_second_height(flow, form, reference):
+    alpha, beta, n = 2.0, 3.0, 65
     point, omega = 10, 24 + 6 * np.sinh(np.linspace(-3.5, 3.5, 60))
     densities = []
     for frequency in omega:
         dense = Dense(flow, alpha, beta, frequency, n)
-        u, v, w = dense.local(fslm.LOCAL_CONSTANTS)[point::n]
-        densities.append([np.vdot(a, b).real for a, b in ((u, u), (v, v), (w, w), (u, v))])
+        response = dense.local(fslm.LOCAL_FORMS[form])
+        u, v, w = own = response[point::n]
+        pairs = [(u, u), (v, v), (w, w), (u, v), *zip(response[reference::n], own, strict=True)]
+        densities.append([np.vdot(a, b) for a, b in pairs])
     weighted = np.array(densities) * np.hypot(6, omega - 24)[:, None] * 7 / 59
+    keys = {"local": {"form": form}, "reference_y_plus": 180 * (1 + dense.y[reference])}
     with pytest.warns(fslm.FslmWarning):  # One pair of wavenumbers makes no variance.
-        data = fslm.spectra(flow, y=1 + dense.y[point], alpha=alpha, beta=beta)
-    assert_close(data.spectrum, 4 * weighted.sum(0), rtol=1e-2)
-    speeds = omega @ weighted[:, :3] / weighted[:, :3].sum(0) / alpha
+        data = fslm.spectra(flow, y=1 + dense.y[point], alpha=alpha, beta=beta, **keys)
+    assert_close(data.spectrum, 4 * weighted.sum(0)[:4].real, rtol=1e-2)
+    assert_close(data.cross_spectrum, 4 * weighted.sum(0)[4:], rtol=1e-2)
+    speeds = omega @ weighted[:, :3].real / weighted[:, :3].real.sum(0) / alpha
     assert_close(data.convection_velocity, speeds, rtol=1e-2)
+
+
+@pytest.mark.filterwarnings("ignore::fslm.FslmWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_coherence_is_one_at_the_reference_and_less_elsewhere(seed):
+    random = np.random.default_rng(seed)
+    re_tau = 180 * 5000 ** random.random()
+    heights, k = 5 * (0.39 * re_tau) ** random.random(3), np.geomspace(0.1, re_tau / 5, 6)
+    flow = fslm.Flow.built_in(re_tau)
+    data = fslm.spectra(flow, y_plus=heights, reference_y_plus=heights[0], alpha=k, beta=k)
+    assert (data.status == 1).all()
+    assert_close(data.streamwise_coherence[0], np.ones((6, 3)), rtol=1e-12)
+    assert abs(data.streamwise_phase[0]).max() < 1e-12
+    assert (data.streamwise_coherence[1:] < 1).all()

@@ -123,9 +123,19 @@ def test_sections_are_to_scale_with_the_critical_layer_and_no_title_on_request(f
 
 
 def test_spectra_get_every_figure_with_measurements(run, tmp_path):
-    result = run("flow.re_tau = 180\nspectra.y_plus = [15, 50]", command="spectra")
+    result = run(
+        "flow.re_tau = 180\nspectra.y_plus = [15, 50]\nspectra.reference_y_plus = 15",
+        command="spectra",
+    )
     (tmp_path / "hot_wire.csv").write_text("# y+ = 15\nkx,uu\n1,2\n3,0.5\n10,0.01\n")
-    names = ["spectra", "spectrum_lines", "spectrum_plane", "convection_velocity", "variances"]
+    names = [
+        "spectra",
+        "spectrum_lines",
+        "spectrum_plane",
+        "convection_velocity",
+        "variances",
+        "coherence",
+    ]
     assert drawn(result, "--measured", tmp_path / "hot_wire.csv") == {f"{n}.png" for n in names}
     measured = [fslm.read_spectrum(tmp_path / "hot_wire.csv")]
     circles = fslm.plot.spectrum_lines(fslm.open(result), measured=measured).axes[0].lines[-1]

@@ -67,7 +67,7 @@ def script(project, name, *arguments):
 def test_the_validation_tables_are_todays(project, published):
     rows = re.findall(r"^\| \d.*", script(project, "validate.py", "--published", published), re.M)
     manual = (project / "docs/validation.md").read_text()
-    assert len(rows) == 14 and [row for row in rows if row not in manual] == []
+    assert len(rows) == 17 and [row for row in rows if row not in manual] == []
 
 
 def test_calibration_finds_a_constant_again(project, flow):
@@ -77,11 +77,9 @@ def test_calibration_finds_a_constant_again(project, flow):
     variance = fslm.spectra(flow, y_plus=np.geomspace(15, 90, 4))
     ratios = (variance.profile_variance / variance.variance).sel(stress=["uu", "vv", "ww"])
     # The variances are proportional to the intensity, so its best value is known.
-    best = fslm.LOCAL_CONSTANTS["force_intensity"] * np.exp(np.log(ratios).mean().item())
-    out = script(
-        project, "calibrate.py", "--no-spod", "--profiles=flow.dat", "--fit=force_intensity"
-    )
-    assert float(re.search(r"force_intensity = (\S+)", out)[1]) == pytest.approx(best, rel=0.01)
+    best = fslm.LOCAL_FORMS[2]["intensity"] * np.exp(np.log(ratios).mean().item())
+    out = script(project, "calibrate.py", "--no-spod", "--profiles=flow.dat", "--fit=intensity")
+    assert float(re.search(r"intensity = (\S+)", out)[1]) == pytest.approx(best, rel=0.01)
 
 
 def test_no_modules_import_each_other_in_a_circle(project):

@@ -16,7 +16,7 @@ from .._measured import read_spectra
 from .._messages import warn
 from .._open import open
 from .._waves import MOST_WAVES, PENDING, checked, each_wave, re_tau
-from ..plot import _curves, _maps, _modes, _profiles, _spectra
+from ..plot import _coherence, _curves, _maps, _modes, _profiles, _spectra
 from ..plot._style import SETTINGS, NothingToDraw, pyplot
 from .shared import add_wave_options, chosen_waves, report
 
@@ -35,6 +35,7 @@ KINDS = [
     "plane",
     "convection",
     "variances",
+    "coherence",
 ]
 MAP_COLUMNS = 4
 # A figure's kind, the name of its file, and how to draw it.
@@ -238,6 +239,7 @@ def spectra_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[
             partial(_spectra.convection_velocity, data, y_plus=height),
         )
     yield "variances", "variances", partial(_spectra.variances, data)
+    yield "coherence", "coherence", partial(_coherence.coherence, data)
 
 
 def draw(options: argparse.Namespace) -> str:

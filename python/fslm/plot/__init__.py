@@ -4,6 +4,7 @@ Where pyplot has been imported, the figure is one of its own, and `plt.show()` s
 Each has a keyword `title`: True for the usual one, False for none, or your own text.
 """
 
+from ._coherence import coherence
 from ._curves import convergence, curve
 from ._maps import low_rank, maps
 from ._modes import energy, iterates, sections
@@ -11,6 +12,7 @@ from ._profiles import drift, profiles
 from ._spectra import convection_velocity, spectra, spectrum_lines, spectrum_plane, variances
 
 __all__ = [
+    "coherence",
     "convection_velocity",
     "convergence",
     "curve",

@@ -13,7 +13,7 @@ from .._measured import own_re_tau
 from .._messages import warn
 from .._values import Real, numbers
 from .._waves import NEAR, OK, check_whole, checked, miss, re_tau, source
-from ._style import SYMBOLS, NothingToDraw, Title, panels, reynolds, series, styled, titled
+from ._style import SYMBOLS, NothingToDraw, Title, figures, panels, reynolds, series, styled, titled
 
 # Each wavenumber's wavelength and one-dimensional spectrum.
 DIRECTIONS = {
@@ -177,7 +177,9 @@ def spectrum_lines(
                     premultiplied(level[name], stress, k).values,
                     float(level["y_plus"]),
                 )
-                axes.semilogx(level[length], values, label=f"$y^+ = {height:.3g}$", **series(i))
+                axes.semilogx(
+                    level[length], values, label=f"$y^+ = {figures(height)}$", **series(i)
+                )
                 most = np.fmax(most, abs(values) / (abs(values).max() or 1))
                 for one in measured:
                     if (
@@ -233,7 +235,7 @@ def spectrum_plane(data: xr.Dataset, *, y_plus: float | None = None, title: Titl
         shares.append(values / levels[-1] / 3)
         axes.set_xlabel(r"$\lambda_x^+$")
     plane_limits(row[0], level, np.max(shares, axis=0))
-    return titled(figure, title, heading(level, f"$y^+ = {float(level['y_plus']):.3g}$"))
+    return titled(figure, title, heading(level, f"$y^+ = {figures(level['y_plus'])}$"))
 
 
 @styled
@@ -271,7 +273,7 @@ def convection_velocity(
     return titled(
         figure,
         title,
-        heading(level, f"$y^+ = {float(level['y_plus']):.3g}$, where $U^+ = {mean:.3g}$"),
+        heading(level, f"$y^+ = {figures(level['y_plus'])}$, where $U^+ = {mean:.3g}$"),
     )
 
 

@@ -128,6 +128,19 @@ def titled(figure: Figure, title: Title, usual: str) -> Figure:
     return figure
 
 
+def figures(value: Any, digits: int = 3) -> str:
+    """A number for use inside dollar signs, in full or with a power of ten."""
+    value = float(value)
+    if not np.isfinite(value):
+        return str(value).replace("inf", r"\infty")
+    mantissa, power = f"{value:.{digits - 1}e}".split("e")
+    if float(mantissa) == 1 and abs(int(power)) >= 3:
+        return f"10^{{{int(power)}}}"
+    if -4 < int(power) < 5:
+        return f"{value:.0f}" if int(power) >= digits else f"{value:.{digits}g}"
+    return rf"{float(mantissa):g} \times 10^{{{int(power)}}}"
+
+
 def reynolds(data: xr.Dataset) -> str:
     return rf"$Re_\tau = {re_tau(data):.0f}$"
 

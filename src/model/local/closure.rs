@@ -6,67 +6,26 @@
 //!
 //! per unit alpha, beta and omega. Each `xi` is white noise in y, smoothed over the local length.
 
-use super::constants::LocalConstants;
-use crate::flow::{Flow, Geometry, Statistics, Wave};
+use super::first_form::LocalConstants;
+use super::scales::{Place, Scales};
+use crate::flow::{Flow, Statistics, Wave};
 use crate::galerkin::{Assembler, Form, Term};
 use crate::linalg::{Band, BandLu, BlockBand, Hermitian, Matrix, Op};
 
 #[derive(Clone, Copy)]
 pub struct LocalModel<'a> {
-    constants: &'a LocalConstants,
-    geometry: Geometry,
-    viscosity: f64,
-    wave: Wave,
+    pub flow: &'a Flow,
+    pub wave: Wave,
+    pub constants: &'a LocalConstants,
 }
 
-/// The model at one height.
-pub struct Scales {
-    pub viscosity: f64,
-    pub damping: f64,
-    pub drift: f64,
-    /// Of `xi_1` and of `xi_2` in x, of `xi_2` in y, and of `xi_3` in z, before their colour.
-    pub force: [f64; 4],
-    /// `(smoothing[0] - d/dy smoothing[1] d/dy) xi` is white.
-    pub smoothing: [f64; 2],
-    /// The frequency at which the force peaks, and one over the square of its band's width.
-    pub band: [f64; 2],
-}
-
-impl Scales {
-    /// The square root of `g`. The force travels with the mean, within a band.
-    pub fn colour(&self, omega: f64) -> f64 {
-        let spread = 1.0 + (omega - self.band[0]) * (omega - self.band[0]) * self.band[1];
-        1.0 / (spread * spread)
-    }
-}
-
-impl<'a> LocalModel<'a> {
-    pub fn new(flow: &Flow, wave: Wave, constants: &'a LocalConstants) -> Self {
-        Self { constants, geometry: flow.geometry(), viscosity: flow.viscosity(), wave }
-    }
-
+impl LocalModel<'_> {
     pub fn at(&self, distance: f64, at: &Statistics) -> Scales {
-        let Self { constants: c, viscosity: nu, wave: wave @ Wave { alpha, beta, .. }, .. } = *self;
-        let [uu, vv, ww] = [at.uu, at.vv, at.ww].map(|variance| variance.max(1e-30));
-        let (q, k2, square) = (uu + vv + ww, wave.k_squared(), |x: f64| x * x);
-
-        let (reach, reach_slope) = self.geometry.reach(distance);
-        let length = reach / (1.0 + c.length_saturation * reach) + c.length_floor_plus * nu;
-        let length_slope = reach_slope / square(1.0 + c.length_saturation * reach);
-        let viscosity = nu + c.viscosity * length * vv;
-        let sweeping = (square(c.sweep_x * alpha) * uu + square(c.sweep_z * beta) * ww).sqrt();
-        let drift = at.mean + c.drift * (length_slope * at.uv + length * at.uv_slope);
-
-        let intensity = c.force_intensity * square(length) * q * q.sqrt();
-        let [b_u, b_v, b_w] =
-            [uu, vv, ww].map(|stress| (intensity * (3.0 * stress / q).sqrt().sqrt()).sqrt());
-        Scales {
-            viscosity,
-            damping: viscosity * k2 + sweeping,
-            drift,
-            force: [b_u, b_u * c.force_correlation * at.uv / q, b_v, b_w],
-            smoothing: [1.0 + square(c.smoothing_xz * length) * k2, square(c.smoothing_y * length)],
-            band: [alpha * at.mean, 1.0 / (8.0 * square(c.force_bandwidth) * k2 * vv)],
+        let stresses = [at.uu, at.vv, at.ww].map(|variance| variance.max(1e-30));
+        let place = Place { flow: self.flow, wave: self.wave, distance, at, stresses };
+        match self.constants.second_in_force() {
+            Some(second) => second.scales(place),
+            None => self.constants.scales(place),
         }
     }
 
@@ -77,7 +36,7 @@ impl<'a> LocalModel<'a> {
         let profile =
             |value: &dyn Fn(&Scales) -> f64| scales.iter().map(value).collect::<Vec<f64>>();
         let operator = assembler.operator(&Form {
-            reaction: profile(&|at| at.damping),
+            reaction: profile(&|at| at.viscosity * self.wave.k_squared() + at.sweeping),
             advection: profile(&|at| self.wave.alpha * at.drift - self.wave.omega),
             diffusion: profile(&|at| at.viscosity),
             shear: statistics.iter().map(|at| at.shear).collect(),

@@ -2,10 +2,13 @@
 //! height. It needs no SPOD eigenvalue and no iteration, and predicts absolute energy.
 
 mod closure;
-mod constants;
+mod first_form;
+mod scales;
+mod second_form;
 
 pub use closure::{Discrete, LocalModel};
-pub use constants::LocalConstants;
+pub use first_form::LocalConstants;
+pub use second_form::LocalSecondForm;
 
 use super::Model;
 use super::mesh::{DIFFUSIVE, Focus, Layers, Meshes, Refinement, Symbol};
@@ -18,7 +21,7 @@ use crate::linalg::{Op, leading_eigenpairs};
 pub const METHOD: Method = Method { meshes, attempt, symbol: Some(symbol) };
 
 fn model(Problem { flow, wave, settings, .. }: Problem) -> LocalModel {
-    LocalModel::new(flow, wave, &settings.local)
+    LocalModel { flow, wave, constants: &settings.local }
 }
 
 fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
@@ -26,7 +29,7 @@ fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
     let [x, xy, y, z] = scales.force.map(|amplitude| amplitude * scales.colour(problem.wave.omega));
     Symbol {
         detuning: problem.detuning(scales.drift),
-        damping: scales.damping,
+        damping: scales.viscosity * problem.wave.k_squared() + scales.sweeping,
         force: [x * x + xy * xy, y * y, z * z, xy * y],
         smoothing: scales.smoothing,
         ..Symbol::white(problem, at, scales.viscosity)
@@ -34,10 +37,10 @@ fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
 }
 
 /// Near the wall the force is confined to a thin layer that travels with the wave.
-fn meshes(problem @ Problem { flow, wave, settings, .. }: Problem) -> Option<Refinement> {
+fn meshes(problem @ Problem { flow, wave, .. }: Problem) -> Option<Refinement> {
     let distance = flow.critical_distance(wave.omega / wave.alpha);
     let at = flow.at(distance);
-    let band = settings.local.force_bandwidth * (wave.k_squared() * at.vv).sqrt();
+    let band = model(problem).at(distance, &at).bandwidth();
     let (width, mut layers) =
         (band / (wave.alpha * at.shear).abs(), Layers::new(problem, &DIFFUSIVE, symbol));
     if (1e-4 * distance..distance).contains(&width) {

@@ -9,6 +9,7 @@ use crate::config::spectra::{Config, FILE, ModelKeys, SpectraKeys};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::model::{LocalConstants, Settings};
+use crate::spectra::Height;
 use crate::spectra::wavenumbers::covering;
 use crate::work::{Context, Origin};
 
@@ -21,6 +22,7 @@ pub struct Job {
     pub constants: LocalConstants,
     /// From the lower wall.
     pub y_plus: Vec<f64>,
+    pub reference_y_plus: Option<f64>,
     /// Alpha and beta, ascending.
     pub axes: [Vec<f64>; 2],
     pub accuracy: f64,
@@ -35,7 +37,7 @@ impl Job {
         let mut config: Config = document.parse()?;
         let (ModelKeys { cess_kappa, cess_a, local }, accuracy) =
             (config.model.clone(), config.spectra.accuracy);
-        let settings = Settings { cess_kappa, cess_a, local, ..Settings::default() };
+        let settings = Settings { cess_kappa, cess_a, local: local.0, ..Settings::default() };
         settings
             .check()
             .map_err(|error| document.error(&format!("model.{}", error.key), error.problem))?;
@@ -55,7 +57,16 @@ impl Job {
         }
 
         let y_plus = heights(document, &config.spectra, &flow)?;
-        let axes = wavenumbers(document, &config.spectra, &flow, &y_plus)?;
+        let reference_y_plus = config.spectra.reference_y_plus;
+        check_inside(
+            document,
+            "spectra.reference_y_plus",
+            reference_y_plus.as_slice(),
+            &flow,
+            1.0,
+        )?;
+        let all = [&y_plus, reference_y_plus.as_slice()].concat();
+        let axes = wavenumbers(document, &config.spectra, &flow, &all)?;
         let pairs = axes[0].len() * axes[1].len();
         if pairs > MAX_PAIRS || pairs * y_plus.len() > MAX_WAVES {
             let problem = format!(
@@ -66,35 +77,49 @@ impl Job {
         let output = document.locate(&std::mem::replace(&mut config.output.file, FILE.into()));
         let configuration = toml::to_string(&config).unwrap_or_default();
         let origin = Origin { configuration, inputs, profile, output, parallel: config.parallel };
-        Ok((Self { flow, constants: settings.local, y_plus, axes, accuracy }, origin))
+        Ok((
+            Self { flow, constants: settings.local, y_plus, reference_y_plus, axes, accuracy },
+            origin,
+        ))
     }
 
-    /// A height's distance from the nearer wall, and the sign that uv then takes.
-    pub fn place(&self, height: usize) -> (f64, f64) {
-        let (geometry, y) = (self.flow.geometry(), self.y_plus[height] / self.flow.re_tau());
-        if y > geometry.depth() {
-            (geometry.mirror(y), geometry.profile_signs()[4])
-        } else {
-            (y, 1.0)
+    pub fn height(&self, y_plus: f64) -> Height {
+        let (geometry, distance) = (self.flow.geometry(), y_plus / self.flow.re_tau());
+        let is_mirrored = distance > geometry.depth();
+        Height {
+            distance: if is_mirrored { geometry.mirror(distance) } else { distance },
+            is_mirrored,
         }
     }
 }
 
 /// In wall units.
 fn heights(document: &Document, keys: &SpectraKeys, flow: &Flow) -> Result<Vec<f64>> {
-    let (re_tau, width) = (flow.re_tau(), flow.geometry().width());
     let (key, points, scale) = match (&keys.y_plus, &keys.y) {
         (Some(points), None) => ("spectra.y_plus", points, 1.0),
-        (None, Some(points)) => ("spectra.y", points, re_tau),
+        (None, Some(points)) => ("spectra.y", points, flow.re_tau()),
         _ => return Err(document.error("spectra", "needs exactly one of y_plus, y")),
     };
     let values = points.expand().map_err(|problem| document.error(key, problem))?;
+    check_inside(document, key, &values, flow, scale)?;
+    Ok(values.iter().map(|y| y * scale).collect())
+}
+
+/// `scale` takes the values to wall units.
+fn check_inside(
+    document: &Document,
+    key: &str,
+    values: &[f64],
+    flow: &Flow,
+    scale: f64,
+) -> Result<()> {
+    let (re_tau, width) = (flow.re_tau(), flow.geometry().width());
     match values.iter().find(|y| !(1e-3..=width * re_tau - 1e-3).contains(&(*y * scale))) {
         Some(y) => Err(document.error(key, format!(
             "holds {y}, which is not inside the channel; give distances from the wall, where the centre is at {:.1}",
             re_tau / scale
         ))),
-        None => Ok(values.iter().map(|y| y * scale).collect()),
+        None => Ok(()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::integrals::Integrals;
 use super::job::Job;
-use crate::dataset::{Axis, Constant, Layout, Variable, Variables};
+use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable, Variables};
 use crate::model::Status;
 use crate::spectra::Density;
 use crate::spectra::wavenumbers::weights;
@@ -17,7 +17,7 @@ pub struct Point {
     pub status: Status,
 }
 
-pub fn records() -> Variables<Point> {
+pub fn records(job: &Job) -> Variables<Point> {
     let mut list = Variables::<Point>::over(&["y_plus", "alpha", "beta"]);
     let meaning = "one-sided density per unit alpha and beta";
     list.add("spectrum", &["stress"], "u_tau2 h2", meaning, |at| at.density.stresses.into());
@@ -26,6 +26,16 @@ pub fn records() -> Variables<Point> {
         let speed = |omega: f64| Some(omega / at.alpha).filter(|speed| speed.is_finite());
         at.density.frequencies.map(|omega| speed(omega).unwrap_or(f64::NAN)).into()
     });
+    if job.reference_y_plus.is_some() {
+        let meaning = "one-sided density of a velocity times its conjugate at the reference height";
+        let parts = |at: &Point| at.density.cross.iter().flat_map(|z| [z.re, z.im]).collect();
+        list.add("cross_spectrum", &["component"], "u_tau2 h2", meaning, parts).element =
+            Element::Complex64;
+        let meaning = "one-sided density at the reference height";
+        list.add("reference_spectrum", &["component"], "u_tau2 h2", meaning, |at| {
+            at.density.reference.into()
+        });
+    }
     let meaning = "estimated relative error from the mesh";
     list.number("mesh_error", "1", meaning, |at| at.density.mesh_error);
     let meaning = "estimated relative error from the sum over frequencies";
@@ -34,7 +44,7 @@ pub fn records() -> Variables<Point> {
     list
 }
 
-pub fn reductions() -> Variables<Integrals> {
+pub fn reductions(job: &Job) -> Variables<Integrals> {
     let mut list = Variables::<Integrals>::over(&["y_plus"]);
     for (i, (direction, axis)) in
         [("streamwise", "alpha"), ("spanwise", "beta")].into_iter().enumerate()
@@ -42,6 +52,12 @@ pub fn reductions() -> Variables<Integrals> {
         let (name, meaning) =
             (format!("{direction}_spectrum"), format!("one-sided density per unit {axis}"));
         list.add(&name, &[axis, "stress"], "u_tau2 h", &meaning, move |at| at.spectra[i].concat());
+    }
+    if job.reference_y_plus.is_some() {
+        let (axes, meaning) = (["alpha", "component"], "coherence with the reference height");
+        list.add("streamwise_coherence", &axes, "1", meaning, |at| at.coherence.clone());
+        let meaning = "phase over that at the reference height";
+        list.add("streamwise_phase", &axes, "rad", meaning, |at| at.phase.clone());
     }
     let meaning = "the integral of the spectrum";
     list.add("variance", &["stress"], "u_tau2", meaning, |at| at.variance.into());
@@ -58,10 +74,10 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
         Constant::new(Variable::real(name, axes, units, meaning), values)
     };
     let (mut mean, mut given) = (vec![], vec![]);
-    for (distance, uv_sign) in (0..job.y_plus.len()).map(|height| job.place(height)) {
-        let at = job.flow.at(distance);
+    for y_plus in &job.y_plus {
+        let at = job.flow.at_y(job.flow.geometry().y(y_plus / job.flow.re_tau()));
         mean.push(at.mean);
-        given.extend([at.uu, at.vv, at.ww, uv_sign * at.uv]);
+        given.extend([at.uu, at.vv, at.ww, at.uv]);
     }
     let meaning = "the given profile's value";
     let mut layout = Layout {
@@ -78,11 +94,14 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
             constant("mean_velocity", &["y_plus"], "u_tau", "mean streamwise velocity", mean),
             constant("profile_variance", &["y_plus", "stress"], "u_tau2", meaning, given),
         ],
-        records: records().declared,
-        reductions: reductions().declared,
+        records: records(job).declared,
+        reductions: reductions(job).declared,
         ..Layout::new(CONTENT)
     };
     layout.attributes.extend(origin.attributes(job.flow.re_tau()));
+    let reference =
+        job.reference_y_plus.map(|y_plus| ("reference_y_plus", Attribute::Real(y_plus)));
+    layout.attributes.extend(reference);
     layout.stamp(true);
     layout
 }

@@ -13,7 +13,8 @@ use crate::config::document::Document;
 use crate::config::spectra::{self, Config};
 use crate::dataset::{Layout, Open, Records, Results};
 use crate::error::Result;
-use crate::model::Status;
+use crate::flow::Wave;
+use crate::model::{LocalModel, Status};
 use crate::spectra::{Density, density};
 
 pub type Spectra = Job;
@@ -23,6 +24,7 @@ impl Campaign for Spectra {
     const CONTENT: &str = layout::CONTENT;
     const UNIT: &str = "point";
     const FILE: &str = spectra::FILE;
+    const INHERITED: &[&str] = &["model.local.form"];
     type Config = Config;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {
@@ -38,7 +40,7 @@ impl Campaign for Spectra {
     }
 
     fn worker(&self, _: Open) -> Result<impl Worker> {
-        let variables = layout::records();
+        let variables = layout::records(self);
         Ok(move |index, records: &mut Records| {
             let point = self.point(index);
             records.push(variables.entries(&point));
@@ -47,7 +49,7 @@ impl Campaign for Spectra {
     }
 
     fn reduce(&self, results: &Results) -> Result<Vec<Vec<f64>>> {
-        let variables = layout::reductions();
+        let variables = layout::reductions(self);
         let mut all = vec![vec![]; variables.declared.len()];
         for height in 0..self.y_plus.len() {
             let integrals = integrals::integrals(self, results, height)?;
@@ -68,12 +70,14 @@ impl Spectra {
         let Self { flow, constants, axes: [alphas, betas], accuracy, .. } = self;
         let (alpha, beta) =
             (alphas[index / betas.len() % alphas.len()], betas[index % betas.len()]);
-        let (distance, uv_sign) = self.place(index / betas.len() / alphas.len());
-        let Some(mut density) = density(flow, constants, [alpha, beta], distance, *accuracy) else {
+        let own = self.y_plus[index / betas.len() / alphas.len()];
+        let heights: Vec<_> =
+            [own].iter().chain(&self.reference_y_plus).map(|&y| self.height(y)).collect();
+        let model = LocalModel { flow, wave: Wave { alpha, beta, omega: 0.0 }, constants };
+        let Some(density) = density(model, &heights, *accuracy) else {
             let status = if alpha == 0.0 && beta == 0.0 { Status::NoModel } else { Status::Failed };
             return Point { alpha, density: Density::UNKNOWN, status };
         };
-        density.stresses[3] *= uv_sign;
         let status = Status::of(density.mesh_error + density.frequency_error, *accuracy);
         Point { alpha, density, status }
     }

@@ -26,7 +26,7 @@ impl Campaign for Sweep {
     const CONTENT: &str = layout::CONTENT;
     const UNIT: &str = "wave";
     const FILE: &str = run::FILE;
-    const INHERITED: &[&str] = &["model.noise_modes"];
+    const INHERITED: &[&str] = &["model.noise_modes", "model.local.form"];
     type Config = Config;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {
