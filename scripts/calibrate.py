@@ -3,8 +3,10 @@
     python scripts/calibrate.py --published FOLDER      # the data that the defaults come from
     python scripts/calibrate.py --profiles mean.dat stresses.dat --spectra kx_15.csv kz_15.csv
 
-The project's SPOD always takes part, unless --no-spod is given. FOLDER is as for validate.py. The
-second form is fitted, unless --fit names constants of the first. Each flow's kind of misfit counts
+The project's SPOD always takes part, unless --no-spod is given. FOLDER is as for validate.py, and
+also holds layer/vel_2540_dns.prof.
+
+The second form is fitted, unless --fit names constants of the first. Each flow's kind of misfit counts
 equally. A step takes a few minutes with the published data.
 """
 
@@ -66,8 +68,11 @@ def misfits(options: argparse.Namespace) -> dict[str, Callable[[Constants], Term
             parts[f"spectra at {case.flow.re_tau:.0f}"] = partial(spectra_terms, case)
         flow = fslm.Flow.built_in(1e6)
         parts["stresses at 1e6"] = partial(stress_terms, flow, [15, 1e4, 4e5])
+        flow = fslm.Flow.read(folder / "layer/vel_2540_dns.prof", geometry="boundary_layer")
+        heights = [flow.re_tau * share for share in (0.2, 0.5, 0.8)]
+        parts["stresses of a boundary layer"] = partial(stress_terms, flow, heights)
     if options.profiles:
-        flow = fslm.Flow.read(*options.profiles)
+        flow = fslm.Flow.read(*options.profiles, geometry=options.geometry)
         per_mode = options.spectra_as == "per-mode" if options.spectra_as else None
         measured = [
             fslm.read_spectrum(path, per_mode=per_mode, re_tau=flow.re_tau)
@@ -87,6 +92,7 @@ def main() -> None:
     add, defaults = parser.add_argument, fslm.LOCAL_FORMS[2] | fslm.LOCAL_FORMS[1]
     add("--published", type=Path, metavar="FOLDER")
     add("--profiles", nargs="+", type=Path, metavar="FILE", help="your flow")
+    add("--geometry", default="channel", help="its geometry")
     add("--spectra", nargs="+", type=Path, default=[], metavar="FILE", help="its spectra")
     add("--spectra-as", choices=["density", "per-mode"], help="if they are at a box's harmonics")
     add("--no-spod", action="store_true")

@@ -49,14 +49,14 @@ mod table;
 mod words;
 mod work;
 
-pub use flow::{Flow, FlowError, Parity, Statistics, Wave};
+pub use flow::{Flow, FlowError, Geometry, Parity, Statistics, Wave};
 pub use galerkin::Mode;
 pub use linalg::C64;
 pub use model::{
     Criterion, EddyViscosity, LocalConstants, LocalSecondForm, Model, Settings, SettingsError,
     SlmNoise, Solution, Spectrum, Status, solve,
 };
-pub use table::profile::read_profile;
+pub use table::profile::{read_profile, read_profile_for};
 
 /// The entry point of the `fslm` binary.
 #[cfg(feature = "program")]

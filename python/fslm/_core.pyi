@@ -17,6 +17,7 @@ RESULT: str
 SPECTRA: str
 
 _Path = str | PathLike[str]
+_Geometry = tuple[str, float | None]
 _Opener = Callable[[str], object]
 _Outcome = tuple[dict[str, Any], dict[str, tuple[list[str], list[int], str, bytearray, str, str]]]
 
@@ -26,7 +27,7 @@ class Flow:
     def load(keys: dict[str, Any]) -> Flow: ...
     @staticmethod
     def from_columns(
-        re_tau: float, columns: list[tuple[str, list[float]]], treat_as_channel: bool
+        re_tau: float, columns: list[tuple[str, list[float]]], keys: dict[str, Any]
     ) -> Flow: ...
     @staticmethod
     def from_bytes(bytes: bytes) -> Flow: ...
@@ -38,6 +39,10 @@ class Flow:
     def re_tau(self) -> float: ...
     @property
     def bulk_velocity(self) -> float: ...
+    @property
+    def geometry(self) -> str: ...
+    @property
+    def depth(self) -> float: ...
     @property
     def kind(self) -> str: ...
 
@@ -58,10 +63,23 @@ def read_spectra(
     /,
 ) -> list[tuple[str, float | None, float | None, list[float], list[tuple[str, list[float]]]]]: ...
 def sample_spline(
-    knots: bytes, fields: list[bytes], wavenumbers: Sequence[float], is_odd: bool, y: bytes, /
+    geometry: _Geometry,
+    knots: bytes,
+    fields: list[bytes],
+    wavenumbers: Sequence[float],
+    is_odd: bool,
+    y: bytes,
+    /,
 ) -> bytearray | None: ...
 def spod_mode(
-    opener: _Opener, path: _Path, parity: str, re_tau: float, wave: Sequence[float], /
+    opener: _Opener,
+    path: _Path,
+    geometry: _Geometry,
+    parity: str,
+    re_tau: float,
+    wave: Sequence[float],
+    /,
 ) -> tuple[str, tuple[list[float], bytearray] | None]: ...
-def wall(least: float, is_spod: bool) -> float: ...
+def domain(geometry: _Geometry, distances: Sequence[float]) -> tuple[float, float, list[float]]: ...
+def wall(geometry: _Geometry, least: float, is_spod: bool) -> float: ...
 def wall_unit(which: int, re_tau: float, waves: bytes) -> bytearray: ...

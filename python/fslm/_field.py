@@ -11,7 +11,17 @@ from ._labels import re_tau_coordinate, wall_coordinates
 from ._messages import warn
 from ._resample import resample
 from ._values import Real, free_memory, numbers
-from ._waves import OK, PENDING, WAVENUMBERS, check_mode, check_whole, checked, re_tau, source
+from ._waves import (
+    OK,
+    PENDING,
+    WAVENUMBERS,
+    check_mode,
+    check_whole,
+    checked,
+    geometry,
+    re_tau,
+    source,
+)
 
 POINTS_PER_WAVELENGTH = 16
 # The common period of some waves is sought up to this many of the longest.
@@ -116,7 +126,7 @@ def field(
 
     `x` and `z` are coordinates, or numbers of points over the waves' period. `y` defaults to
     the dataset's. A list of times gives a `time` dimension. There is a `p` only if the modes were
-    solved with `pressure=True`.
+    solved with `pressure=True`. In a pipe, `z` is the angle, and goes all the way round.
     """
     data = checked(data, _core.RESULT)
     if f"{model}_mode" not in data:
@@ -133,7 +143,13 @@ def field(
     )
     quantities, times = "uvwp"[: 3 + (f"{model}_pressure" in data)], numbers("time", time)
     spans = {"time": (times.size, times), "x": points("x", x, alpha)}
-    spans |= {"y": (data.sizes["y"], data["y"].values), "z": points("z", z, beta)}
+    spans["y"] = (data.sizes["y"], data["y"].values)
+    if is_pipe := geometry(data.attrs)[0] == "pipe":
+        # The field goes all the way round.
+        around = max(64, round(POINTS_PER_WAVELENGTH * abs(beta).max(initial=0)))
+        spans["z"] = points("z", around if z is None else z, np.ones(1))
+    else:
+        spans["z"] = points("z", z, beta)
     axes = grid(spans, len(quantities))
     if (status == PENDING).any():
         raise ValueError(f"{source(data)} has pending waves; continue it with --resume")
@@ -146,11 +162,12 @@ def field(
     for index in map(tuple, np.argwhere(used)):
         wave = data.isel(dict(zip(weight.dims, index, strict=True)))
         add_wave(values, axes, wave, model, weight.values[index], mirror)
+    units = {"time": "h/u_tau", "x": "h", "y": "h", "z": "rad" if is_pipe else "h"}
     result = xr.Dataset(
         {name: (tuple(axes), array) for name, array in zip(quantities, values, strict=True)},
-        {name: (name, axes[name], {"units": "h" if name in "xyz" else "h/u_tau"}) for name in axes},
-        {"re_tau": re_tau(data), "model": model},
+        {name: (name, axes[name], {"units": units[name]}) for name in axes},
+        {"re_tau": re_tau(data), "model": model, "geometry": geometry(data.attrs)[0]},
     )
-    walls = wall_coordinates(axes["y"] - _core.wall(0, False), re_tau(data))
+    walls = wall_coordinates(axes["y"] - _core.wall(geometry(data.attrs), 0, False), re_tau(data))
     result = result.assign_coords(re_tau_coordinate(re_tau(data)) | walls)
     return result if np.ndim(time) else result.isel(time=0)

@@ -1,4 +1,4 @@
-"""A channel flow: its mean velocity, stresses and eddy viscosity."""
+"""A wall flow: its mean velocity, stresses and eddy viscosity."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +14,12 @@ from ._values import FilePath, numbers, plain
 
 
 class Flow:
-    """A channel flow. Make one with `read`, `built_in`, `laminar` or `from_arrays`."""
+    """A wall flow. Make one with `read`, `built_in`, `laminar` or `from_arrays`.
+
+    Each takes a `geometry`: "channel", which is the default, "pipe", "couette" or
+    "boundary_layer". The unit of length is then the half-height, the radius, the half-gap or
+    delta_99. A boundary layer is solved up to `height`, which defaults to 1.5.
+    """
 
     def __init__(self, core: _core.Flow) -> None:
         if not isinstance(core, _core.Flow):
@@ -32,6 +37,8 @@ class Flow:
     def read(
         cls,
         *paths: FilePath,
+        geometry: str | None = None,
+        height: float | None = None,
         columns: Sequence[Sequence[str]] | None = None,
         re_tau: float | None = None,
         nu: float | None = None,
@@ -49,6 +56,8 @@ class Flow:
             raise ValueError("name one or more profile files, or use Flow.built_in")
         return cls._load(
             profiles=paths,
+            geometry=geometry,
+            height=height,
             columns=columns,
             re_tau=re_tau,
             nu=nu,
@@ -60,21 +69,40 @@ class Flow:
 
     @classmethod
     def built_in(
-        cls, re_tau: float, *, mean: str | None = None, eddy_viscosity_file: FilePath | None = None
+        cls,
+        re_tau: float,
+        *,
+        geometry: str | None = None,
+        height: float | None = None,
+        mean: str | None = None,
+        eddy_viscosity_file: FilePath | None = None,
     ) -> "Flow":
-        """A smooth model of a turbulent channel, from Re_tau = 150 to 1e6.
+        """A smooth model of a turbulent flow, from Re_tau = 150, or 90 in Couette flow, to 1e6.
 
-        With `mean="cess"` its mean velocity is that of the Cess eddy viscosity.
+        With `mean="cess"` a channel's or a pipe's mean is that of the Cess eddy viscosity.
         """
-        return cls._load(re_tau=re_tau, mean=mean, eddy_viscosity_file=eddy_viscosity_file)
+        return cls._load(
+            re_tau=re_tau,
+            geometry=geometry,
+            height=height,
+            mean=mean,
+            eddy_viscosity_file=eddy_viscosity_file,
+        )
 
     @classmethod
-    def laminar(cls, re_tau: float) -> "Flow":
-        """U+ = Re_tau (1 - y^2) / 2, whose centreline Reynolds number is Re_tau^2 / 2.
+    def laminar(
+        cls,
+        re_tau: float,
+        *,
+        geometry: str | None = None,
+        height: float | None = None,
+    ) -> "Flow":
+        """Laminar flow, with the slope Re_tau at the wall. A boundary layer is Blasius's.
 
+        In a channel or a pipe, the centreline Reynolds number is Re_tau^2 / 2.
         It has no stresses and no eddy viscosity, so solve it with `run="resolvent"`.
         """
-        return cls._load(re_tau=re_tau, mean="laminar")
+        return cls._load(re_tau=re_tau, geometry=geometry, height=height, mean="laminar")
 
     @classmethod
     def from_arrays(
@@ -83,6 +111,8 @@ class Flow:
         y: ArrayLike,
         u: ArrayLike,
         *,
+        geometry: str | None = None,
+        height: float | None = None,
         uu: ArrayLike | None = None,
         vv: ArrayLike | None = None,
         ww: ArrayLike | None = None,
@@ -92,19 +122,18 @@ class Flow:
     ) -> "Flow":
         """A flow from its profiles in wall units, which are checked as a file's are.
 
-        `y` is over the half-height, from 0 or from -1, across half the channel or all of it. The
+        `y` is over the half-height, from 0 or from -1, across half the flow or all of it. The
         stresses are variances, and `eddy_viscosity` is nu_t / nu.
         """
         given = {"y": y, "U": u, "uu": uu, "vv": vv, "ww": ww, "uv": uv}
         columns = [(name, numbers(name, x).tolist()) for name, x in given.items() if x is not None]
+        keys = plain({"geometry": geometry, "height": height, "treat_as_channel": treat_as_channel})
         with relayed():
-            flow = cls(
-                _core.Flow.from_columns(numbers("re_tau", re_tau).item(), columns, treat_as_channel)
-            )
+            flow = cls(_core.Flow.from_columns(numbers("re_tau", re_tau).item(), columns, keys))
         return flow if eddy_viscosity is None else flow.with_eddy_viscosity(y, eddy_viscosity)
 
     def with_eddy_viscosity(self, y: ArrayLike, ratio: ArrayLike) -> "Flow":
-        """The same flow with nu_t / nu at these `y`, in place of the eddy viscosity of Cess."""
+        """The same flow with nu_t / nu at these `y`, in place of its own eddy viscosity."""
         with relayed():
             return Flow(
                 self._core.with_eddy_viscosity(
@@ -118,17 +147,22 @@ class Flow:
         return self._core.re_tau
 
     @property
+    def geometry(self) -> str:
+        """The name of its shape."""
+        return self._core.geometry
+
+    @property
     def bulk_velocity(self) -> float:
-        """The mean velocity, averaged across the channel."""
+        """The mean velocity, averaged across the flow, or across delta_99."""
         return self._core.bulk_velocity
 
     def profiles(self, distance: ArrayLike | None = None) -> xr.Dataset:
-        """The profiles as the models see them, at wall distances from 0 to 1."""
+        """The profiles as the models see them, at distances from the lower wall."""
         points = (
             np.array(self._core.distances()) if distance is None else numbers("distance", distance)
         )
-        if points.min() < 0 or points.max() > 1:
-            raise ValueError("distance must be from 0 at the wall to 1 at the centre")
+        if points.min() < 0 or points.max() > self._core.depth:
+            raise ValueError(f"distance must be from 0 at the wall to {self._core.depth:g}")
         return xr.Dataset(
             {name: ("distance", values) for name, values in self._core.at(points.tolist())},
             {"distance": points, "y_plus": ("distance", points * self.re_tau)},
@@ -136,7 +170,8 @@ class Flow:
         ).assign_coords(re_tau_coordinate(self.re_tau))
 
     def __repr__(self) -> str:
-        return f"<fslm.Flow at Re_tau = {self.re_tau:.6g}: {self._core.kind}>"
+        shape = "" if self.geometry == "channel" else f" ({self.geometry})"
+        return f"<fslm.Flow{shape} at Re_tau = {self.re_tau:.6g}: {self._core.kind}>"
 
     def __getstate__(self) -> bytes:
         return self._core.to_bytes()

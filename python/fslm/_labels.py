@@ -10,7 +10,7 @@ import xarray as xr
 from . import _core
 from ._splines import evaluated, mark_as_unedited, spline_names
 from ._values import Real
-from ._waves import WAVENUMBERS, re_tau
+from ._waves import WAVENUMBERS, geometry, re_tau
 
 Variables = dict[str, xr.Variable]
 
@@ -72,7 +72,7 @@ def derived_coordinates(given: Mapping[Any, xr.Variable], attrs: Any, re_tau: An
     found, re_tau = re_tau_coordinate(re_tau), float(re_tau)
     if "y" in given and given["y"].dims == ("y",):
         y = given["y"].values.astype(float)
-        wall = _core.wall(y.min(), attrs.get("content") != _core.RESULT)
+        wall = _core.wall(geometry(attrs), y.min(), attrs.get("content") != _core.RESULT)
         found |= wall_coordinates(y - wall, re_tau)
     for which, axes in enumerate([["alpha"], ["beta"], ["omega", "alpha"]]):
         name, units, long_name = _core.WALL_UNITS[which]

@@ -7,12 +7,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
 from ._hdf5 import Box
 from ._labels import wall_coordinates
 from ._lazy import cached, lazy
 from ._splines import SPLINE, evaluated, has_own_samples, is_unedited, spline_names
 from ._values import Real, numbers
-from ._waves import along_y, re_tau, unpadded
+from ._waves import along_y, geometry, re_tau, unpadded
 
 # Samples that are within this share of their splines' values differ by rounding alone.
 ROUNDING = 1e-5
@@ -22,7 +23,8 @@ def interpolate(known: Real, values: NDArray[Any], y: Real) -> NDArray[Any]:
     """Along the last axis: by the polynomial through Chebyshev points, or else linearly."""
     order = np.argsort(known)
     known, values, n = known[order], values[..., order], len(known)
-    if n < 3 or abs(known + np.cos(np.linspace(0, np.pi, n))).max() > 1e-6:
+    chebyshev = known[0] + np.ptp(known) * np.sin(np.linspace(0, np.pi / 2, n)) ** 2
+    if n < 4 or abs(known - chebyshev).max() > 5e-7 * np.ptp(known):
         return np.asarray(np.apply_along_axis(lambda row: np.interp(y, known, row), -1, values))
     weights = (-1.0) ** np.arange(n)
     weights[[0, -1]] /= 2
@@ -96,7 +98,7 @@ def resample(
 ) -> xr.Dataset:
     """The same dataset with its shapes and profiles at other points, which become its axis.
 
-    Give `y`, with the walls at -1 and 1, or the distance from the lower wall: `y_plus` in wall
+    Give `y`, which in a channel has the walls at -1 and 1, or the distance from the lower wall: `y_plus` in wall
     units, or `wall_distance` in half-heights.
 
     Splines are evaluated, and samples are interpolated. Neither happens until a value is used.
@@ -116,7 +118,11 @@ def resample(
     ((axis, points),) = ((axis, numbers(axis, x)) for axis, x in given.items())
     data = unpadded(data)
     known = data["y"].values.astype(float)
-    wall = float(known[0] - data["wall_distance"][0]) if "wall_distance" in data.coords else -1.0
+    wall = (
+        float(known[0] - data["wall_distance"][0])
+        if "wall_distance" in data.coords
+        else _core.wall(geometry(data.attrs), 0, False)
+    )
     scale = re_tau(data) if axis == "y_plus" else 1.0
     start = 0 if axis == "y" else round(wall)
     new = start + points / scale
@@ -124,7 +130,7 @@ def resample(
         low, high = ((end - start) * scale for end in (known.min(), known.max()))
         raise ValueError(
             f"{axis} from {points.min():g} to {points.max():g} is needed, but the dataset covers "
-            f"only {low:g} to {high:g}; stay inside the channel, and do not cut y"
+            f"only {low:g} to {high:g}; stay inside the flow, and do not cut y"
         )
     names = [str(name) for name, one in data.data_vars.items() if "y" in one.dims]
     moved = {name: cached(at_points(data, name, new)) for name in [*names, *spline_names(data)]}

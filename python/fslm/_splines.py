@@ -13,6 +13,7 @@ from . import _core
 from ._hdf5 import Box
 from ._lazy import lazy, unread
 from ._values import Real
+from ._waves import geometry
 
 SPLINE = "_spline"
 # xarray keeps a variable's encoding through a selection, and drops it in arithmetic.
@@ -48,6 +49,7 @@ def has_own_samples(data: xr.Dataset, name: str) -> bool:
 class Evaluation:
     name: str
     mark: str | None
+    geometry: tuple[str, float | None]
     splines: xr.Variable
     knots: xr.Variable
     # Alpha, beta, and whether the parity is odd.
@@ -72,7 +74,7 @@ class Evaluation:
             fields = [field.astype(complex).tobytes() for field in np.atleast_2d(splines[i])]
             wavenumbers, is_odd = (alpha[i], beta[i]), odd[i].item() == 1
             found = _core.sample_spline(
-                knots[i].tobytes(), fields, wavenumbers, is_odd, points.tobytes()
+                self.geometry, knots[i].tobytes(), fields, wavenumbers, is_odd, points.tobytes()
             )
             if found:
                 shapes[i] = np.frombuffer(found, complex).reshape(len(points), -1).T
@@ -95,5 +97,7 @@ def evaluated(data: xr.Dataset, name: str, y: Real) -> xr.Variable:
         components = places if "component" in data.dims else places[0]
         sizes |= {"component": len(places)} if "component" in data.dims else {}
     wave = [data["alpha"].variable, data["beta"].variable, is_odd]
-    read = Evaluation(name, splines.encoding.get(MARK), splines, knots, wave, components, y)
+    read = Evaluation(
+        name, splines.encoding.get(MARK), geometry(data.attrs), splines, knots, wave, components, y
+    )
     return lazy({**sizes, "y": len(y)}, splines.dtype, read, splines.attrs)

@@ -1,7 +1,8 @@
 """Fields as VTK files, which ParaView opens."""
 
 import tempfile
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,23 +17,31 @@ LENGTH = np.dtype("<u8")
 REAL = np.dtype("<f8")
 
 
-def header(field: xr.Dataset, arrays: dict[str, list[Hashable]]) -> bytes:
-    """Up to the first byte of the arrays and the axes, which follow in that order."""
-    extent = " ".join(f"0 {field.sizes[axis] - 1}" for axis in "xyz")
-    root = ElementTree.Element(
-        "VTKFile", type="RectilinearGrid", version="1.0", byte_order="LittleEndian"
-    )
+@dataclass
+class Block:
+    """An array of the file, in pieces, so that the field is never copied whole."""
+
+    section: str
+    name: str
+    width: int
+    points: int
+    pieces: Iterator[Real]
+
+
+def header(kind: str, sizes: list[int], blocks: list[Block]) -> bytes:
+    """Up to the first byte of the blocks, which follow in their order."""
+    extent = " ".join(f"0 {size - 1}" for size in sizes)
+    root = ElementTree.Element("VTKFile", type=kind, version="1.0", byte_order="LittleEndian")
     root.set("header_type", "UInt64")
-    grid = ElementTree.SubElement(root, "RectilinearGrid", WholeExtent=extent)
-    piece = ElementTree.SubElement(grid, "Piece", Extent=extent)
-    points = ElementTree.SubElement(piece, "PointData", Scalars="u", Vectors="velocity")
-    axes, offset = ElementTree.SubElement(piece, "Coordinates"), 0
-    entries = [(points, name, len(parts), field["u"].size) for name, parts in arrays.items()]
-    entries += [(axes, f"{axis}_coordinates", 1, field.sizes[axis]) for axis in "xyz"]
-    for parent, name, width, size in entries:
-        keys = {"Name": name, "NumberOfComponents": str(width), "offset": str(offset)}
+    grid = ElementTree.SubElement(root, kind, WholeExtent=extent)
+    piece, offset = ElementTree.SubElement(grid, "Piece", Extent=extent), 0
+    ElementTree.SubElement(piece, "PointData", Scalars="u", Vectors="velocity")
+    ElementTree.SubElement(piece, blocks[-1].section)
+    for block in blocks:
+        keys = {"Name": block.name, "NumberOfComponents": str(block.width), "offset": str(offset)}
+        parent = piece[block.section != "PointData"]
         ElementTree.SubElement(parent, "DataArray", keys, type="Float64", format="appended")
-        offset += LENGTH.itemsize + REAL.itemsize * width * size
+        offset += LENGTH.itemsize + REAL.itemsize * block.width * block.points
     ElementTree.SubElement(root, "AppendedData", encoding="raw").text = "_"
     text: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return text[: text.rindex(b"</AppendedData>")]
@@ -41,7 +50,7 @@ def header(field: xr.Dataset, arrays: dict[str, list[Hashable]]) -> bytes:
 def planes(
     field: xr.Dataset, names: list[Hashable], order: dict[str, NDArray[np.intp]]
 ) -> Iterator[Real]:
-    """Each plane of constant z as (y, x, name), so that the field is never copied whole."""
+    """Each plane of constant z as (y, x, name)."""
     for z in order["z"]:
         parts = [field[name].variable.isel(z=z, missing_dims="ignore") for name in names]
         sizes = {axis: field.sizes[axis] for axis in "yx"}
@@ -49,21 +58,45 @@ def planes(
         yield plane[np.ix_(order["y"], order["x"])]
 
 
+def turned(vectors: Iterable[Real], angles: Real) -> Iterator[Real]:
+    """From a pipe's own components to Cartesian ones. The angle 0 is at the bottom."""
+    for vector, cos, sin in zip(vectors, np.cos(angles), np.sin(angles), strict=True):
+        yield vector @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
+
+
+def is_cylinder(field: xr.Dataset) -> bool:
+    return field.attrs.get("geometry") == "pipe"
+
+
 def write_grid(field: xr.Dataset, path: Path) -> None:
-    arrays: dict[str, list[Hashable]] = {"velocity": ["u", "v", "w"]}
-    arrays |= {str(name): [name] for name in field.data_vars}
     order = {axis: np.argsort(field[axis].values) for axis in "xyz"}
+    x, y, z = (field[axis].values[order[axis]] for axis in "xyz")
+    if is_cylinder(field) and len(z) > 1 and np.isclose(2 * z[-1] - z[-2] - z[0], 2 * np.pi):
+        # The first angle closes the cylinder.
+        order["z"], z = np.r_[order["z"], order["z"][0]], np.r_[z, z[0]]
+    size, velocity = len(x) * len(y) * len(z), planes(field, ["u", "v", "w"], order)
+    if is_cylinder(field):
+        bottom = np.stack(np.broadcast_arrays(x, y[:, None] - 1, 0), axis=-1)
+        velocity, kind = turned(velocity, z), "StructuredGrid"
+        places = [Block("Points", "points", 3, size, turned([bottom] * len(z), z))]
+    else:
+        kind = "RectilinearGrid"
+        places = [
+            Block("Coordinates", f"{name}_coordinates", 1, len(axis), iter([axis]))
+            for name, axis in zip("xyz", (x, y, z), strict=True)
+        ]
     blocks = [
-        (len(names) * field["u"].size, planes(field, names, order)) for names in arrays.values()
+        Block("PointData", "velocity", 3, size, velocity),
+        *(Block("PointData", str(n), 1, size, planes(field, [n], order)) for n in field.data_vars),
+        *places,
     ]
-    blocks += [(field.sizes[axis], iter([np.sort(field[axis].values)])) for axis in "xyz"]
     # It is built beside its place, so that a failure leaves no half of a file.
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         with (partial := Path(folder) / "field").open("wb") as file:
-            file.write(header(field, arrays))
-            for size, pieces in blocks:
-                file.write(np.array(size * REAL.itemsize, LENGTH).tobytes())
-                file.writelines(np.ascontiguousarray(piece, REAL).data for piece in pieces)
+            file.write(header(kind, [len(x), len(y), len(z)], blocks))
+            for block in blocks:
+                file.write(np.array(block.width * block.points * REAL.itemsize, LENGTH).tobytes())
+                file.writelines(np.ascontiguousarray(piece, REAL).data for piece in block.pieces)
             file.write(b"\n</AppendedData></VTKFile>\n")
         partial.replace(path)
 
@@ -80,7 +113,8 @@ def write_vtk(field: xr.Dataset, path: FilePath, *, overwrite: bool = False) -> 
     """Save what `fslm.field` gave, and return the file to open in ParaView.
 
     One time makes NAME.vtr. A series makes NAME.pvd, beside NAME_0000.vtr and so on. Each has the
-    vector `velocity` and the dataset's variables.
+    vector `velocity` and the dataset's variables. A pipe's files end in .vts, and hold a cylinder
+    with a Cartesian `velocity`.
     """
     if not (
         isinstance(field, xr.Dataset)
@@ -89,9 +123,14 @@ def write_vtk(field: xr.Dataset, path: FilePath, *, overwrite: bool = False) -> 
     ):
         raise ValueError("give a dataset of fslm.field, with u, v and w over x, y and z")
     check_variables(field)
-    stem = Path(path).with_suffix("") if Path(path).suffix in (".vtr", ".pvd") else Path(path)
-    steps = [stem.with_name(f"{stem.name}_{i:04}.vtr") for i in range(field.sizes.get("time", 0))]
-    main = stem.with_name(stem.name + (".pvd" if steps else ".vtr"))
+    stem = (
+        Path(path).with_suffix("") if Path(path).suffix in (".vtr", ".vts", ".pvd") else Path(path)
+    )
+    ending = ".vts" if is_cylinder(field) else ".vtr"
+    steps = [
+        stem.with_name(f"{stem.name}_{i:04}{ending}") for i in range(field.sizes.get("time", 0))
+    ]
+    main = stem.with_name(stem.name + (".pvd" if steps else ending))
     if not main.parent.is_dir():
         raise ValueError(f"{main}: its folder does not exist; make it, or name another")
     if taken := [file for file in (main, *steps) if file.exists() and not overwrite]:

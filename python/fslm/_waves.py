@@ -1,7 +1,7 @@
 """Finding and describing the waves of a dataset."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,16 @@ def source(data: xr.Dataset) -> str:
 
 def configuration(data: xr.Dataset) -> dict[str, Any]:
     return tomllib.loads(data.attrs.get("configuration", ""))
+
+
+def geometry(attrs: Mapping[Any, Any]) -> tuple[str, float | None]:
+    """Its name and any height, from a dataset's attributes, as the core takes them."""
+    return str(attrs.get("geometry", "channel")).strip().lower(), attrs.get("height")
+
+
+def depth(data: xr.Dataset) -> float:
+    """The distance from the lower wall up to which the models are solved."""
+    return _core.domain(geometry(data.attrs), [])[0]
 
 
 def re_tau(data: xr.Dataset) -> float:
@@ -173,6 +183,6 @@ def nearest(
 
 def critical_layer(data: xr.Dataset, speed: float) -> float:
     """The y+ at which the mean velocity is `speed`, or NaN if there is none."""
-    lower = data["y"].values <= 1e-12
+    lower = data["wall_distance"].values <= depth(data) + 1e-12
     mean, y_plus = data["mean_velocity"].values[lower], data["y_plus"].values[lower]
     return float(np.interp(speed, mean, y_plus)) if 0 < speed <= mean.max(initial=0) else np.nan

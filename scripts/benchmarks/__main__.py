@@ -2,6 +2,7 @@
 
 speed       the Re_tau = 1000 map against the paper's dense method
 reynolds    the cost of a wave from Re_tau = 1e3 to 1e6
+geometries  the cost of a wave in each geometry, over that in a channel
 scaling     two ranks against one, memory, and a grid ten times larger
 prediction  the balance of the slabs on 64, 1,024 and 16,384 ranks
 python      the Python package against the program, on one thread and two
@@ -35,6 +36,7 @@ def main() -> None:
         choices=[
             "speed",
             "reynolds",
+            "geometries",
             "scaling",
             "prediction",
             "python",
@@ -65,6 +67,8 @@ def main() -> None:
                 sweeps.speed(scratch, options.profiles, options.samples)
             case "reynolds":
                 sweeps.reynolds(scratch)
+            case "geometries":
+                sweeps.geometries(scratch)
             case "scaling":
                 sweeps.scaling(scratch, options.profiles)
             case "prediction":

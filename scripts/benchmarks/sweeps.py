@@ -186,3 +186,19 @@ def prediction(scratch: Path, files: list[Path]) -> None:
             ),
             sep="\n  ",
         )
+
+
+def geometries(scratch: Path) -> None:
+    """The map's waves in each built-in flow, against the channel's. A pipe has a few less."""
+    names = ["channel", "pipe", "couette", "boundary_layer"]
+    runs = {
+        name: partial(sweep, MAP, scratch / f"{name}.h5", f"flow.geometry={name}") for name in names
+    }
+    costs = {}
+    for name, seconds in in_turns(runs, 5).items():
+        with h5py.File(scratch / f"{name}.h5") as file:
+            costs[name], flagged = seconds / file["status"].size, (file["status"][()] != 1).mean()
+        print(
+            f"{name}: {1e3 * costs[name]:.2f} ms a wave, {costs[name] / costs['channel']:.2f} "
+            f"times the channel's; {flagged:.2%} flagged"
+        )

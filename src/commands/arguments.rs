@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::config::flow::Mean;
+use crate::config::flow::{GeometryKey, Mean};
 use crate::parallel::stop::parse_time_limit;
 
-/// Resolvent and forced stochastic linear modes of turbulent channel flow.
+/// Resolvent and forced stochastic linear modes of wall turbulence.
 ///
 /// Exit status: 0 complete, 2 bad input, 75 stopped early and resumable, 1 anything else.
 #[derive(Parser)]
@@ -101,6 +101,12 @@ pub struct ConfigArguments {
 pub struct ProfileArguments {
     /// Text tables of the mean and stresses; none for the built-in profile
     pub files: Vec<PathBuf>,
+    /// The shape of the flow; a channel by default
+    #[arg(long, ignore_case = true)]
+    pub geometry: Option<GeometryKey>,
+    /// A boundary layer's open top, in delta_99
+    #[arg(long, value_name = "X")]
+    pub height: Option<f64>,
     /// The friction Reynolds number, where the files do not give it
     #[arg(long, value_name = "N")]
     pub re_tau: Option<f64>,
@@ -110,7 +116,7 @@ pub struct ProfileArguments {
     /// The friction velocity, for outer units that do not reach the viscous sublayer
     #[arg(long, value_name = "X")]
     pub u_tau: Option<f64>,
-    /// The half-height, in the units of y
+    /// The half-height, radius or delta_99, in the units of y
     #[arg(long, value_name = "X")]
     pub half_height: Option<f64>,
     /// A file's columns, such as y_plus,U,_,uu; once for each file, and '' to go by its heading

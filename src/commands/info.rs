@@ -49,16 +49,19 @@ fn provenance(file: &Results) -> String {
     let text = |name: &str| file.source.text(name).unwrap_or_default();
     let number = |name: &str| file.source.number(name).unwrap_or(f64::NAN);
     let shape: Vec<String> = file.shape.iter().map(usize::to_string).collect();
-    let parity = file.source.text("parity").map_or(String::new(), |parity| {
-        format!(", {parity} parity").replace("both parity", "both parities")
-    });
+    let geometry = file.source.text("geometry").unwrap_or("channel".into());
+    let parity = match file.source.text("parity").as_deref() {
+        None | Some("none") => String::new(),
+        Some("both") => ", both parities".into(),
+        Some(parity) => format!(", {parity} parity"),
+    };
     let [version, commit, compiler] =
         ["program_version", "program_commit", "compiler_version"].map(text);
     let (re_tau, profile) = (number("re_tau"), text("profile"));
     let mut lines = vec![
         format!("format version  {}", number("format_version")),
         format!("grid            {}", shape.join(" x ")),
-        format!("flow            Re_tau = {re_tau:.2}{parity}; profile: {profile}"),
+        format!("flow            {geometry}, Re_tau = {re_tau:.2}{parity}; profile: {profile}"),
         format!("written by      fslm {version} ({commit}), {compiler}"),
         format!("libraries       {}; HDF5 {}", text("mpi_version"), text("hdf5_version")),
     ];

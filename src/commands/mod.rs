@@ -119,11 +119,22 @@ fn start_logging(rank: usize) {
 }
 
 fn show_profile(arguments: ProfileArguments) -> Result<String> {
-    let ProfileArguments { files, re_tau, nu, u_tau, half_height, columns, mean, treat_as_channel } =
-        arguments;
+    let ProfileArguments {
+        files,
+        re_tau,
+        nu,
+        u_tau,
+        half_height,
+        columns,
+        mean,
+        treat_as_channel,
+        ..
+    } = arguments;
     let names =
         |list: &String| list.split(',').filter(|_| !list.is_empty()).map(String::from).collect();
     let keys = FlowKeys {
+        geometry: arguments.geometry,
+        height: arguments.height,
         profiles: files,
         columns: columns.iter().map(names).collect(),
         re_tau,

@@ -12,7 +12,8 @@ use crate::error::{Error, InFile, Result};
 use crate::table::text;
 
 /// Keys whose values are words from a fixed list, in any letter case.
-const WORDS: [&str; 10] = [
+const WORDS: [&str; 11] = [
+    "geometry",
     "run",
     "parity",
     "criterion",

@@ -6,16 +6,20 @@ use serde::{Deserialize, Serialize};
 
 use super::document::absolute;
 use crate::error::{Error, Result};
-use crate::flow::{Cess, FITTED_RE_TAU, Flow, Geometry, MeanModel};
+use crate::flow::{Cess, Flow, Geometry, MeanModel, fitted_re_tau};
 use crate::table::profile::{self, Hints};
 use crate::table::viscosity;
 
-/// The centreline Reynolds number at which laminar channel flow becomes unstable.
-const UNSTABLE_REYNOLDS: f64 = 5772.0;
+/// The `Re_tau` at which laminar flow becomes unstable: in a channel at a centreline Reynolds number of
+/// 5772, and in a boundary layer at one of 519 in its displacement thickness.
+const UNSTABLE_RE_TAU: [f64; 2] = [107.44, 49.14];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct FlowKeys {
+    pub geometry: Option<GeometryKey>,
+    /// Of a boundary layer's open top.
+    pub height: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub profiles: Vec<PathBuf>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -28,6 +32,23 @@ pub struct FlowKeys {
     pub eddy_viscosity_file: Option<PathBuf>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub treat_as_channel: bool,
+}
+
+/// In the order of `Geometry::ALL`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "program", derive(clap::ValueEnum), value(rename_all = "snake_case"))]
+#[serde(rename_all = "snake_case")]
+pub enum GeometryKey {
+    Channel,
+    Pipe,
+    Couette,
+    BoundaryLayer,
+}
+
+impl From<GeometryKey> for Geometry {
+    fn from(key: GeometryKey) -> Self {
+        Self::ALL[key as usize]
+    }
 }
 
 /// The mean velocity of the built-in profile.
@@ -57,9 +78,38 @@ impl FlowKeys {
         self.profiles.iter_mut().chain(&mut self.eddy_viscosity_file)
     }
 
+    /// Leaves its two keys as they are to be stored: none in a channel.
+    pub fn settle_geometry(&mut self, refuse: impl Fn(&str, &str) -> Error) -> Result<Geometry> {
+        self.geometry.take_if(|key| *key == GeometryKey::Channel);
+        let mut geometry = self.geometry.map_or(Geometry::Channel, Geometry::from);
+        if let Geometry::BoundaryLayer { height } = &mut geometry {
+            *height = *self.height.get_or_insert(*height);
+        }
+        let meaningless = [
+            ("height", self.height.is_some() && !geometry.is_open()),
+            ("treat_as_channel", self.treat_as_channel && geometry != Geometry::Channel),
+            ("mean", self.mean == Some(Mean::Cess) && !geometry.ends_in_a_mirror()),
+        ];
+        if let Some((key, _)) = meaningless.into_iter().find(|(_, is_meaningless)| *is_meaningless)
+        {
+            return Err(refuse(
+                key,
+                &format!(
+                    "{}{}",
+                    if key == "mean" { "= \"cess\" " } else { "" },
+                    meaningless_in(geometry)
+                ),
+            ));
+        }
+        Flow::check_geometry(geometry)
+            .map_err(|error| refuse("height", &format!("is out of range: {error}")))?;
+        Ok(geometry)
+    }
+
     /// `refuse` makes an error from a key and what is wrong with it.
     pub fn load(mut self, cess: Cess, refuse: impl Fn(&str, &str) -> Error) -> Result<LoadedFlow> {
-        let (mut flow, mut checksums, kind) = profile(&self, cess, &refuse)?;
+        let geometry = self.settle_geometry(&refuse)?;
+        let (mut flow, mut checksums, kind) = profile(&self, geometry, cess, &refuse)?;
         if let Some(path) = &self.eddy_viscosity_file {
             let checksum;
             (flow, checksum) = viscosity::read(path, flow)?;
@@ -74,14 +124,20 @@ impl FlowKeys {
     }
 }
 
+/// What is wrong with a key that belongs to another geometry.
+pub fn meaningless_in(geometry: Geometry) -> String {
+    format!("has no meaning in {}; leave it out", geometry.noun())
+}
+
 /// The flow that the keys describe, its files' checksums, and what kind it is in words.
 fn profile(
     keys: &FlowKeys,
+    geometry: Geometry,
     cess: Cess,
     refuse: impl Fn(&str, &str) -> Error,
 ) -> Result<(Flow, Vec<String>, String)> {
     let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, .. } = *keys;
-    let (geometry, columns) = (Geometry::Channel, keys.columns.clone());
+    let columns = keys.columns.clone();
     let hints = Hints { geometry, columns, re_tau, nu, u_tau, half_height, treat_as_channel };
     if let Some((key, value)) = hints.bad_number() {
         return Err(refuse(key, &format!("is {value}; it must be a positive number")));
@@ -106,11 +162,12 @@ fn profile(
             "is missing, but columns, nu, u_tau or half_height describe files; name the files";
         return Err(refuse("profiles", problem));
     }
-    built_in(keys, cess, refuse).map(|(flow, kind)| (flow, vec![], kind))
+    built_in(keys, geometry, cess, refuse).map(|(flow, kind)| (flow, vec![], kind))
 }
 
 fn built_in(
     keys: &FlowKeys,
+    geometry: Geometry,
     cess: Cess,
     refuse: impl Fn(&str, &str) -> Error,
 ) -> Result<(Flow, String)> {
@@ -118,11 +175,12 @@ fn built_in(
         refuse("re_tau", "is missing; give it for the built-in profile, or name profile files")
     })?;
     if keys.mean == Some(Mean::Laminar) {
-        let flow = Flow::laminar(re_tau)
+        let flow = Flow::laminar_for(geometry, re_tau)
             .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
-        if 0.5 * re_tau * re_tau > UNSTABLE_REYNOLDS {
+        let limit = UNSTABLE_RE_TAU[usize::from(geometry.is_open())];
+        if re_tau > limit && (geometry == Geometry::Channel || geometry.is_open()) {
             log::warn!(
-                "laminar flow is unstable at Re_tau = {re_tau}, where its centreline Reynolds number is over {UNSTABLE_REYNOLDS}; a gain is then no steady response"
+                "laminar flow is unstable at Re_tau = {re_tau}, as it is from {limit} on; a gain is then no steady response"
             );
         }
         return Ok((flow, "laminar".into()));
@@ -133,11 +191,11 @@ fn built_in(
         }
         _ => (MeanModel::Fitted, String::from("built-in model")),
     };
-    let flow = Flow::modelled(re_tau, model)
+    let flow = Flow::modelled(geometry, re_tau, model)
         .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
-    let mut level = log::Level::Info;
-    if !FITTED_RE_TAU.contains(&re_tau) {
-        let (low, high) = (FITTED_RE_TAU.start(), FITTED_RE_TAU.end());
+    let (mut level, fitted) = (log::Level::Info, fitted_re_tau(geometry));
+    if !fitted.contains(&re_tau) {
+        let (low, high) = (fitted.start(), fitted.end());
         kind += &format!(", extrapolated beyond its fit at Re_tau {low} to {high}");
         level = log::Level::Warn;
     }

@@ -1,5 +1,6 @@
 //! The waves of a sweep, numbered with the last axis varying fastest.
 
+use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
@@ -7,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::document::Document;
 use super::points::Points;
 use crate::error::Result;
-use crate::flow::{Flow, Wave};
+use crate::flow::{Flow, Geometry, Wave};
 
 pub const MAX_WAVES: usize = 1_000_000_000;
 /// No coordinate is larger, and none but zero is smaller than its reciprocal.
@@ -98,7 +99,7 @@ impl Coordinate {
             _ if value != 0.0 && !(1.0 / LARGEST..=LARGEST).contains(&value.abs()) => Err(format!("its size must be from 1e-12 to {LARGEST:e}")),
             LambdaXPlus | LambdaZPlus | LambdaTPlus if value == 0.0 => Err("a wavelength or period cannot be zero".into()),
             LambdaXPlus | LambdaZPlus | LambdaTPlus => Ok(TAU * re_tau / value),
-            YCPlus if !(0.0..=flow.geometry().depth() * re_tau).contains(&value) => Err(format!("it must be from 0 to Re_tau = {re_tau:.1}")),
+            YCPlus if !(0.0..=flow.geometry().depth() * re_tau).contains(&value) => Err(format!("it must be from 0 to {:.1}", flow.geometry().depth() * re_tau)),
             YCPlus => Ok(flow.at(value / re_tau).mean),
             Alpha | Beta | Omega | CPlus => Ok(value),
         }
@@ -146,18 +147,40 @@ impl GridAxis {
             }
         };
         let key = format!("{section}.{}", coordinate.name());
-        let values = points.expand().map_err(|problem| document.error(&key, problem))?;
+        let mut values = points.expand().map_err(|problem| document.error(&key, problem))?;
         let convert = |&value: &f64| {
             coordinate
                 .convert(value, flow)
                 .map_err(|why| document.error(&key, format!("holds {value}; {why}")))
         };
-        Ok(Some(Self {
-            coordinate,
-            converted: values.iter().map(convert).collect::<Result<_>>()?,
-            values,
-        }))
+        let mut converted = values.iter().map(convert).collect::<Result<Vec<f64>>>()?;
+        if which == 1 && flow.geometry() == Geometry::Pipe {
+            let is_exact = coordinate == Beta && !matches!(points, Points::Range(_));
+            check_orders(document, &key, converted.iter().copied().filter(|_| is_exact))?;
+            // A finite wavelength is nearer to that of the order 1 than to that of 0.
+            let least = f64::from(coordinate == LambdaZPlus);
+            let mut seen = HashSet::new();
+            converted.iter_mut().for_each(|n| *n = n.abs().round().max(least).copysign(*n) + 0.0);
+            converted.retain(|n| is_exact || seen.insert(n.to_bits()));
+            let value = |&n: &f64| if coordinate == Beta { n } else { TAU * flow.re_tau() / n };
+            values = converted.iter().map(value).collect();
+        }
+        Ok(Some(Self { coordinate, converted, values }))
     }
+}
+
+/// Refuses a `beta` that does not fit round a pipe.
+pub fn check_orders(
+    document: &Document,
+    key: &str,
+    mut orders: impl Iterator<Item = f64>,
+) -> Result<()> {
+    orders.find(|n| n.fract() != 0.0).map_or(Ok(()), |n| {
+        Err(document.error(
+            key,
+            format!("holds {n}, but in a pipe beta is the azimuthal order; give whole numbers"),
+        ))
+    })
 }
 
 impl Grid {

@@ -54,9 +54,10 @@ mod one_or_more {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Parities {
+    #[default]
     Odd,
     Even,
     Both,
@@ -80,7 +81,8 @@ impl Parities {
 #[serde(default, deny_unknown_fields)]
 pub struct ModelKeys {
     pub run: Vec<Model>,
-    pub parity: Parities,
+    /// A channel's alone.
+    pub parity: Option<Parities>,
     #[serde(with = "noise_modes")]
     pub noise_modes: usize,
     pub tolerance: f64,
@@ -100,7 +102,7 @@ impl Default for ModelKeys {
         let usual = Settings::default();
         Self {
             run: usual.run,
-            parity: Parities::Odd,
+            parity: None,
             noise_modes: usual.noise_modes,
             tolerance: usual.tolerance,
             criterion: usual.criterion,
@@ -170,7 +172,7 @@ impl Config {
         let (model, output) = (&self.model, &self.output);
         Settings {
             run: model.run.clone(),
-            parity: model.parity.each()[0],
+            parity: model.parity.unwrap_or_default().each()[0],
             noise_modes: model.noise_modes,
             tolerance: model.tolerance,
             criterion: model.criterion,

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::document::{Document, folder_of};
+use super::flow::GeometryKey;
 use super::parallel::ParallelOptions;
 use super::points::Points;
 use crate::error::Result;
@@ -35,7 +36,9 @@ pub struct InputKeys {
 pub struct SpodKeys {
     pub n_fft: usize,
     pub overlap: Option<usize>,
-    pub parity: Parity,
+    pub geometry: Option<GeometryKey>,
+    /// A channel's alone.
+    pub parity: Option<Parity>,
     pub alpha: Option<Points>,
     pub beta: Option<Points>,
     pub omega: Option<Points>,
@@ -48,7 +51,8 @@ impl Default for SpodKeys {
         Self {
             n_fft: 256,
             overlap: None,
-            parity: Parity::Odd,
+            geometry: None,
+            parity: None,
             alpha: None,
             beta: None,
             omega: None,
@@ -111,6 +115,11 @@ impl Config {
                 has_snapshots || output.profile.is_none(),
                 "output.profile",
                 "needs snapshots, since a series lacks the other wavenumbers; leave it out",
+            ),
+            (
+                has_series || spod.geometry.is_none_or(|key| key == GeometryKey::Channel),
+                "spod.geometry",
+                "must be a channel's with Channelflow's snapshots; give another flow as a series",
             ),
             (is_positive(input.nu), "input.nu", "must be a positive number"),
             (is_positive(input.u_tau), "input.u_tau", "must be a positive number"),

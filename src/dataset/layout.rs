@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::STRESSES;
+use crate::flow::{Geometry, STRESSES};
 
 /// The newest layout of files that this release reads and writes.
-pub const FORMAT_VERSION: i64 = 2;
+pub const FORMAT_VERSION: i64 = 3;
 /// A new file's pending entries are set to NaN only if they take no more than this, for real numbers
 /// and again for complex ones. One rank must do it, while the others wait.
 const PREFILL_BYTES: [usize; 2] = [32 << 20, 64 << 20];
@@ -152,8 +152,8 @@ impl Axis {
         Self::counting(name, 0, labels.len(), &format!("{meaning}: {}", legend.join(", ")))
     }
 
-    pub fn y(points: &[f64]) -> Self {
-        Self::new("y", points, "h", "wall-normal coordinate, with the walls at -1 and 1")
+    pub fn y(geometry: Geometry, points: &[f64]) -> Self {
+        Self::new("y", points, "h", geometry.meaning_of_y())
     }
 
     pub fn name(&self) -> &str {
@@ -213,10 +213,21 @@ impl<'a> Layout<'a> {
             <= PREFILL_BYTES[usize::from(element.is_complex())]
     }
 
-    /// Sets the format version: 1 if a reader of that version would read it rightly.
-    pub fn stamp(&mut self, needs_version_2: bool) {
+    /// Sets the geometry, and the lowest format version whose readers would read it rightly.
+    pub fn stamp(&mut self, geometry: Geometry, needs_version_2: bool) {
+        let version =
+            if geometry == Geometry::Channel { 1 + i64::from(needs_version_2) } else { 3 };
+        self.attributes.insert(0, ("format_version", Attribute::Integer(version)));
+        self.attributes.push(("geometry", Attribute::Text(geometry.name().into())));
         self.attributes
-            .insert(0, ("format_version", Attribute::Integer(if needs_version_2 { 2 } else { 1 })));
+            .extend(geometry.is_open().then(|| ("height", Attribute::Real(geometry.depth()))));
+        if geometry == Geometry::Pipe {
+            let scales = self.axes.iter_mut().map(|axis| &mut axis.scale.variable);
+            let all = scales.chain(self.constants.iter_mut().map(|known| &mut known.variable));
+            for beta in all.filter(|known| known.name == "beta") {
+                (beta.units, beta.long_name) = ("1", "azimuthal order".into());
+            }
+        }
     }
 
     /// The axes' scales, and then the other constants.

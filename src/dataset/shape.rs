@@ -22,10 +22,10 @@ pub fn unfolded(
     parity: Parity,
     phase: C64,
 ) -> Vec<f64> {
-    let mut numbers = Vec::with_capacity(6 * ny);
+    let mut whole = Vec::with_capacity(3 * ny);
     for (component, sign) in geometry.velocity_signs(parity).into_iter().enumerate() {
-        let turned = solved.iter().map(|point| point[component] * phase);
-        geometry.unfolded(turned, ny, sign).for_each(|z| numbers.extend([z.re, z.im]));
+        whole.extend(solved.iter().map(|point| point[component] * phase));
+        geometry.unfold(&mut whole, ny, sign);
     }
-    numbers
+    bytemuck::cast_slice(&whole).into()
 }

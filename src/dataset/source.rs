@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::layout::{FORMAT_VERSION, MAX_AXIS, boxes};
 use crate::error::{Error, Result};
+use crate::flow::Geometry;
 use crate::linalg::C64;
 use crate::table::text;
 
@@ -55,6 +56,15 @@ pub trait SourceExt: Source {
             )),
             _ => Ok(()),
         }
+    }
+
+    /// That of the attribute `geometry`, if there is one.
+    fn geometry(&self) -> Result<Option<Geometry>> {
+        let Some(name) = self.text("geometry") else { return Ok(None) };
+        let known = Geometry::ALL.map(Geometry::name).join(", ");
+        let unknown =
+            || self.refuse(format!("has the geometry \"{name}\"; the choices are {known}"));
+        Geometry::named(&name).map_or_else(unknown, |geometry| Ok(Some(geometry)))
     }
 
     /// The shape of a variable that must be there.

@@ -20,7 +20,6 @@ pub fn is_wall_distance(least: f64) -> bool {
 pub struct SpodFile {
     reader: Box<dyn Source>,
     axes: [Vec<f64>; 3],
-    geometry: Geometry,
 }
 
 impl SpodFile {
@@ -34,22 +33,39 @@ impl SpodFile {
         if axes.iter().map(Vec::len).product::<usize>() > MAX_WAVES {
             return reader.refuse(format!("has over {MAX_WAVES} waves, the limit; split it"));
         }
-        Ok(Self { reader, axes, geometry: Geometry::Channel })
+        Ok(Self { reader, axes })
     }
 
     /// The file's parity. It is refused if that is not among `parities`, or if it is of another flow.
-    pub fn check_matches(&self, parities: &[Parity], re_tau: f64) -> Result<Parity> {
-        let path = self.reader.path().display();
-        let (Some(own_parity), Some(own_re_tau)) =
-            (self.reader.text("parity"), self.reader.number("re_tau"))
+    pub fn check_matches(
+        &self,
+        geometry: Geometry,
+        parities: &[Parity],
+        re_tau: f64,
+    ) -> Result<Parity> {
+        let (path, own_parity) = (self.reader.path().display(), self.reader.text("parity"));
+        let own_parity = own_parity.map(|parity| parity.trim().to_lowercase());
+        let has_parity = own_parity.as_deref().is_some_and(|own| ["odd", "even"].contains(&own));
+        let own = self.reader.geometry()?.unwrap_or(if has_parity {
+            Geometry::Channel
+        } else {
+            geometry
+        });
+        if own.name() != geometry.name() {
+            let (own, wanted) = (own.noun(), geometry.noun());
+            return self.reader.refuse(format!(
+                "holds SPOD of {own}, but the flow is {wanted}; give SPOD and profiles of one flow"
+            ));
+        }
+        let own_parity =
+            if geometry.has_parity() { own_parity } else { Some(parities[0].name().into()) };
+        let (Some(own_parity), Some(own_re_tau)) = (own_parity, self.reader.number("re_tau"))
         else {
             let problem =
                 "lacks the attribute `parity` or `re_tau`; add both, so that they can be checked";
             return self.reader.refuse(problem);
         };
-        let Some(&parity) =
-            parities.iter().find(|parity| own_parity.trim().to_lowercase() == parity.name())
-        else {
+        let Some(&parity) = parities.iter().find(|parity| own_parity == parity.name()) else {
             let wanted: Vec<&str> = parities.iter().map(|parity| parity.name()).collect();
             return self.reader.refuse(format!(
                 "holds SPOD of {own_parity} parity, but model.parity is {}; make them agree",
@@ -124,7 +140,7 @@ impl SpodFile {
     }
 
     /// The modes, if the file has them. None is read yet.
-    pub fn modes(self) -> Result<Option<SpodModes>> {
+    pub fn modes(self, geometry: Geometry) -> Result<Option<SpodModes>> {
         if !self.reader.has("mode") {
             return Ok(None);
         }
@@ -138,27 +154,43 @@ impl SpodFile {
             y.reverse();
         }
         if is_wall_distance(y[0]) {
-            y.iter_mut().for_each(|y| *y = self.geometry.y(*y));
+            y.iter_mut().for_each(|y| *y = geometry.y(*y));
         }
-        let last = y[y.len() - 1];
-        if !(y.len() > 4
-            && y.is_sorted_by(|a, b| a < b)
-            && (-1.000_001..-0.8).contains(&y[0])
-            && (last.abs() < 0.2 || (0.8..1.000_001).contains(&last)))
-        {
-            let problem =
-                "`y` must run in order across the channel or its lower half, in half-heights";
-            return self.reader.refuse(problem);
+        let is_half = geometry.has_parity() && y[y.len() - 1].abs() < 0.2;
+        if !(spans(geometry, &y) || is_half && spans(geometry, &[&y[..], &[1.0]].concat())) {
+            let half = if geometry.has_parity() { " or its lower half" } else { "" };
+            let (flow, meaning) = (geometry.noun(), geometry.meaning_of_y());
+            return self
+                .reader
+                .refuse(format!("`y` must run in order across {flow}{half}, as the {meaning}"));
         }
-        let weights = self.geometry.weights(&y);
-        Ok(Some(SpodModes { file: self, descending, y, weights }))
+        // The models know nothing of what is above an open top.
+        let mut weights = geometry.weights(&y);
+        let above = weights.iter_mut().zip(&y).filter(|(_, y)| **y > geometry.depth() + 1e-6);
+        above.for_each(|(weight, _)| *weight = 0.0);
+        Ok(Some(SpodModes { file: self, geometry, descending, y, weights }))
     }
+}
+
+/// Whether points ascend from the lower wall to the other side, or to near them.
+pub fn spans(geometry: Geometry, y: &[f64]) -> bool {
+    let [first, last] = [y[0], y[y.len() - 1]].map(|y| y - geometry.y(0.0));
+    let far = if geometry.is_open() {
+        0.8..50.0
+    } else {
+        geometry.width() - 0.2..geometry.width() + 1e-6
+    };
+    y.len() > 4
+        && y.is_sorted_by(|a, b| a < b)
+        && (-1e-6..0.2).contains(&first)
+        && far.contains(&last)
 }
 
 pub struct SpodModes {
     file: SpodFile,
+    geometry: Geometry,
     descending: bool,
-    /// Ascending, with the walls at -1 and 1.
+    /// Ascending.
     pub y: Vec<f64>,
     pub weights: Vec<f64>,
 }
@@ -195,11 +227,11 @@ impl SpodModes {
         let square = |point: &[C64; 3]| point.iter().map(C64::norm_sqr).sum::<f64>();
         let (energy, peak) =
             (mode.iter().map(square).sum::<f64>(), mode.iter().map(square).fold(0.0, f64::max));
-        let signs = self.file.geometry.velocity_signs(parity);
+        let signs = self.geometry.velocity_signs(parity);
         let other_parity = |(own, mirror): (&[C64; 3], &[C64; 3])| {
             square(&[0, 1, 2].map(|i| 0.5 * (own[i] - signs[i] * mirror[i])))
         };
-        let share = match quadrature::is_symmetric(&self.y) {
+        let share = match self.geometry.has_parity() && quadrature::is_symmetric(&self.y) {
             true => mode.iter().zip(mode.iter().rev()).map(other_parity).sum::<f64>() / energy,
             false => 0.0,
         };
@@ -211,7 +243,7 @@ impl SpodModes {
                 100.0 * share,
                 parity.name()
             )
-        } else if self.y[0] < -0.999_999 && square(&mode[0]) > 1e-4 * peak {
+        } else if self.y[0] < self.geometry.y(1e-6) && square(&mode[0]) > 1e-4 * peak {
             "does not vanish at the wall; check `y`, which from 0 to 1 is the distance from the lower wall".into()
         } else {
             return Ok(None);

@@ -1,6 +1,6 @@
-//! Whether profiles in wall units are those of a channel flow.
+//! Whether profiles in wall units are those of a wall flow.
 //!
-//! Two facts catch most misreadings. The total stress `dU+/dy+ - uv` is `1 - y/h`, and `uu` peaks
+//! Two facts catch most misreadings. The total stress `dU+/dy+ - uv` is the geometry's own, and `uu` peaks
 //! near `y+ = 15` at a value that grows only slowly with the Reynolds number.
 
 use super::{Curve, Geometry};
@@ -26,7 +26,7 @@ fn total_stress(
 }
 
 pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
-    let (place, centre) = mean.peak();
+    let ((place, centre), flow, middle) = (mean.peak(), geometry.noun(), geometry.middle());
     if mean.values.iter().any(|&u| u < -0.01 * centre.abs()) || centre <= 0.0 {
         return Err(
             "the mean velocity is negative; give it in the frame of the walls, along +x".into()
@@ -34,7 +34,7 @@ pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
     }
     if place < 0.5 {
         return Err(format!(
-            "the mean velocity peaks at y/h = {place:.3}, not at the centre; check which column is U"
+            "the mean velocity peaks at y/h = {place:.3}, not at {middle}; check which column is U"
         ));
     }
     if let Some(i) = mean.values.windows(2).position(|pair| pair[0] - pair[1] > 0.05 * centre) {
@@ -44,11 +44,11 @@ pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
             "the mean velocity falls from {from:.2} to {to:.2} at y+ = {y_plus:.1}; mend that row, or check that the file holds one table"
         ));
     }
-    let mut warnings = vec![];
-    let usual = geometry.usual_top_speed(re_tau);
+    let mut warnings = check_extent(geometry, mean)?;
+    let usual = geometry.usual_middle_speed(re_tau);
     if !(0.8..1.2).contains(&(centre / usual)) {
         warnings.push(format!(
-            "U+ at the centre is {centre:.3}, where a turbulent channel at Re_tau = {re_tau:.1} has \
+            "U+ at {middle} is {centre:.3}, where {flow} that is turbulent at Re_tau = {re_tau:.1} has \
              about {usual:.1}; check the units and Re_tau"
         ));
     }
@@ -63,7 +63,27 @@ pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
     Ok(warnings)
 }
 
-/// With `any_balance`, the total stress need not be a channel's.
+/// What the mean does at a distance of 1.
+fn check_extent(geometry: Geometry, mean: &Curve) -> Verdict {
+    let end = mean.distance[mean.distance.len() - 1];
+    match geometry {
+        Geometry::Couette if mean.resampled(geometry, 0, &[1.0])[0][1] < 0.02 * mean.peak().1 => {
+            Err("the mean shear vanishes at the centre, unlike in Couette flow; check geometry"
+                .into())
+        }
+        Geometry::BoundaryLayer { .. } if !(0.8..1.1).contains(&mean.thickness()) => Err(format!(
+            "U reaches 99% of the free stream's at y = {:.4}, but the unit of length must be that \
+             delta_99; give it as half_height in the units of y (--half-height), or check re_tau",
+            mean.thickness()
+        )),
+        Geometry::BoundaryLayer { height } if end < height.min(1.2) => Ok(vec![format!(
+            "the table ends at y = {end:.2} delta_99; from there to the height of {height}, U is taken to level off and the stresses to fade"
+        )]),
+        _ => Ok(vec![]),
+    }
+}
+
+/// With `any_balance`, the total stress need not be the geometry's.
 pub fn check_stresses(
     geometry: Geometry,
     re_tau: f64,
@@ -105,9 +125,10 @@ fn check_sizes(
 ) -> Result<(), String> {
     let (peak, usual) = (uu.peak().1, usual_peak(re_tau));
     let balance = stress_balance(geometry, re_tau, mean, uv);
+    let (flow, law) = (geometry.noun(), geometry.stress_law());
     if peak > 3.0 * usual && peak.sqrt() < 2.0 * usual {
         return Err(format!(
-            "uu+ peaks at {peak:.1}, where a channel has about {usual:.1}; if variances were taken \
+            "uu+ peaks at {peak:.1}, where {flow} has about {usual:.1}; if variances were taken \
              for RMS values, name those columns uu, vv and ww, and otherwise check the units"
         ));
     }
@@ -116,13 +137,13 @@ fn check_sizes(
         || peak != 0.0 && !(0.03..3.0).contains(&(peak / usual))
     {
         return Err(format!(
-            "the total stress dU+/dy+ - uv is {balance:.3} times 1 - y/h and uu+ peaks at {peak:.3}, \
-             which no channel allows; check Re_tau, the units, and which column is uv"
+            "the total stress dU+/dy+ - uv is {balance:.3} times {law} and uu+ peaks at {peak:.3}, \
+             which {flow} does not allow; check Re_tau, the units, and which column is uv"
         ));
     }
     if (balance - 1.0).abs() < 0.15 && (0.6..1.6).contains(&(peak * peak / usual)) {
         return Err(format!(
-            "uu+ peaks at {peak:.2}, where a channel has about {usual:.1}, so these look like RMS \
+            "uu+ peaks at {peak:.2}, where {flow} has about {usual:.1}, so these look like RMS \
              values; square them, or in a file name those columns u_rms, v_rms and w_rms"
         ));
     }
@@ -137,7 +158,7 @@ fn check_sizes(
     if uv.values.iter().any(|&value| value > 0.3) {
         return Err("uv changes sign between the wall and the centre; if the stresses cover the whole channel, y must run from 0 to 2 or from -1 to 1".into());
     }
-    if peak > 0.0 && mean.peak().1 > 2.5 * geometry.usual_top_speed(re_tau) {
+    if peak > 0.0 && mean.peak().1 > 2.5 * geometry.usual_middle_speed(re_tau) {
         return Err(format!(
             "U+ reaches {:.1}, far too much for turbulent flow at Re_tau = {re_tau:.1}; check nu and the units",
             mean.peak().1
@@ -173,13 +194,13 @@ fn oddities(
     [uu, vv, ww, uv]: &[Curve; 4],
 ) -> Vec<String> {
     let (place, peak, usual) = (uu.peak().0 * re_tau, uu.peak().1, usual_peak(re_tau));
-    let mut warnings = vec![];
+    let (flow, law, mut warnings) = (geometry.noun(), geometry.stress_law(), vec![]);
     let totals = total_stress(geometry, re_tau, [mean, uv], &uv.distance).zip(&uv.distance);
     let misfit = totals.map(|(total, &d)| (total - geometry.total_stress(d)).abs());
     let misfit = misfit.fold(0.0, f64::max);
-    if misfit > 0.05 {
+    if misfit > if geometry.is_open() { 0.1 } else { 0.05 } {
         warnings.push(format!(
-            "the total stress dU+/dy+ - uv misses 1 - y/h by up to {misfit:.2}; the data may be noisy \
+            "the total stress dU+/dy+ - uv misses {law} by up to {misfit:.2}; the data may be noisy \
              or filtered, or Re_tau or the units wrong"
         ));
     }
@@ -188,19 +209,21 @@ fn oddities(
             && ((8.0..30.0).contains(&place) || re_tau > 2e4))
     {
         warnings.push(format!(
-            "uu+ peaks at {peak:.2} at y+ = {place:.1}, where a channel has about {usual:.1} at y+ = 15"
+            "uu+ peaks at {peak:.2} at y+ = {place:.1}, where {flow} has about {usual:.1} at y+ = 15"
         ));
     }
     // An RMS of 0.65 taken for a variance, or the reverse, shows best at the centre.
+    let (middle, usual) =
+        (geometry.middle(), if geometry == Geometry::Couette { 1.3 } else { 0.4 });
     for (name, curve) in [("vv", vv), ("ww", ww)] {
-        let [centre, _] = curve.resampled(geometry, 2, &[geometry.depth()])[0];
-        if peak > 0.0 && !(0.26..0.56).contains(&centre) {
-            warnings.push(format!("{name}+ is {centre:.2} at the centre, where a channel has about 0.4; check whether that column is a variance or an RMS"));
+        let [centre, _] = curve.resampled(geometry, 2, &[1.0])[0];
+        if peak > 0.0 && !geometry.is_open() && !(0.65..1.4).contains(&(centre / usual)) {
+            warnings.push(format!("{name}+ is {centre:.2} at {middle}, where {flow} has about {usual}; check whether that column is a variance or an RMS"));
         }
     }
     if vv.peak().1 > ww.peak().1 {
         warnings.push(
-            "vv peaks above ww, unlike in any channel; are they swapped? v is wall-normal".into(),
+            "vv peaks above ww, unlike in any wall flow; are they swapped? v is wall-normal".into(),
         );
     }
     warnings

@@ -6,6 +6,8 @@ use super::spline::{Curve, Spline};
 use super::{Cess, Geometry};
 
 pub const STRESSES: [&str; 4] = ["uu", "vv", "ww", "uv"];
+/// The mean shear in the middle of turbulent Couette flow is about 2. Noise must not take it to zero.
+const LEAST_SHEAR: f64 = 0.2;
 
 /// Why a [`Flow`] could not be made.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -27,6 +29,7 @@ pub struct Statistics {
     /// The covariance of `u` and `v`, which is negative in the lower half.
     pub uv: f64,
     pub(crate) shear: f64,
+    /// The divergence of `uv`, which in a pipe is `uv' - uv / r`.
     pub(crate) uv_slope: f64,
 }
 
@@ -37,7 +40,7 @@ impl Statistics {
     }
 }
 
-/// A turbulent channel flow.
+/// A wall flow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Flow {
     #[serde(default)]
@@ -61,6 +64,7 @@ pub struct Flow {
 /// Where the eddy viscosity comes from.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 enum Eddy {
+    /// That of Cess, or in Couette flow the one that gives the mean.
     #[default]
     Cess,
     Zero,
@@ -68,7 +72,7 @@ enum Eddy {
 }
 
 impl Flow {
-    /// A flow from a table in wall units: `distance` is the wall distance over the half-height,
+    /// A channel flow from a table in wall units: `distance` is the wall distance over the half-height,
     /// ascending from 0 to at most 1, and `stresses` are uu, vv, ww and uv. Only the resolvents
     /// can do without them. [`read_profile`](crate::read_profile) also checks the physics.
     pub fn from_table(
@@ -77,10 +81,21 @@ impl Flow {
         mean: &[f64],
         stresses: Option<[&[f64]; 4]>,
     ) -> Result<Self, FlowError> {
+        Self::from_table_for(Geometry::Channel, re_tau, distance, mean, stresses)
+    }
+
+    /// The same in any geometry. A boundary layer's `distance` may go past 1.
+    pub fn from_table_for(
+        geometry: Geometry,
+        re_tau: f64,
+        distance: &[f64],
+        mean: &[f64],
+        stresses: Option<[&[f64]; 4]>,
+    ) -> Result<Self, FlowError> {
         let curve = |values: &[f64]| Curve { distance: distance.to_vec(), values: values.to_vec() };
         let stresses = [0, 1, 2, 3].map(|i| stresses.map(|all| curve(all[i])));
         let stresses = stresses.each_ref().map(Option::as_ref);
-        Self::from_curves(Geometry::Channel, re_tau, &curve(mean), stresses)
+        Self::from_curves(geometry, re_tau, &curve(mean), stresses)
     }
 
     pub(crate) fn from_curves(
@@ -94,11 +109,17 @@ impl Flow {
         }
         let all = [Some(mean), stresses[0], stresses[1], stresses[2], stresses[3]];
         all.iter().flatten().try_for_each(|curve| check(geometry, curve))?;
+        Self::check_geometry(geometry)?;
+        let height = if geometry.is_open() { geometry.depth() } else { 0.0 };
+        let all = [0, 1, 2, 3, 4].map(|q| all[q].map(|curve| curve.continued(height, q == 0)));
         let splines = [0, 1, 2, 3, 4].map(|q| {
-            all[q].map(|curve| Spline::mirrored(geometry, curve, geometry.profile_signs()[q]))
+            Some(Spline::mirrored(geometry, all[q].as_ref()?, geometry.profile_signs()[q]))
         });
         let mut starts: Vec<f64> =
-            all.iter().flatten().flat_map(|curve| curve.distance.clone()).collect();
+            all.iter().flatten().flat_map(|curve| curve.distance.clone()).chain([1.0]).collect();
+        if geometry.walls() == 2 {
+            starts.extend(starts.clone().iter().map(|d| 2.0 - d));
+        }
         starts.retain(|&d| d < geometry.depth() - 1e-9);
         starts.sort_by(f64::total_cmp);
         starts.dedup();
@@ -123,22 +144,20 @@ impl Flow {
         Ok(flow)
     }
 
-    /// Laminar flow, `U = Re_tau (1 - y^2) / 2`, with no stresses and no eddy viscosity. The
-    /// Reynolds number of its centreline velocity is `Re_tau^2 / 2`.
-    pub fn laminar(re_tau: f64) -> Result<Self, FlowError> {
-        if !(1e-3..=1e6).contains(&re_tau) {
-            return Err(FlowError(format!(
-                "laminar flow takes Re_tau from 0.001 to 1e6, not {re_tau}"
-            )));
+    pub(crate) fn check_geometry(geometry: Geometry) -> Result<(), FlowError> {
+        match geometry {
+            Geometry::BoundaryLayer { height } if !(1.0..=20.0).contains(&height) => Err(
+                FlowError(format!("the height must be from 1 to 20 times delta_99, not {height}")),
+            ),
+            _ => Ok(()),
         }
-        // The spline through a parabola is that parabola.
-        let distance: Vec<f64> = (0..=32).map(|j| f64::from(j) / 32.0).collect();
-        let mean: Vec<f64> =
-            distance.iter().map(|&d| Geometry::Channel.laminar(re_tau, d)).collect();
-        Ok(Self { eddy: Eddy::Zero, ..Self::from_table(re_tau, &distance, &mean, None)? })
     }
 
-    /// The same flow with `nu_t / nu` from a table, in place of the eddy viscosity of Cess.
+    pub(super) fn without_eddy_viscosity(self) -> Self {
+        Self { eddy: Eddy::Zero, ..self }
+    }
+
+    /// The same flow with `nu_t / nu` from a table, in place of its own.
     /// `distance` is as in [`Flow::from_table`].
     pub fn with_eddy_viscosity(self, distance: &[f64], ratio: &[f64]) -> Result<Self, FlowError> {
         let curve = Curve { distance: distance.to_vec(), values: ratio.to_vec() };
@@ -160,13 +179,30 @@ impl Flow {
     /// `nu_t / nu` and its derivative at a distance from the wall.
     pub(crate) fn eddy_viscosity(&self, cess: Cess, distance: f64) -> (f64, f64) {
         match &self.eddy {
-            Eddy::Cess => cess.ratio_and_slope(self.re_tau, distance),
+            Eddy::Cess if self.geometry == Geometry::Couette => {
+                // The total stress is the wall's, so the total viscosity is one over the shear.
+                let piece = self.piece_at(distance);
+                let (t, c) = (distance - self.starts[piece], self.pieces[piece][0]);
+                let shear =
+                    (c[1] + t * (2.0 * c[2] + 3.0 * t * c[3])).clamp(LEAST_SHEAR, self.re_tau);
+                let is_free = LEAST_SHEAR < shear && shear < self.re_tau;
+                let (total, bend) = (self.re_tau / shear, 2.0 * c[2] + 6.0 * t * c[3]);
+                (total - 1.0, if is_free { -total * bend / shear } else { 0.0 })
+            }
+            Eddy::Cess => self.cess_viscosity(cess, distance),
             Eddy::Zero => (0.0, 0.0),
-            Eddy::Table(spline) => match spline.cubic_at(distance) {
+            Eddy::Table(spline) => match spline
+                .cubic_at(distance.min(self.geometry.walls() as f64 * spline.middle()))
+            {
                 [ratio, slope, ..] if ratio > 0.0 => (ratio, slope),
                 _ => (0.0, 0.0),
             },
         }
+    }
+
+    /// That of Cess, from the nearest wall. It is constant above a boundary layer.
+    pub(crate) fn cess_viscosity(&self, cess: Cess, distance: f64) -> (f64, f64) {
+        cess.ratio_and_slope(self.re_tau, self.geometry.within_side(distance).min(1.0))
     }
 
     pub(crate) fn is_laminar(&self) -> bool {
@@ -177,7 +213,14 @@ impl Flow {
         let (mut fastest, mut peak) = (0.0_f64, (0.0, 0.0, 0.0));
         for (i, &start) in self.starts.iter().enumerate() {
             let (h, c) = (self.end_of(i) - start, self.pieces[i][0]);
-            self.bulk_velocity += h * (c[0] + h * (c[1] / 2.0 + h * (c[2] / 3.0 + h * c[3] / 4.0)));
+            let flux = h * (c[0] + h * (c[1] / 2.0 + h * (c[2] / 3.0 + h * c[3] / 4.0)));
+            let moment =
+                h * h * (c[0] / 2.0 + h * (c[1] / 3.0 + h * (c[2] / 4.0 + h * c[3] / 5.0)));
+            self.bulk_velocity += match self.geometry {
+                Geometry::Pipe => 2.0 * ((1.0 - start) * flux - moment),
+                Geometry::BoundaryLayer { .. } if start >= 1.0 => 0.0,
+                geometry => flux / geometry.walls() as f64,
+            };
             fastest = fastest.max(self.in_piece(i, start + h).mean);
             self.fastest.push(fastest);
             for d in (0..=8).map(|j| start + h * f64::from(j) / 8.0) {
@@ -190,20 +233,30 @@ impl Flow {
         self.peak_energy = around.map(|d| self.at(d).energy()).fold(0.0, f64::max);
     }
 
+    /// The shape of the flow.
+    pub fn geometry(&self) -> Geometry {
+        self.geometry
+    }
+
     /// The friction Reynolds number.
     pub fn re_tau(&self) -> f64 {
         self.re_tau
     }
 
-    /// The mean velocity averaged across the channel.
+    /// The mean velocity averaged across the flow, or across `delta_99`.
     pub fn bulk_velocity(&self) -> f64 {
         self.bulk_velocity
     }
 
-    /// The statistics at a wall distance from 0 to 1. The stress tensor is never negative.
+    /// The statistics at a wall distance from 0 to 1, to 2 in Couette flow, or to a boundary layer's
+    /// height. The stress tensor is never negative.
     pub fn at(&self, distance: f64) -> Statistics {
         let distance = distance.clamp(0.0, self.geometry.depth());
-        self.in_piece(self.starts.partition_point(|&d| d <= distance).max(1) - 1, distance)
+        self.in_piece(self.piece_at(distance), distance)
+    }
+
+    fn piece_at(&self, distance: f64) -> usize {
+        self.starts.partition_point(|&d| d <= distance).max(1) - 1
     }
 
     /// The statistics at ascending wall distances.
@@ -224,13 +277,10 @@ impl Flow {
         distances.iter().map(at).collect()
     }
 
-    /// The wall distances of the table that the flow was made from, with the centre.
+    /// The wall distances of the table that the flow was made from, to the end of the wall's side.
     pub(crate) fn distances(&self) -> Vec<f64> {
-        self.starts.iter().copied().chain([self.geometry.depth()]).collect()
-    }
-
-    pub(crate) fn geometry(&self) -> Geometry {
-        self.geometry
+        let end = self.geometry.side_depth();
+        self.starts.iter().copied().take_while(|d| *d < end).chain([end]).collect()
     }
 
     /// The mean velocity at the far end of the solved domain.
@@ -306,6 +356,10 @@ impl Flow {
         if at.uv * at.uv > at.uu * at.vv && !(self.lacks[0] || self.lacks[1]) {
             at.uv = (at.uu * at.vv).sqrt().copysign(at.uv);
         }
+        if self.geometry == Geometry::Pipe {
+            let r = 1.0 - distance;
+            at.uv_slope += if r > 1e-7 { -at.uv / r } else { at.uv_slope };
+        }
         at
     }
 }
@@ -318,7 +372,10 @@ fn check(geometry: Geometry, curve: &Curve) -> Result<(), FlowError> {
         "a profile needs four rows or more"
     } else if !d.iter().chain(&curve.values).all(|x| x.is_finite()) {
         "the profile holds a number that is not finite"
-    } else if d[0] != 0.0 || d[d.len() - 1] > geometry.depth() || !d.is_sorted_by(|a, b| a < b) {
+    } else if d[0] != 0.0
+        || d[d.len() - 1] > 1.0 && !geometry.is_open()
+        || !d.is_sorted_by(|a, b| a < b)
+    {
         "the wall distance must ascend from 0 to at most 1"
     } else {
         return Ok(());

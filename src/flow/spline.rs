@@ -2,7 +2,8 @@
 
 use super::Geometry;
 
-/// One quantity against the distance from the wall, which ascends from 0 to at most the depth.
+/// One quantity against the distance from the wall, which ascends from 0 to at most 1, or in a
+/// boundary layer further.
 #[derive(Clone, Debug, Default)]
 pub struct Curve {
     pub distance: Vec<f64>,
@@ -18,17 +19,21 @@ pub(super) struct Spline {
 }
 
 impl Spline {
-    /// `sign` is 1 for a quantity that is even about the centreline and -1 for an odd one.
+    /// `sign` is 1 for a quantity that is even about the middle and -1 for an odd one.
     /// The curve needs three points.
     pub(super) fn mirrored(geometry: Geometry, curve: &Curve, sign: f64) -> Self {
-        let lower = curve.distance.partition_point(|&d| d < geometry.depth() - 1e-9);
+        let middle =
+            if geometry.is_open() { curve.distance[curve.distance.len() - 1] } else { 1.0 };
+        let lower = curve.distance.partition_point(|&d| d < middle - 1e-9);
         let (mut x, mut f) = (curve.distance[..lower].to_vec(), curve.values[..lower].to_vec());
+        let level =
+            if sign < 0.0 && geometry == Geometry::Couette { curve.odd_about() } else { 0.0 };
         if let Some(&centre) = curve.values.get(lower) {
-            x.push(geometry.depth());
-            f.push(if sign < 0.0 { 0.0 } else { centre });
+            x.push(middle);
+            f.push(if sign < 0.0 { level } else { centre });
         }
-        x.extend(curve.distance[..lower].iter().rev().map(|&d| geometry.mirror(d)));
-        f.extend(curve.values[..lower].iter().rev().map(|value| sign * value));
+        x.extend(curve.distance[..lower].iter().rev().map(|&d| 2.0 * middle - d));
+        f.extend(curve.values[..lower].iter().rev().map(|value| level + sign * (value - level)));
 
         let n = x.len();
         let h = |i: usize| x[i + 1] - x[i];
@@ -59,6 +64,10 @@ impl Spline {
         Self { x, f, second_derivatives: m }
     }
 
+    pub(super) fn middle(&self) -> f64 {
+        0.5 * self.x[self.x.len() - 1]
+    }
+
     /// The Taylor coefficients at `x` of the piece that starts at or before it.
     pub(super) fn cubic_at(&self, x: f64) -> [f64; 4] {
         let i = self.x.partition_point(|&knot| knot <= x).clamp(1, self.x.len() - 1) - 1;
@@ -85,6 +94,40 @@ impl Curve {
     ) -> Vec<[f64; 2]> {
         let spline = Spline::mirrored(geometry, self, geometry.profile_signs()[profile]);
         distances.iter().map(|&d| spline.cubic_at(d)).map(|cubic| [cubic[0], cubic[1]]).collect()
+    }
+
+    /// The value at a distance of 1, from the cubic that is odd about it and meets the last rows.
+    fn odd_about(&self) -> f64 {
+        let last = self.distance.len() - 1;
+        let [(a, f), (b, g), (c, h)] =
+            [0, 1, 2].map(|i| (1.0 - self.distance[last - i], self.values[last - i]));
+        let weights = [b * c * (c * c - b * b), c * a * (a * a - c * c), a * b * (b * b - a * a)];
+        (weights[0] * f + weights[1] * g + weights[2] * h) / weights.iter().sum::<f64>()
+    }
+
+    /// A boundary layer's curve, continued to a height if it ends below that. The mean levels off, and a
+    /// stress fades, over the lengths that they do in simulations.
+    pub(super) fn continued(&self, height: f64, is_mean: bool) -> Self {
+        let (last, mut curve) = (self.distance.len() - 1, self.clone());
+        let (end, value) = (self.distance[last], self.values[last]);
+        let slope = (value - self.values[last - 1]) / (end - self.distance[last - 1]);
+        let (length, limit) =
+            if is_mean { (0.07, value + 0.07 * slope.max(0.0)) } else { (0.1, 0.0) };
+        for beyond in (1..)
+            .map(|j| 0.025 * f64::from(j))
+            .take_while(|x| end < height && end + x < height + 0.1)
+        {
+            curve.distance.push(end + beyond);
+            curve.values.push(limit + (value - limit) * libm::exp(-beyond / length));
+        }
+        curve
+    }
+
+    /// Where it first reaches 99% of its last value.
+    pub fn thickness(&self) -> f64 {
+        let (d, level) = (&self.distance, 0.99 * self.values[self.values.len() - 1]);
+        let i = self.values.iter().position(|value| *value >= level).unwrap_or(0).max(1);
+        d[i] - (d[i] - d[i - 1]) * (self.values[i] - level) / (self.values[i] - self.values[i - 1])
     }
 
     /// Where the modulus is largest, and the value there.

@@ -1,6 +1,6 @@
 //! B-splines of degree 7 on the solved domain.
 //!
-//! The knots are clamped at the wall and mirrored about the far end. Element `e` carries the
+//! The knots are clamped at the wall, and mirrored about the far end or clamped there too. Element `e` carries the
 //! functions `e` to `e + 7`.
 
 use crate::flow::Geometry;
@@ -21,8 +21,10 @@ pub type Table = [Lanes; DEGREE + 1];
 impl Basis {
     /// `breaks` ascend from 0 to the depth, and bound more than `DEGREE` elements.
     pub fn new(geometry: Geometry, breaks: &[f64]) -> Self {
-        let mirrored = breaks.iter().rev().skip(1).take(DEGREE).map(|&d| geometry.mirror(d));
-        let knots: Vec<f64> = [0.0; DEGREE].iter().chain(breaks).copied().chain(mirrored).collect();
+        let (depth, is_mirror) = (geometry.depth(), geometry.ends_in_a_mirror());
+        let beyond = breaks.iter().rev().skip(1).take(DEGREE);
+        let beyond = beyond.map(|&d| if is_mirror { 2.0 * depth - d } else { depth });
+        let knots: Vec<f64> = [0.0; DEGREE].iter().chain(breaks).copied().chain(beyond).collect();
         let spans = |window: &[f64]| std::array::from_fn(|k| 1.0 / (window[k + 1] - window[0]));
         Self { inverse_spans: knots.windows(DEGREE + 1).map(spans).collect(), knots }
     }

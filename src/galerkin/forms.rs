@@ -11,11 +11,18 @@
 //! eta-eta   m(chi, eta)
 //! eta-v     i beta integral chi U' v
 //! ```
+//!
+//! Above an open top a wave is potential, and decays as `exp(-k d)`. That adds the values there of
+//! `diffusion k f g` to `m`, and of `(damping + i advection) k psi v` to the first block. A pipe's forms
+//! are in `cylinder.rs`.
 
 use super::basis::{DEGREE, Table};
+use super::cylinder::{self, SLOTS};
+use super::form::Form;
 use super::space::{Field, Space};
+use crate::flow::{Frame, Geometry};
 use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
-use crate::linalg::{Band, BlockBand, DIAGONAL, Matrix};
+use crate::linalg::{Band, BlockBand, C64, DIAGONAL, Matrix};
 
 /// The positive half of the eight-point Gauss-Legendre rule: nodes and weights.
 const GAUSS: [(f64, f64); 4] = [
@@ -24,20 +31,6 @@ const GAUSS: [(f64, f64); 4] = [
     (0.796_666_477_413_626_7, 0.222_381_034_453_374_48),
     (0.960_289_856_497_536_3, 0.101_228_536_290_376_26),
 ];
-
-/// The coefficients of an operator at the quadrature points. An empty one is zero.
-#[derive(Default)]
-pub struct Form {
-    pub reaction: Vec<f64>,
-    pub advection: Vec<f64>,
-    pub diffusion: Vec<f64>,
-    pub skew: Vec<f64>,
-    /// The mean shear `U'` of the lift-up term.
-    pub shear: Vec<f64>,
-    /// The slope `nu_t'` of a viscosity that also acts on the transposed velocity gradient. It adds
-    /// `-k^2 integral nu_t' (psi v)'` to the v-v block.
-    pub viscosity_slope: Vec<f64>,
-}
 
 /// `factor` times the integral of a coefficient, a derivative of `f` and a derivative of `g`.
 pub struct Term<'a>(pub f64, pub &'a [f64], pub [usize; 2]);
@@ -68,16 +61,22 @@ impl Assembler {
             let [values, slopes, curvatures] = space.basis.evaluate(s, element, x);
             tables.push([s.transpose(values), s.transpose(slopes), s.transpose(curvatures)]);
         });
+        points.extend(space.geometry.is_open().then(|| space.geometry.depth()));
         Self { space: space.clone(), points, weights, tables }
     }
 
-    /// The wall distances of the quadrature points, ascending.
+    /// The wall distances of the quadrature points, ascending, and last that of any open top.
     pub fn points(&self) -> &[f64] {
         &self.points
     }
 
-    pub fn fields(&self) -> [Field; 2] {
-        self.space.fields()
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// The trial fields at each point.
+    pub fn frames(&self) -> Vec<Frame> {
+        self.points.iter().map(|&d| self.space.geometry.frame(self.space.wave, d)).collect()
     }
 
     /// The energy inner product.
@@ -85,7 +84,16 @@ impl Assembler {
         self.operator(&Form { reaction: vec![1.0; self.points.len()], ..Form::default() })
     }
 
+    /// What multiplies the time derivative: the mass, and that of the potential flow above an open top.
+    pub fn inertia(&self) -> BlockBand {
+        let reaction = vec![1.0; self.points.len()];
+        self.operator(&Form { reaction, damping_at_top: 1.0, ..Form::default() })
+    }
+
     pub fn operator(&self, form: &Form) -> BlockBand {
+        if self.space.geometry == Geometry::Pipe {
+            return self.in_a_pipe(form);
+        }
         let (wave, [v, eta]) = (self.space.wave, self.space.fields());
         let k2 = wave.k_squared();
         let mut eta_eta = self.zeros();
@@ -98,7 +106,16 @@ impl Assembler {
                 Term(-1.0, &form.skew, [1, 0]),
             ],
         );
+        let at_top =
+            |coefficient: &[f64]| coefficient.last().map_or(0.0, |value| k2.sqrt() * value);
+        self.add_at_top(&mut eta_eta, 0, at_top(&form.diffusion).into());
         let mut v_v = eta_eta.scaled(k2);
+        self.add_at_top(&mut v_v, 1, at_top(&form.diffusion).into());
+        self.add_at_top(
+            &mut v_v,
+            0,
+            C64::new(at_top(&[form.damping_at_top]), at_top(&form.advection)),
+        );
         self.add(
             &mut v_v,
             &[
@@ -119,7 +136,40 @@ impl Assembler {
             self.add(&mut eta_v, &[], &[Term(wave.beta, &form.shear, [0, 0])]);
             constrain(eta_v, eta, v)
         });
-        BlockBand { diagonal: [constrain(v_v, v, v), constrain(eta_eta, eta, eta)], coupling }
+        let diagonal = [constrain(v_v, v, v), constrain(eta_eta, eta, eta)];
+        BlockBand { diagonal, coupling, feedback: None }
+    }
+
+    fn in_a_pipe(&self, form: &Form) -> BlockBand {
+        let (parts, fields) =
+            (cylinder::coefficients(self.space.wave, &self.points, form), self.space.fields());
+        let block = |test: usize, trial: usize| {
+            let slots = |field: usize| (0..SLOTS.len()).filter(move |&slot| SLOTS[slot].0 == field);
+            let [real, imaginary] = parts.each_ref().map(|part| {
+                let pairs = slots(test).flat_map(|i| slots(trial).map(move |j| (i, j)));
+                Vec::from_iter(pairs.map(|(i, j)| Term(1.0, &part[i][j], [SLOTS[i].1, SLOTS[j].1])))
+            });
+            self.scalar(fields[test], fields[trial], &real, &imaginary)
+        };
+        // The two fields are orthogonal at each point, but their gradients are not.
+        let [coupling, feedback] =
+            [(1, 0), (0, 1)].map(|(i, j)| (!form.diffusion.is_empty()).then(|| block(i, j)));
+        BlockBand { diagonal: [block(0, 0), block(1, 1)], coupling, feedback }
+    }
+
+    /// Adds the product of one derivative of two functions at an open top, times a factor.
+    fn add_at_top(&self, band: &mut Band, derivative: usize, factor: C64) {
+        if !self.space.geometry.is_open() || factor == C64::ZERO {
+            return;
+        }
+        band.real &= factor.im == 0.0;
+        let values = self.space.basis.at(self.space.geometry.depth()).1[derivative];
+        for (i, row) in band.rows.iter_mut().rev().take(2).enumerate() {
+            for j in 0..2 {
+                let term = factor * values[DEGREE - i] * values[DEGREE - j];
+                row.set(DIAGONAL + i - j, row.get(DIAGONAL + i - j) + term);
+            }
+        }
     }
 
     /// The matrix of some terms between two scalar fields. Those in `imaginary` are times `i`.

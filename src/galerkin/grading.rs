@@ -20,7 +20,14 @@ impl Grading {
         (distance, densities)
     }
 
-    pub fn new((distance, density): (Vec<f64>, Vec<f64>)) -> Self {
+    /// From the samples of each side, against the distance from its own wall.
+    pub fn new(sides: impl IntoIterator<Item = (Vec<f64>, Vec<f64>)>) -> Self {
+        let mut sides = sides.into_iter();
+        let (mut distance, mut density) = sides.next().unwrap_or_default();
+        if let Some((other, other_density)) = sides.next() {
+            distance.extend(other.iter().rev().skip(1).map(|d| 2.0 * other[other.len() - 1] - d));
+            density.extend(other_density.iter().rev());
+        }
         let mut integral = vec![0.0; distance.len()];
         for (i, density) in density.iter().enumerate() {
             integral[i + 1] = integral[i] + density * (distance[i + 1] - distance[i]);

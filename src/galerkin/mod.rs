@@ -8,10 +8,13 @@
 //! ```
 //!
 //! so every trial field is divergence-free and the pressure drops out. At the wall
-//! `v = v' = eta = 0`. At the centre each is continued by its parity.
+//! `v = v' = eta = 0`. The geometry says what holds at the far end, and how a pipe
+//! differs.
 
 mod basis;
 mod bisection;
+mod cylinder;
+mod form;
 mod forms;
 mod grading;
 mod mode;
@@ -20,7 +23,8 @@ mod space;
 mod stored;
 
 pub use bisection::Bisection;
-pub use forms::{Assembler, Form, Term};
+pub use form::Form;
+pub use forms::{Assembler, Term};
 pub use grading::Grading;
 pub use mode::Mode;
 pub use space::Space;

@@ -5,7 +5,7 @@ use crate::linalg::simd::{LANES, Pack, Simd, dispatch};
 use crate::linalg::{C64, Matrix};
 
 /// A divergence-free velocity profile. The integral of `|u|^2 + |v|^2 + |w|^2` over the whole
-/// channel is 1, and the phase is arbitrary.
+/// flow, weighted by `r` in a pipe, is 1, and the phase is arbitrary.
 #[derive(Clone, Debug)]
 pub struct Mode {
     pub(super) space: Space,
@@ -41,13 +41,26 @@ impl Mode {
             .sum()
     }
 
-    /// `[u, v, w]` at each `y`, which runs from -1 at one wall to 1 at the other.
+    /// `[u, v, w]` at each `y`. In a channel that runs from -1 at one wall to 1 at the other: see
+    /// [`Geometry`](crate::Geometry).
     pub fn sample(&self, y: &[f64]) -> Vec<[C64; 3]> {
         let mut samples = Vec::with_capacity(y.len());
         dispatch!(|s| while samples.len() < y.len() {
             self.sample_one_element(s, &y[samples.len()..], &mut samples);
         });
         samples
+    }
+
+    /// The share of its energy that is further than this from the wall, up to the far end.
+    pub(crate) fn energy_beyond(&self, distance: f64) -> f64 {
+        let (geometry, mut sum) = (self.space.geometry, 0.0);
+        for ends in self.space.breaks().windows(2).filter(|ends| ends[1] > distance) {
+            let (start, step) = (ends[0].max(distance), (ends[1] - ends[0].max(distance)) / 8.0);
+            let y =
+                [0, 1, 2, 3, 4, 5, 6, 7].map(|j| geometry.y(start + step * (f64::from(j) + 0.5)));
+            sum += step * self.sample(&y).as_flattened().iter().map(C64::norm_sqr).sum::<f64>();
+        }
+        sum.min(1.0)
     }
 
     /// Samples the leading points of `y` that share an element, up to eight of them.
@@ -69,9 +82,15 @@ impl Mode {
             v_slope = s.add_scaled(v_slope, slopes[j], s.broadcast(*of_v));
             eta = s.add_scaled(eta, values[j], s.broadcast(*of_eta));
         }
-        let (k2, [of_u, of_w]) = (wave.k_squared(), geometry.trial_fields(wave));
-        let u = s.add_scaled(s.scale(s.splat(of_u[0] / k2), v_slope), s.splat(of_u[1] / k2), eta);
-        let w = s.add_scaled(s.scale(s.splat(of_w[0] / k2), v_slope), s.splat(of_w[1] / k2), eta);
+        let (k2, plane) = (wave.k_squared(), geometry.frame(wave, x.0[0]));
+        let (mut alpha, mut beta) = (s.splat(plane.alpha / k2), s.splat(plane.beta / k2));
+        for lane in (0..count).filter(|_| plane.curvature != 0.0) {
+            let frame = geometry.frame(wave, x.0[lane]);
+            (alpha.0[lane], beta.0[lane]) = (frame.alpha / k2, frame.beta / k2);
+            v_slope.set(lane, v_slope.get(lane) - frame.curvature * v.get(lane));
+        }
+        let u = s.add_scaled(s.scale(alpha, v_slope), s.mul(s.splat(-1.0), beta), eta);
+        let w = s.add_scaled(s.scale(beta, v_slope), alpha, eta);
         let (u, w) = (s.times_i(u), s.times_i(w));
         for (lane, &y) in y[..count].iter().enumerate() {
             let signs = self.space.signs(geometry.place(y).1);

@@ -1,31 +1,27 @@
-//! The trial space: which combinations of B-splines meet the wall and centre conditions.
+//! The trial space: which combinations of B-splines meet the conditions at the two ends.
 
 use std::sync::Arc;
 
 use super::basis::{Basis, DEGREE};
-use crate::flow::{Geometry, Parity, Wave};
+use crate::flow::{FarEnd, Geometry, Parity, Wave};
 use crate::linalg::simd::LANES;
 use crate::linalg::{C64, Matrix};
 
-/// The unknowns of `v` or of `eta`: one for each B-spline from `first` up to the centre.
+/// The unknowns of one scalar: one for each B-spline from `first` to before `end`.
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
-    /// The B-splines before this one are left out, to meet the wall conditions.
+    /// The B-splines outside these are left out, to meet the conditions at the walls.
     pub first: usize,
-    /// The B-spline that is its own mirror image.
+    end: usize,
+    /// The B-spline that is its own mirror image, or the last one if there is no mirror.
     pub central: usize,
-    /// 1 if the field is even about the centre, and -1 if it is odd.
+    /// 1 if the field is even about the mirror, and -1 if it is odd.
     pub sign: f64,
 }
 
 impl Field {
-    /// The same field with no condition at the wall.
-    pub fn free(self) -> Self {
-        Self { first: 0, ..self }
-    }
-
     pub fn len(&self) -> usize {
-        self.central - self.first + usize::from(self.sign > 0.0)
+        self.end - self.first
     }
 
     /// The unknown that sets a B-spline's coefficient, and the sign between them.
@@ -76,31 +72,33 @@ impl Space {
         self.basis.elements()
     }
 
-    /// For `v` and for `eta`: three columns `c`, such that `c^H x` is `u`, `v` and `w` at a distance
-    /// from the wall, or at its mirror image. Each is repeated across a pack.
-    pub fn probes(&self, distance: f64, is_mirrored: bool) -> [Matrix; 2] {
+    /// Columns `c`, such that `c^H x` is `u`, `v` or `w` at a distance from the wall, or at its mirror
+    /// image. Each of the three is repeated across a pack.
+    pub fn probes(&self, distance: f64, is_mirrored: bool) -> Matrix {
         let (element, [values, slopes, _]) = self.basis.at(distance);
         let conjugate = C64::new(0.0, -1.0 / self.wave.k_squared());
-        let ([v, eta], [u, w]) = (self.fields(), self.geometry.trial_fields(self.wave));
-        let of_v = |j: usize| {
-            [conjugate * u[0] * slopes[j], values[j].into(), conjugate * w[0] * slopes[j]]
-        };
-        let of_eta =
-            |j: usize| [conjugate * u[1] * values[j], C64::ZERO, conjugate * w[1] * values[j]];
-        let probe = |field: Field, weights: &dyn Fn(usize) -> [C64; 3]| {
-            let mut probe = Matrix::zeros(field.len(), 3 * LANES);
-            for (j, (row, sign)) in
-                (0..=DEGREE).filter_map(|j| Some((j, field.unknown(element + j)?)))
-            {
-                let (weights, signs) = (weights(j), self.signs(is_mirrored));
-                (0..3 * LANES).for_each(|column| {
+        let ([v, eta], frame) = (self.fields(), self.geometry.frame(self.wave, distance));
+        let (mut probes, signs) =
+            (Matrix::zeros(self.unknowns(), 3 * LANES), self.signs(is_mirrored));
+        for (j, (value, slope)) in values.into_iter().zip(slopes).enumerate() {
+            let (of_v, of_eta) = (conjugate * (slope - frame.curvature * value), conjugate * value);
+            for (field, first, weights) in [
+                (v, 0, [frame.alpha * of_v, value.into(), frame.beta * of_v]),
+                (eta, v.len(), [-frame.beta * of_eta, C64::ZERO, frame.alpha * of_eta]),
+            ] {
+                let Some((row, sign)) = field.unknown(element + j) else { continue };
+                for column in 0..3 * LANES {
                     let term = sign * signs[column / LANES] * weights[column / LANES];
-                    probe.set(row, column, probe.get(row, column) + term)
-                });
+                    probes.set(first + row, column, probes.get(first + row, column) + term);
+                }
             }
-            probe
-        };
-        [probe(v, &of_v), probe(eta, &of_eta)]
+        }
+        probes
+    }
+
+    /// The unknowns of `v` if `eta` does not act on it, and otherwise none.
+    pub fn undriven(&self) -> usize {
+        if self.geometry == Geometry::Pipe { 0 } else { self.fields()[0].len() }
     }
 
     pub fn unknowns(&self) -> usize {
@@ -109,9 +107,28 @@ impl Space {
 
     /// `v`, then `eta`.
     pub fn fields(&self) -> [Field; 2] {
-        let central = self.basis.elements() + DEGREE / 2;
-        let ends = self.geometry.ends(self.parity);
-        ends.map(|ends| Field { first: ends.zeros_at_wall, central, sign: ends.sign })
+        let [v, eta, _] = self.geometry.far_ends(self.wave, self.parity);
+        [self.field(2, v), self.field(1, eta)]
+    }
+
+    pub fn pressure_field(&self) -> Field {
+        self.field(0, self.geometry.far_ends(self.wave, self.parity)[2])
+    }
+
+    /// The local model's noise along the wall, and its noise normal to it.
+    pub fn noise_fields(&self) -> [Field; 2] {
+        self.geometry.noise_ends(self.parity).map(|far| self.field(0, far))
+    }
+
+    /// `first` is how many of the field and its derivatives vanish at the wall.
+    fn field(&self, first: usize, far: FarEnd) -> Field {
+        let (central, all) = (self.elements() + DEGREE / 2, self.elements() + DEGREE);
+        match far {
+            FarEnd::Mirror(sign) => {
+                Field { first, end: central + usize::from(sign > 0.0), central, sign }
+            }
+            FarEnd::Zeros(zeros) => Field { first, end: all - zeros, central: all - 1, sign: 1.0 },
+        }
     }
 
     /// The coefficient of each B-spline, for a field whose unknowns are a column of `x` from the row

@@ -74,8 +74,11 @@ impl Mode {
                 for (i, (found, exact)) in mode.sample(&y).iter().zip(exact).enumerate() {
                     let square: f64 =
                         found.iter().zip(exact).map(|(a, b)| (a - b).norm_sqr()).sum();
-                    errors[i / 3] +=
-                        geometry.copies() * square * (all[i / 3 + 1] - all[i / 3]) / 3.0;
+                    errors[i / 3] += geometry.copies()
+                        * geometry.weight(all[i / 3])
+                        * square
+                        * (all[i / 3 + 1] - all[i / 3])
+                        / 3.0;
                 }
             }
             let spare = most + 1 - kept.len();
@@ -97,16 +100,17 @@ impl Mode {
         let space = Space::new(self.space.geometry, breaks, self.space.wave, self.space.parity);
         let (assembler, [v, eta]) = (Assembler::new(&space), space.fields());
         let (points, ones) = (assembler.points(), vec![1.0; assembler.points().len()]);
-        let [v, eta, pressure] = [(0, v), (1, eta), (2, eta.free())].map(|(number, field)| {
-            let own = self.spline(number);
-            if own.is_empty() {
-                return own;
-            }
-            let value = |i: usize, _| self.scalar(|j| own[j], 0, points[i]);
-            let load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, value));
-            let mass = assembler.scalar(field, field, &[Term(1.0, &ones, [0, 0])], &[]);
-            space.unfold(field, &mass.lu().solve(load), 0, 0).collect()
-        });
+        let [v, eta, pressure] =
+            [(0, v), (1, eta), (2, space.pressure_field())].map(|(number, field)| {
+                let own = self.spline(number);
+                if own.is_empty() {
+                    return own;
+                }
+                let value = |i: usize, _| self.scalar(|j| own[j], 0, points[i]);
+                let load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, value));
+                let mass = assembler.scalar(field, field, &[Term(1.0, &ones, [0, 0])], &[]);
+                space.unfold(field, &mass.lu().solve(load), 0, 0).collect()
+            });
         Self {
             coefficients: v.into_iter().zip(eta).map(<[C64; 2]>::from).collect(),
             pressure,

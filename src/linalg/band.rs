@@ -77,6 +77,13 @@ impl Band {
         Self { rows: vec![BandRow::default(); order], cols: order, centre: DIAGONAL, real: true }
     }
 
+    /// An entry inside the matrix, which is zero off the band.
+    #[inline(always)]
+    pub fn get(&self, i: usize, j: usize) -> C64 {
+        let slot = (j + self.centre).wrapping_sub(i);
+        if slot < WHOLE.end { self.rows[i].get(slot) } else { C64::ZERO }
+    }
+
     /// Overwrites a square band with its LU factors, the lower with a unit diagonal, and returns
     /// the reciprocals of the pivots.
     ///

@@ -1,21 +1,26 @@
-//! Block lower-triangular matrices with banded blocks:
+//! Matrices of four banded blocks, which are lower-triangular where there is no feedback:
 //!
 //! ```text
-//! | first      0    |
-//! | coupling second |
+//! | first    feedback |
+//! | coupling second   |
 //! ```
 
 use std::ops::Range;
 
 use super::band::{ABOVE, BELOW, Band, DIAGONAL, Sweep, Update, WHOLE};
-use super::simd::Pack;
+use super::lanewise::LanewiseLu;
+use super::simd::{Lanes, Pack};
 use super::{C64, Matrix, Op};
 
 #[derive(Clone, Debug)]
 pub struct BlockBand {
     pub diagonal: [Band; 2],
     pub coupling: Option<Band>,
+    pub feedback: Option<Band>,
 }
+
+/// With a row of the second block before and after each of the first, four blocks make one band.
+pub type InterleavedLu = LanewiseLu<{ 2 * DIAGONAL + 1 }>;
 
 impl BlockBand {
     pub fn order(&self) -> usize {
@@ -28,13 +33,35 @@ impl BlockBand {
     }
 
     pub fn factorise(mut self) -> BlockLu {
+        if self.feedback.is_some() {
+            return BlockLu::Interleaved(self.interleaved(None, Lanes::ZERO));
+        }
         let reciprocals = self.diagonal.each_mut().map(Band::factorise);
-        BlockLu { factors: self, reciprocals }
+        BlockLu::Triangular(Box::new(self), reciprocals)
+    }
+
+    /// The factors of `self - i omega mass`. The second block must be one row larger than the first.
+    pub(super) fn interleaved(&self, mass: Option<&Self>, omega: Lanes) -> InterleavedLu {
+        let split = self.diagonal[0].cols;
+        assert_eq!(self.diagonal[1].cols, split + 1);
+        let order =
+            (0..self.order()).map(|place| place / 2 + if place % 2 == 0 { split } else { 0 });
+        let entry = |of: &Self, i: usize, j: usize| {
+            let block = match (i % 2, j % 2) {
+                (0, 1) => of.coupling.as_ref(),
+                (1, 0) => of.feedback.as_ref(),
+                (is_first, _) => Some(&of.diagonal[1 - is_first]),
+            };
+            block.map_or(C64::ZERO, |band| band.get(i / 2, j / 2))
+        };
+        let entries = |i, j| (entry(self, i, j), mass.map_or(0.0, |mass| entry(mass, i, j).re));
+        LanewiseLu::new(order.collect(), omega, entries)
     }
 
     /// The factor of a real, positive definite matrix without coupling.
     pub fn cholesky(&self) -> Cholesky {
-        let BlockLu { mut factors, mut reciprocals } = self.clone().factorise();
+        let mut factors = self.clone();
+        let mut reciprocals = factors.diagonal.each_mut().map(Band::factorise);
         for (band, reciprocals) in factors.diagonal.iter_mut().zip(&mut reciprocals) {
             for (row, reciprocal) in band.rows.iter_mut().zip(reciprocals) {
                 *reciprocal = C64::from(reciprocal.re.sqrt());
@@ -58,9 +85,9 @@ impl BlockBand {
         for block in 0..2 {
             multiply(&self.diagonal[block], sources[block], Update::Set, targets[block]);
         }
-        if let Some(coupling) = &self.coupling {
-            let (from, to) = flow_of(op);
-            multiply(coupling, sources[from], Update::Add, targets[to]);
+        let (from, to) = flow_of(op);
+        for (band, from, to) in [(&self.coupling, from, to), (&self.feedback, to, from)] {
+            band.iter().for_each(|band| multiply(band, sources[from], Update::Add, targets[to]));
         }
         product
     }
@@ -82,28 +109,36 @@ fn substitution(op: Op, slots: Range<usize>, scale: Option<&[C64]>) -> Sweep<'_>
 }
 
 #[derive(Debug)]
-pub struct BlockLu {
-    factors: BlockBand,
-    reciprocals: [Vec<C64>; 2],
+pub enum BlockLu {
+    /// The factors, and the reciprocals of their pivots.
+    Triangular(Box<BlockBand>, [Vec<C64>; 2]),
+    Interleaved(InterleavedLu),
 }
 
 impl BlockLu {
     /// `op(A)^-1 x`.
     pub fn solve(&self, op: Op, mut x: Matrix) -> Matrix {
+        let (factors, reciprocals) = match self {
+            Self::Triangular(factors, reciprocals) => (factors, reciprocals),
+            Self::Interleaved(lu) => {
+                lu.solve(op, &mut x);
+                return x;
+            }
+        };
         let width = x.width();
         let solve_block = |block: usize, x: &mut [Pack]| {
             let lower = substitution(op, BELOW, None);
-            let upper = substitution(op, ABOVE, Some(&self.reciprocals[block]));
+            let upper = substitution(op, ABOVE, Some(&reciprocals[block]));
             for sweep in if op == Op::Plain { [lower, upper] } else { [upper, lower] } {
-                self.factors.diagonal[block].sweep(&sweep, x, width);
+                factors.diagonal[block].sweep(&sweep, x, width);
             }
         };
         let (from, to) = flow_of(op);
-        let mut halves = self.factors.split(&mut x);
+        let mut halves = factors.split(&mut x);
         halves.swap(0, from);
         let [leading, following] = halves;
         solve_block(from, leading);
-        if let Some(coupling) = &self.factors.coupling {
+        if let Some(coupling) = &factors.coupling {
             let sweep = Sweep { source: Some(leading), ..substitution(op, WHOLE, None) };
             coupling.sweep(&sweep, following, width);
         }
@@ -133,11 +168,6 @@ impl Cholesky {
             self.factors.diagonal[block].sweep(&sweep, x, width);
         }
         x
-    }
-
-    /// The order of the first block.
-    pub fn first_order(&self) -> usize {
-        self.factors.diagonal[0].cols
     }
 
     /// `R^T`, dense.

@@ -125,7 +125,7 @@ impl Matrix {
         scaled
     }
 
-    /// `self + factor other`.
+    /// `self + factor other`, where `other` may lack the last rows.
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
         dispatch!(|s| for (a, b) in self.data.iter_mut().zip(&*other.data) {
             *a = s.add_scaled(*a, s.splat(factor), *b);

@@ -10,6 +10,7 @@ mod block;
 mod buffer;
 mod eigen;
 mod hermitian;
+mod lanewise;
 mod matrix;
 mod row;
 mod scalar;

@@ -23,7 +23,7 @@ fn viscosity(Problem { flow, settings, .. }: Problem, distance: f64) -> (f64, f6
 }
 
 pub fn operator(on: &Operators) -> BlockBand {
-    let Problem { wave, settings, .. } = on.problem;
+    let (wave, settings) = (on.problem.straight_wave(), on.problem.settings);
     let points = on.assembler.points().iter();
     let (total, slope): (Vec<f64>, Vec<f64>) = points.map(|&d| viscosity(on.problem, d)).unzip();
     let is_stress = settings.eddy_viscosity == EddyViscosity::Stress;
@@ -38,7 +38,7 @@ pub fn operator(on: &Operators) -> BlockBand {
 }
 
 fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
-    Symbol::white(problem, at, viscosity(problem, distance).0)
+    Symbol::white(problem, distance, at, viscosity(problem, distance).0)
 }
 
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {

@@ -7,6 +7,9 @@ use crate::flow::{Flow, Statistics, Wave};
 use crate::galerkin::{Assembler, Form, Space};
 use crate::linalg::{BlockBand, Matrix, Op};
 
+/// Within about this radius of a pipe's axis, a wave is taken to get no narrower.
+const NEAR_THE_AXIS: f64 = 0.02;
+
 /// What stays fixed while one wave is solved.
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -36,6 +39,25 @@ impl<'a> Problem<'a> {
         let tau = settings.tau_scale * 2.0 / flow.bulk_velocity() * scaling;
         let first_guess = FirstGuess { scale: 1.0, error: 0.0, norm: 1.0 };
         Self { flow, wave, settings, tau, first_guess }
+    }
+
+    /// As it is seen from each wall. From Couette flow's upper one, the wave runs the other way.
+    pub fn sides(self) -> impl Iterator<Item = Self> {
+        let other = (self.flow.geometry().walls() == 2).then(|| {
+            let omega = self.wave.alpha * self.flow.top_speed() - self.wave.omega;
+            Self { wave: Wave { omega, ..self.wave }, ..self }
+        });
+        [self].into_iter().chain(other)
+    }
+
+    /// The plane wave that this one is like at a distance.
+    pub fn wave_at(&self, distance: f64) -> Wave {
+        self.flow.geometry().plane_wave(self.wave, distance, NEAR_THE_AXIS)
+    }
+
+    /// The part of the wave that belongs in a form's `reaction`.
+    pub fn straight_wave(&self) -> Wave {
+        self.flow.geometry().straight_part(self.wave)
     }
 
     pub fn detuning(&self, velocity: f64) -> f64 {
@@ -74,7 +96,7 @@ impl<'a> Operators<'a> {
     pub fn viscous_and_lift_up(&self) -> Form {
         let nu = self.problem.flow.viscosity();
         Form {
-            reaction: self.profile(|_| nu * self.problem.wave.k_squared()),
+            reaction: self.profile(|_| nu * self.problem.straight_wave().k_squared()),
             diffusion: self.profile(|_| nu),
             shear: self.profile(|at| at.shear),
             ..Form::default()

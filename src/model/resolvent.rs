@@ -34,8 +34,8 @@ pub fn operator(on: &Operators) -> BlockBand {
     on.assembler.operator(&Form { advection, ..on.viscous_and_lift_up() })
 }
 
-fn symbol(problem: Problem, _: f64, at: &Statistics) -> Symbol {
-    Symbol::white(problem, at, problem.flow.viscosity())
+fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
+    Symbol::white(problem, distance, at, problem.flow.viscosity())
 }
 
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
@@ -70,7 +70,7 @@ impl Resolvent {
         let Meshes { coarse, energy, .. } = meshes;
         let lu = operator(coarse).factorise();
         let adjoint = energy.factor.times(&lu.solve(Op::Adjoint, energy.transposed.clone()));
-        let adjoint = adjoint.with_zero_corner(energy.factor.first_order());
+        let adjoint = adjoint.with_zero_corner(coarse.space.undriven());
         let csd = Hermitian::product(&adjoint, &adjoint);
         let pairs = leading_eigenpairs(&csd, count)?;
         let leading = pairs.vectors.leading_columns(coarse.problem.settings.pairs_wanted());

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::local::LocalConstants;
 use super::names::Model;
-use crate::flow::{Cess, Flow, Parity};
+use crate::flow::{Cess, Flow, Geometry, Parity};
 
 /// What the change in the cross-spectral density over one iteration is divided by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ pub enum EddyViscosity {
 pub struct Settings {
     /// The models to solve.
     pub run: Vec<Model>,
-    /// The symmetry of the modes.
+    /// The symmetry of the modes in a channel. The other geometries have none.
     pub parity: Parity,
     /// How many modes after the first make up the noise, or [`Settings::ALL_NOISE_MODES`], which
     /// is the default.
@@ -202,6 +202,13 @@ impl Settings {
 
     /// Checks that the flow has what these models need.
     pub(crate) fn check_flow(&self, flow: &Flow) -> Result<(), SettingsError> {
+        if flow.geometry() != Geometry::Channel && self.local.second_in_force().is_none() {
+            let problem = format!(
+                "is of form 1, which is for channels only; in {}, use form 2",
+                flow.geometry().noun()
+            );
+            return Err(SettingsError { key: "local", problem });
+        }
         let missing = flow.missing_stresses();
         let needy: Vec<&str> = self
             .run

@@ -3,7 +3,7 @@
 use super::problem::Problem;
 use super::total::add_totals;
 use super::{Model, Settings, SettingsError, Solution, Spectrum, Status, method};
-use crate::flow::{Flow, Wave};
+use crate::flow::{Flow, Geometry, Wave};
 
 /// Solves one wave. It needs no MPI and no file, and depends on nothing but its arguments.
 ///
@@ -11,13 +11,20 @@ use crate::flow::{Flow, Wave};
 ///
 /// # Errors
 ///
-/// If a setting is out of range, the wave is not finite, or a model needs stresses that the flow
-/// lacks.
+/// If a setting is out of range, the wave is not finite or does not fit round a pipe, or a model
+/// needs stresses that the flow lacks.
 pub fn solve(flow: &Flow, wave: Wave, settings: &Settings) -> Result<Solution, SettingsError> {
     settings.check()?;
     settings.check_flow(flow)?;
     if ![wave.alpha, wave.beta, wave.omega].iter().all(|x| x.is_finite()) {
         return Err(SettingsError { key: "wave", problem: format!("is not finite: {wave:?}") });
+    }
+    if flow.geometry() == Geometry::Pipe && wave.beta.fract() != 0.0 {
+        let problem = format!(
+            "is {}, but in a pipe it is the azimuthal order; give a whole number",
+            wave.beta
+        );
+        return Err(SettingsError { key: "beta", problem });
     }
     if wave.alpha == 0.0 && wave.beta == 0.0 {
         return Ok(Solution::empty(Status::NoModel));

@@ -15,6 +15,10 @@ use crate::table::{profile, viscosity};
 #[pyclass(frozen, module = "fslm._core")]
 pub struct Flow(pub LoadedFlow);
 
+fn refuse(key: &str, problem: &str) -> Error {
+    Error::Input(format!("{key} {problem}"))
+}
+
 #[pymethods]
 impl Flow {
     /// From the keys of `[flow]`.
@@ -22,9 +26,7 @@ impl Flow {
     fn load(keys: &Bound<PyDict>) -> PyResult<Self> {
         guarded(|| {
             let keys: FlowKeys = Document::from_table(table(keys)?)?.parse()?;
-            Ok(Self(
-                keys.load(Cess::PAPER, |key, problem| Error::Input(format!("{key} {problem}")))?,
-            ))
+            Ok(Self(keys.load(Cess::PAPER, refuse)?))
         })
     }
 
@@ -33,14 +35,18 @@ impl Flow {
     fn from_columns(
         re_tau: f64,
         columns: Vec<(String, Vec<f64>)>,
-        treat_as_channel: bool,
+        keys: &Bound<PyDict>,
     ) -> PyResult<Self> {
         guarded(|| {
+            let mut keys: FlowKeys = Document::from_table(table(keys)?)?.parse()?;
+            let (geometry, treat_as_channel) =
+                (keys.settle_geometry(refuse)?, keys.treat_as_channel);
             let (re_tau, u_tau) = (Some(re_tau), Some(1.0));
-            let hints = profile::Hints { re_tau, u_tau, treat_as_channel, ..Default::default() };
+            let hints =
+                profile::Hints { geometry, re_tau, u_tau, treat_as_channel, ..Default::default() };
             let profile = profile::from_columns(columns, &hints)?;
             profile.log();
-            let keys = FlowKeys { re_tau, treat_as_channel, ..FlowKeys::default() };
+            let keys = FlowKeys { re_tau, ..keys };
             let (flow, kind) = (profile.flow, "given as arrays".into());
             Ok(Self(LoadedFlow { flow, keys, inputs: vec![], kind }))
         })
@@ -68,6 +74,16 @@ impl Flow {
     #[getter]
     fn bulk_velocity(&self) -> f64 {
         self.0.flow.bulk_velocity()
+    }
+
+    #[getter]
+    fn geometry(&self) -> &str {
+        self.0.flow.geometry().name()
+    }
+
+    #[getter]
+    fn depth(&self) -> f64 {
+        self.0.flow.geometry().depth()
     }
 
     #[getter]

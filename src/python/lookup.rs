@@ -26,6 +26,21 @@ use crate::work::sweep::{PROFILES, Sweep};
 
 type Sampled<'py> = (Vec<f64>, Bound<'py, PyByteArray>);
 
+/// From a result's attributes: its geometry's name, and any height.
+impl FromPyObject<'_, '_> for Geometry {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<PyAny>) -> PyResult<Self> {
+        let (name, height): (String, Option<f64>) = given.extract()?;
+        match (Self::named(&name), height) {
+            (Some(Self::BoundaryLayer { .. }), Some(height)) => Ok(Self::BoundaryLayer { height }),
+            (own, _) => {
+                own.ok_or_else(|| PyValueError::new_err(format!("there is no geometry {name}")))
+            }
+        }
+    }
+}
+
 pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MODELS", Model::all().map(Model::name).collect::<Vec<_>>())?;
@@ -74,6 +89,7 @@ pub fn check_file(path: PathBuf, opener: Py<PyAny>) -> PyResult<()> {
 pub fn spod_mode<'py>(
     opener: Bound<'py, PyAny>,
     path: PathBuf,
+    geometry: Geometry,
     parity: &str,
     re_tau: f64,
     wave: [f64; 3],
@@ -83,10 +99,10 @@ pub fn spod_mode<'py>(
         let file = SpodFile::new(PySource::open(opener.as_unbound(), &path)?)?;
         let allowed: Vec<Parity> = [Parity::Odd, Parity::Even]
             .into_iter()
-            .filter(|own| [own.name(), "both"].contains(&parity))
+            .filter(|own| [own.name(), "both", "none"].contains(&parity))
             .collect();
-        let parity = file.check_matches(&allowed, re_tau)?.name();
-        let Some(modes) = file.modes()? else { return Ok((parity, None)) };
+        let parity = file.check_matches(geometry, &allowed, re_tau)?.name();
+        let Some(modes) = file.modes(geometry)? else { return Ok((parity, None)) };
         let leading =
             modes.leading(Wave { alpha, beta, omega })?.filter(|found| matches(found.0, omega));
         Ok((parity, leading.map(|(_, mode)| (modes.y.clone(), to_bytes(opener.py(), &mode)))))
@@ -98,6 +114,7 @@ pub fn spod_mode<'py>(
 #[pyfunction]
 pub fn sample_spline<'py>(
     py: Python<'py>,
+    geometry: Geometry,
     knots: &[u8],
     fields: Vec<Vec<u8>>,
     wavenumbers: [f64; 2],
@@ -110,7 +127,7 @@ pub fn sample_spline<'py>(
             (from_bytes::<f64>(knots), from_bytes::<f64>(y), Wave { alpha, beta, omega: 0.0 });
         let mode = |fields: [&[C64]; 3]| {
             let parity = if is_odd { Parity::Odd } else { Parity::Even };
-            Mode::from_spline(Geometry::Channel, wave, parity, &knots, fields)
+            Mode::from_spline(geometry, wave, parity, &knots, fields)
         };
         match &fields.iter().map(|field| from_bytes(field)).collect::<Vec<Vec<C64>>>()[..] {
             [pressure] => {
@@ -144,6 +161,14 @@ pub fn wall_unit<'py>(
 
 /// The `y` of the lower wall in a SPOD file, or else in a result, from the least that it has.
 #[pyfunction]
-pub fn wall(least: f64, is_spod: bool) -> f64 {
-    if is_spod && spod_file::is_wall_distance(least) { 0.0 } else { Geometry::Channel.y(0.0) }
+pub fn wall(geometry: Geometry, least: f64, is_spod: bool) -> f64 {
+    if is_spod && spod_file::is_wall_distance(least) { 0.0 } else { geometry.y(0.0) }
+}
+
+/// The depth of the solved domain, the greatest distance from the lower wall, and the weight of the
+/// energy at some distances in that domain.
+#[pyfunction]
+pub fn domain(geometry: Geometry, distances: Vec<f64>) -> (f64, f64, Vec<f64>) {
+    let weights = distances.iter().map(|&d| geometry.copies() * geometry.weight(d));
+    (geometry.depth(), geometry.width(), weights.collect())
 }

@@ -13,7 +13,7 @@ use crate::dataset::{
 };
 use crate::error::{Error, Result};
 use crate::linalg::C64;
-use crate::work::{Campaign, Worker};
+use crate::work::Campaign;
 
 /// How often the caller hears of the progress, and may stop the work.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);

@@ -21,6 +21,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(lookup::check_file, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::check_version, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::complex_parts, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::domain, module)?)?;
     module.add_function(wrap_pyfunction!(measured::other_flow, module)?)?;
     module.add_function(wrap_pyfunction!(measured::read_spectra, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::sample_spline, module)?)?;

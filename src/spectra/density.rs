@@ -67,6 +67,21 @@ struct Case<'a> {
 /// breaks down.
 pub fn density(model: LocalModel, heights: &[Height], accuracy: f64) -> Option<Density> {
     let case = Case { model, heights };
+    // Only the orders 0 and 1 move the fluid on a pipe's axis.
+    let is_still =
+        |at: &Height| model.wave.beta > 1.0 && model.flow.geometry().weight(at.distance) < 1e-6;
+    if let Some(still) = heights.iter().position(is_still) {
+        let other = heights.get(1 - still).filter(|other| !is_still(other));
+        let found =
+            other.map_or(Some(Density::STILL), |other| density(model, &[*other], accuracy))?;
+        let [uu, vv, ww, _] = found.stresses;
+        let Density { stresses, frequencies, .. } = Density::STILL;
+        return Some(if still == 1 {
+            found
+        } else {
+            Density { reference: [uu, vv, ww], stresses, frequencies, ..found }
+        });
+    }
     let grading = case.grading()?;
     let elements = (grading.total() * libm::pow(1e-2 / accuracy, 0.15)) as usize;
     let meshes = Refinement {
@@ -130,6 +145,14 @@ impl Sum {
 }
 
 impl Density {
+    const STILL: Self = Self {
+        stresses: [0.0; 4],
+        reference: [0.0; 3],
+        cross: [C64::ZERO; 3],
+        mesh_error: 0.0,
+        frequency_error: 0.0,
+        ..Self::UNKNOWN
+    };
     pub const UNKNOWN: Self = Self {
         stresses: [f64::NAN; 4],
         frequencies: [f64::NAN; 3],
@@ -141,25 +164,36 @@ impl Density {
 }
 
 impl Case<'_> {
-    /// Towards the wall, and towards each height on the scale `1 / k`.
+    /// The wavenumber that an eddy at a distance has.
+    fn wavenumber(&self, distance: f64) -> f64 {
+        self.model.flow.geometry().plane_wave(self.model.wave, distance, 0.1).k_squared().sqrt()
+    }
+
+    /// Towards each wall, and towards each height on the scale `1 / k`.
     fn grading(&self) -> Option<Grading> {
-        let (flow, k) = (self.model.flow, self.model.wave.k_squared().sqrt());
-        let wall = 1.0 / (flow.re_tau() / WALL[0] + k / WALL[1]);
-        let fade = |[least, reach]: [f64; 2], d: f64| {
-            least + (1.0 - least) / (1.0 + (k * d / reach).powi(2))
-        };
+        let (flow, geometry) = (self.model.flow, self.model.flow.geometry());
+        let wall = 1.0 / (flow.re_tau() / WALL[0] + self.wavenumber(0.0) / WALL[1]);
+        // Both distances are from the wall of one side.
         let towards = |d: f64, distance: f64| {
+            let k = self.wavenumber(distance);
+            let fade = |[least, reach]: [f64; 2], d: f64| {
+                least + (1.0 - least) / (1.0 + (k * d / reach).powi(2))
+            };
             let logarithmic = DENSITIES[0] * fade(FADES[0], distance) / (d + wall);
-            let core = 1.0 / (k + 1.0 / (distance + wall));
+            let core = 1.0 / (k + 1.0 / (geometry.within_side(distance) + wall));
             let focused = DENSITIES[1] / ((d - distance).abs() + core);
             let squares = logarithmic * logarithmic + focused * focused + DENSITIES[2].powi(2);
             fade(FADES[1], d - distance) * squares.sqrt()
         };
-        let density =
-            |d: f64| self.heights.iter().map(|at| towards(d, at.distance)).fold(0.0, f64::max);
-        (1e-12..1e11)
-            .contains(&k)
-            .then(|| Grading::new(Grading::sample(flow.geometry().depth(), density)))
+        let sample = |side: usize| {
+            let place =
+                |at: &Height| if side == 0 { at.distance } else { geometry.depth() - at.distance };
+            let density =
+                |d| self.heights.iter().map(|at| towards(d, place(at))).fold(0.0, f64::max);
+            Grading::sample(geometry.side_depth(), density)
+        };
+        let is_sound = (1e-12..1e11).contains(&self.wavenumber(0.0));
+        is_sound.then(|| Grading::new((0..geometry.walls()).map(sample)))
     }
 
     fn probes(&self, breaks: &[f64]) -> Vec<Probe> {
@@ -177,10 +211,13 @@ impl Case<'_> {
     /// The centre and the width of the frequencies that matter most, and the two ends of them all.
     fn frequencies(&self) -> [f64; 4] {
         let LocalModel { flow, wave, constants } = self.model;
-        let (k, [of_k, of_shear]) = (wave.k_squared().sqrt(), constants.bandwidths());
-        let lowest = self.heights.iter().map(|at| at.distance).fold(f64::INFINITY, f64::min);
+        let (geometry, [of_k, of_shear]) = (flow.geometry(), constants.bandwidths());
+        let places = self.heights.iter().map(|at| (geometry.within_side(at.distance), at.distance));
+        let (lowest, distance) = places.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+        let k = self.heights.iter().map(|at| self.wavenumber(at.distance)).fold(0.0, f64::max);
         // A large eddy is felt here, but is driven further out.
-        let at = flow.at(lowest.max(flow.viscosity()).max((0.3 / k).min(0.2)));
+        let driven = lowest.max(flow.viscosity()).max((0.3 / k).min(0.2));
+        let at = flow.at(if distance > lowest { geometry.depth() - driven } else { driven });
         let width = libm::hypot(of_k * k * at.vv.sqrt().max(0.1), of_shear * at.shear);
         let margin = BANDS * (of_k * k + of_shear * flow.at(FELT_FROM * lowest).shear.abs());
         [wave.alpha * at.mean, width, -margin, wave.alpha * flow.top_speed() + margin]

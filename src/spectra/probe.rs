@@ -3,7 +3,7 @@
 //! The adjoint problem gives what each velocity there takes from the force, so there are three
 //! banded solves and no eigenproblem. Eight frequencies go at once, one in each lane.
 
-use crate::flow::Wave;
+use crate::flow::{Frame, Wave};
 use crate::galerkin::{Assembler, Space};
 use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
 use crate::linalg::{BlockBand, Matrix, Op, ShiftedLu};
@@ -33,9 +33,10 @@ pub struct Probe {
     assembler: Assembler,
     /// At zero frequency.
     discrete: Discrete,
-    mass: BlockBand,
+    inertia: BlockBand,
+    frames: Vec<Frame>,
     /// At the height, and at any reference height.
-    velocities: Vec<[Matrix; 2]>,
+    velocities: Vec<Matrix>,
 }
 
 /// For each noise, what u, v and w take from it, and the mass times that.
@@ -47,14 +48,20 @@ impl Probe {
         let assembler = Assembler::new(&space);
         let discrete = model.discretise(&assembler, &model.flow.along(assembler.points()));
         let velocities = heights.iter().map(|at| space.probes(at.distance, at.is_mirrored));
-        let (velocities, mass) = (velocities.collect(), assembler.mass());
-        Self { wave: model.wave, velocities, assembler, discrete, mass }
+        let (inertia, frames) = (assembler.inertia(), assembler.frames());
+        Self {
+            wave: model.wave,
+            velocities: velocities.collect(),
+            assembler,
+            discrete,
+            inertia,
+            frames,
+        }
     }
 
     /// On the solved domain.
     pub fn covariances(&self, omega: Lanes) -> Covariances {
-        let operator = &self.discrete.operator.diagonal;
-        let lu = [0, 1].map(|i| ShiftedLu::new(&operator[i], &self.mass.diagonal[i], omega));
+        let lu = ShiftedLu::new(&self.discrete.operator, &self.inertia, omega);
         let own = self.sensitivity(&lu, &self.velocities[0], omega);
         let stresses = [(0, 0), (1, 1), (2, 2), (0, 1)].map(|pair| product([&own, &own], pair).re);
         let Some(reference) = self.velocities.get(1) else {
@@ -68,22 +75,17 @@ impl Probe {
         }
     }
 
-    fn sensitivity(&self, lu: &[ShiftedLu; 2], probes: &[Matrix; 2], omega: Lanes) -> Sensitivity {
-        let Self { assembler, discrete: Discrete { operator, noises, .. }, .. } = self;
-        let chi = lu[1].solve(probes[1].clone());
-        let lift_up =
-            operator.coupling.iter().map(|coupling| coupling.times(Op::Adjoint, &chi, 0, None));
-        let psi = lu[0].solve(lift_up.fold(probes[0].clone(), |load, term| load.plus(-1.0, &term)));
-
-        let [v, eta] = assembler.fields();
+    fn sensitivity(&self, lu: &ShiftedLu, probes: &Matrix, omega: Lanes) -> Sensitivity {
+        let Self { assembler, discrete: Discrete { noises, .. }, .. } = self;
+        let (adjoint, [v, eta]) = (lu.solve(probes.clone()), assembler.space().fields());
         let at_points = [
-            assembler.values(v, 1, &psi, 0),
-            assembler.values(v, 0, &psi, 0),
-            assembler.values(eta, 0, &chi, 0),
+            assembler.values(v, 1, &adjoint, 0),
+            assembler.values(v, 0, &adjoint, 0),
+            assembler.values(eta, 0, &adjoint, v.len()),
         ];
         let gains = self.gains(at_points, omega);
-        [(0, 1), (1, 0), (2, 1)].map(|(i, noise)| {
-            let loads = assembler.loads([v, eta][noise].free(), &gains[i]);
+        [(0, 0), (1, 1), (2, 0)].map(|(i, noise)| {
+            let loads = assembler.loads(assembler.space().noise_fields()[noise], &gains[i]);
             let smooth = noises[noise].smoother.solve(loads);
             let weighed = noises[noise].mass.times(Op::Plain, &smooth, 0, None);
             [smooth, weighed]
@@ -93,14 +95,15 @@ impl Probe {
     /// From the adjoint's `psi'`, `psi` and `chi` at the quadrature points, what it takes from each
     /// of the three noises there.
     fn gains(&self, [mut first, mut second, mut third]: [Matrix; 3], omega: Lanes) -> [Matrix; 3] {
-        let (Wave { alpha, beta, .. }, k2) = (self.wave, self.wave.k_squared());
+        let k2 = self.wave.k_squared();
         dispatch!(|s| for (i, scales) in self.discrete.scales.iter().enumerate() {
             let mut colour = Lanes::ZERO;
             (0..LANES).for_each(|lane| colour.0[lane] = scales.colour(omega.0[lane]));
-            let [x, xy, y, z] = scales.force;
+            let ([x, xy, y, z], Frame { alpha, beta, curvature }) = (scales.force, self.frames[i]);
             for pack in 0..3 {
                 let (slope, psi, chi) =
                     (first.row(i)[pack], second.row(i)[pack], third.row(i)[pack]);
+                let slope = s.add_scaled(slope, s.splat(-curvature), psi);
                 let along_x =
                     s.times_i(s.add_scaled(s.scale(s.splat(alpha), slope), s.splat(-beta), chi));
                 let along_z =

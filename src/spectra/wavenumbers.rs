@@ -1,4 +1,5 @@
 //! Axes of wavenumbers that cover the energy, and integrals along any axis from zero to infinity.
+//! A pipe's azimuthal orders are summed instead, by interpolating between those that are known.
 
 /// The first streamwise and spanwise wavenumbers at an accuracy of 1%. The density is flat below them.
 const FIRST: [f64; 2] = [0.02, 0.08];
@@ -16,9 +17,39 @@ pub fn covering(re_tau: f64, lowest_y_plus: f64, accuracy: f64) -> [Vec<f64>; 2]
     })
 }
 
+/// Every order at first, and then ever fewer, up to `last`.
+pub fn orders(last: f64, accuracy: f64) -> Vec<f64> {
+    let growth = 1.0 + 0.3 * libm::pow((accuracy / 1e-2).min(1.0), 0.4);
+    let next = |&n: &f64| (n < last.max(8.0)).then(|| (growth * n - 0.5).floor().max(n + 1.0));
+    std::iter::successors(Some(0.0), next).collect()
+}
+
+/// Weights for a one-sided sum over all orders, from some of them. Between those, the density times
+/// about the order is taken as linear in about its logarithm.
+fn order_weights(axis: &[f64]) -> Vec<f64> {
+    let (place, scale) = (|n: f64| libm::asinh(0.5 * n), |n: f64| libm::hypot(n, 2.0));
+    let mut weights = vec![1.0; axis.len()];
+    weights[0] += axis[0] - 0.5;
+    for (i, ends) in axis.windows(2).enumerate() {
+        let (span, gap) = (place(ends[1]) - place(ends[0]), ends[1] - ends[0]);
+        for (own, other) in [(0, 1), (1, 0)] {
+            let term =
+                |n: f64| (place(n) - place(ends[other])).abs() / span * scale(ends[own]) / scale(n);
+            weights[i + own] += match gap {
+                ..64.0 => (1..gap as usize).map(|j| term(ends[0] + j as f64)).sum(),
+                _ => 0.5 * span * scale(ends[own]) - 0.5,
+            };
+        }
+    }
+    weights
+}
+
 /// Weights for an ascending axis, with the density taken as flat below it and zero above it. The
 /// rule is the trapezoidal one: in the logarithm if the axis is geometric, where it converges fast.
-pub fn weights(axis: &[f64]) -> Vec<f64> {
+pub fn weights(axis: &[f64], is_orders: bool) -> Vec<f64> {
+    if is_orders {
+        return order_weights(axis);
+    }
     let last = axis.len() - 1;
     let step = if last > 1 && axis[0] > 0.0 { libm::log(axis[1] / axis[0]) } else { f64::NAN };
     if last > 1
@@ -34,12 +65,15 @@ pub fn weights(axis: &[f64]) -> Vec<f64> {
 
 /// The estimated error of the integral of a positive density: its change if every other point is
 /// left out, and what could lie beyond each end.
-pub fn error(axis: &[f64], density: &[f64]) -> f64 {
+pub fn error(axis: &[f64], is_orders: bool, density: &[f64]) -> f64 {
+    // Orders that follow each other are summed exactly.
+    let is_exact = |i: usize| is_orders && axis.get(i + 1).is_none_or(|next| next - axis[i] == 1.0);
     let integral = |stride: usize| {
-        let axis: Vec<f64> = axis.iter().copied().step_by(stride).collect();
-        weights(&axis)
+        let kept = (0..axis.len()).filter(|&i| i % stride == 0 || is_exact(i));
+        let (axis, density): (Vec<f64>, Vec<f64>) = kept.map(|i| (axis[i], density[i])).unzip();
+        weights(&axis, is_orders)
             .iter()
-            .zip(density.iter().step_by(stride))
+            .zip(density)
             .map(|(weight, value)| weight * value)
             .sum::<f64>()
     };
@@ -60,6 +94,22 @@ mod tests {
     use super::*;
 
     #[test]
+    fn sums_over_the_orders_are_within_their_estimated_error() {
+        let (mut rng, axis) = (fastrand::Rng::with_seed(2), orders(1e4, 1e-2));
+        for _ in 0..50 {
+            let scale = 0.5 * libm::pow(400.0, rng.f64());
+            let at = |n: f64| (1.0 + (n / scale).powi(2)).powi(-2);
+            let density: Vec<f64> = axis.iter().map(|&n| at(n)).collect();
+            let found: f64 = weights(&axis, true).iter().zip(&density).map(|(a, b)| a * b).sum();
+            let (exact, error) = (
+                (0..100_000).map(|n| at(n.into())).sum::<f64>() - 0.5,
+                error(&axis, true, &density),
+            );
+            assert!((found - exact).abs() <= 2.0 * error + 1e-3 * exact && error < 5e-3 * exact);
+        }
+    }
+
+    #[test]
     fn integrals_are_within_their_estimated_error() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
@@ -68,11 +118,12 @@ mod tests {
             for (axis, most) in [(&covering(1000.0, 15.0, 1e-2)[0], 1e-3), (&even, 0.1)] {
                 let density: Vec<f64> =
                     axis.iter().map(|k| (1.0 + (k / scale).powi(2)).powi(-2)).collect();
-                let found: f64 = weights(axis).iter().zip(&density).map(|(a, b)| a * b).sum();
+                let found: f64 =
+                    weights(axis, false).iter().zip(&density).map(|(a, b)| a * b).sum();
                 let exact = std::f64::consts::FRAC_PI_4 * scale;
                 assert!(
-                    (found - exact).abs() <= 2.0 * error(axis, &density)
-                        && error(axis, &density) < most * exact
+                    (found - exact).abs() <= 2.0 * error(axis, false, &density)
+                        && error(axis, false, &density) < most * exact
                 );
             }
         }

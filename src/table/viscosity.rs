@@ -150,20 +150,22 @@ pub fn attach(flow: Flow, y: &[f64], ratio: &[f64]) -> std::result::Result<Flow,
         rows.iter_mut().for_each(|row| row.0 += 1.0);
     }
     let (first, last) = (rows[0].0, rows[rows.len() - 1].0);
-    if !(first > -1e-4 && first < (5.0 / flow.re_tau()).min(0.05) && (0.95..2.05).contains(&last))
-        || (1.1..1.8).contains(&last)
-    {
+    let is_open = flow.geometry().is_open();
+    let is_complete =
+        (0.95..1.1).contains(&last) || (1.8..2.05).contains(&last) || is_open && last > 1.0;
+    if !(first > -1e-4 && first < (5.0 / flow.re_tau()).min(0.05) && is_complete) {
         let problem = format!("the eddy viscosity covers y/h from {first:.3} to {last:.3}");
         let problem = format!("{problem}, but must run from the wall to the centre; give {WANTED}");
         return Err((None, problem));
     }
-    let upper = rows.split_off(rows.partition_point(|row| row.0 <= 1.0 + 1e-4));
+    let end = if is_open { last } else { 1.0 };
+    let upper = rows.split_off(rows.partition_point(|row| row.0 <= end + 1e-4));
     let upper_peak = upper.iter().map(|row| row.1).fold(0.0, f64::max);
     let lower_peak = rows.iter().map(|row| row.1).fold(0.0, f64::max);
-    if last > 1.5 && (upper_peak - lower_peak).abs() > 0.1 * peak {
+    if last > 1.5 * end && (upper_peak - lower_peak).abs() > 0.1 * peak {
         log::warn!("the eddy viscosity is far from symmetric, and only its lower half is used");
     }
-    rows.iter_mut().for_each(|row| row.0 = row.0.clamp(0.0, 1.0));
+    rows.iter_mut().for_each(|row| row.0 = row.0.clamp(0.0, end));
     rows.dedup_by_key(|row| row.0);
     if (rows[0].1 - 1.0).abs() < 0.05 && rows.iter().all(|row| row.1 >= 0.999) && peak > 2.0 {
         let problem = "the viscosity is 1 at the wall, so it looks like the total one";

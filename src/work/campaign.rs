@@ -6,11 +6,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::config::document::Document;
-use crate::config::flow::{FlowKeys, LoadedFlow, Mean};
+use crate::config::flow::{FlowKeys, LoadedFlow, Mean, meaningless_in};
 use crate::config::parallel::ParallelOptions;
 use crate::dataset::{Attribute, Layout, Open, Records, Results, Source};
 use crate::error::Result;
-use crate::flow::{Cess, Flow, MeanModel};
+use crate::flow::{Cess, Flow, Geometry, MeanModel};
 use crate::linalg::simd::LEVEL;
 use crate::model::Status;
 
@@ -79,13 +79,25 @@ impl Context<'_> {
         let loaded = match self.flow {
             // The Cess mean follows the model's constants, as it does in a configuration.
             Some(given) if given.keys.mean == Some(Mean::Cess) => {
-                let flow = Flow::modelled(given.flow.re_tau(), MeanModel::Cess(cess))
-                    .map_err(|error| refuse("re_tau", &error.to_string()))?;
+                let flow = Flow::modelled(
+                    given.flow.geometry(),
+                    given.flow.re_tau(),
+                    MeanModel::Cess(cess),
+                )
+                .map_err(|error| refuse("re_tau", &error.to_string()))?;
                 LoadedFlow { flow: flow.with_eddy_viscosity_of(&given.flow), ..given.clone() }
             }
             Some(given) => given.clone(),
             None => keys.clone().load(cess, refuse)?,
         };
+        let has_no_cess = loaded.flow.geometry() == Geometry::Couette;
+        let problem = meaningless_in(Geometry::Couette);
+        let unchanged =
+            [("cess_kappa", cess.kappa == Cess::PAPER.kappa), ("cess_a", cess.a == Cess::PAPER.a)];
+        document.require(
+            "model.",
+            unchanged.map(|(key, is_so)| (is_so || !has_no_cess, key, &problem)),
+        )?;
         *keys = loaded.keys.clone();
         Ok(loaded)
     }

@@ -91,6 +91,33 @@ fn files_of_version_2_open_and_resume() {
 }
 
 #[test]
+fn files_of_version_3_resume_with_the_same_bits_on_any_ranks() {
+    for (command, name, variable) in [
+        ("run", "pipe", "fslm_eigenvalue"),
+        ("run", "couette", "fslm_eigenvalue"),
+        ("spectra", "boundary_layer", "variance"),
+    ] {
+        let case = Case::new("");
+        case.copy(project(&format!("tests/data/format_3/{name}.h5")), "stored.h5");
+        assert!(case.fslm(0, "info stored.h5").exits(0).out.contains(&format!("{name}, Re_tau")));
+        case.write("case.toml", case.fslm(0, "info stored.h5 --config").exits(0).out);
+        case.fslm(0, &format!("{command} case.toml --output alone.h5")).exits(0);
+        case.fslm(2, &format!("{command} case.toml --output parts.h5 --time-limit 0s")).exits(75);
+        case.fslm(3, &format!("{command} case.toml --output parts.h5 --resume")).exits(0);
+        case.assert_identical("alone.h5", "parts.h5");
+
+        let stored = case.read::<f64>("stored.h5", variable);
+        let status = case.edit("stored.h5").dataset("status").unwrap();
+        status.write_raw(&vec![0_i8; status.size()]).unwrap();
+        drop(status);
+        case.fslm(2, &format!("{command} case.toml --output stored.h5 --resume")).exits(0);
+        for file in ["stored.h5", "alone.h5"] {
+            assert_close(case.read::<f64>(file, variable)[0], stored[0], 1e-2, name);
+        }
+    }
+}
+
+#[test]
 fn released_configurations_give_the_released_values_in_the_released_format() {
     let (case, folder) = (Case::new(""), project("tests/data/release_0.1"));
     for name in ["init", "paper_waves_1000"] {
@@ -114,11 +141,11 @@ fn newer_versions_are_refused() {
     let case = Case::new("flow.re_tau = 180\ngrid = { alpha = 1, beta = 11, omega = 11 }");
     for (fixture, name) in [("finished.h5", "result.h5"), ("spod.h5", "spod.h5")] {
         case.copy(project("tests/data/format_1").join(fixture), name);
-        case.edit(name).attr("format_version").unwrap().write_scalar(&3).unwrap();
+        case.edit(name).attr("format_version").unwrap().write_scalar(&4).unwrap();
     }
     for command in
         ["info result.h5", "run case.toml --resume", "plan case.toml --set spod.file=spod.h5"]
     {
-        case.fslm(0, command).refuses("has format version 3");
+        case.fslm(0, command).refuses("has format version 4");
     }
 }

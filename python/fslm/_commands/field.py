@@ -18,7 +18,9 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="fslm-field", description=__doc__)
     add = parser.add_argument
     add("result", type=Path)
-    add("output", type=Path, help="NAME makes NAME.vtr, or NAME.pvd for several times")
+    add(
+        "output", type=Path, help="NAME makes NAME.vtr, a pipe NAME.vts, and several times NAME.pvd"
+    )
     add("--model", choices=_core.MODELS, default="fslm")
     add("--mode", type=int, default=1, metavar="N")
     add_wave_options(parser, "the sum of all the waves")
@@ -31,7 +33,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     )
     add("--mirror", action="store_true", help="add each wave's mirror image in z")
     add("--nx", type=int, help="points over the waves' period")
-    add("--ny", type=int, help="Chebyshev points across the channel; default: the file's")
+    add("--ny", type=int, help="Chebyshev points across the flow; default: the file's")
     add("--nz", type=int)
     add("--times", nargs="+", type=float, default=[0.0], metavar="T", help="in h / u_tau")
     add("--overwrite", action="store_true")
@@ -49,6 +51,7 @@ def export(options: argparse.Namespace) -> str:
         )
     if options.ny is not None and not 2 <= options.ny <= 1_000_000:
         raise ValueError(f"--ny is {options.ny}; it must be from 2 to 1000000")
+    (low, high), angles = data["y"].values[[0, -1]], np.linspace(0, np.pi / 2, options.ny or 2)
     values = field(
         waves,
         options.model,
@@ -57,7 +60,7 @@ def export(options: argparse.Namespace) -> str:
         x=options.nx,
         z=options.nz,
         weights=np.reshape(options.weights, waves["status"].shape) if options.weights else 1.0,
-        y=-np.cos(np.linspace(0, np.pi, options.ny)) if options.ny else None,
+        y=low + (high - low) * np.sin(angles) ** 2 if options.ny else None,
         time=options.times if len(options.times) > 1 else options.times[0],
     )
     return f"The field is in {write_vtk(values, options.output, overwrite=options.overwrite)}"

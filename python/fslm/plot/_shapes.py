@@ -11,7 +11,7 @@ from .._hdf5 import Source
 from .._messages import warn
 from .._resample import interpolate, resample
 from .._values import Complex, FilePath, Real
-from .._waves import check_mode, configuration, models, re_tau, source
+from .._waves import check_mode, configuration, geometry, models, re_tau, source
 from ._style import NothingToDraw, flag
 
 
@@ -74,7 +74,9 @@ def spod_shapes(wave: xr.Dataset, moved: FilePath | None) -> list[Shape]:
             warn(f"{path} is gone, so SPOD is left out; give it with --spod, or spod=")
             continue
         wanted = (float(wave["alpha"]), float(wave["beta"]), float(omega))
-        parity, found = _core.spod_mode(Source, path, wave.attrs["parity"], re_tau(wave), wanted)
+        parity, found = _core.spod_mode(
+            Source, path, geometry(wave.attrs), wave.attrs["parity"], re_tau(wave), wanted
+        )
         if found is None:
             raise ValueError(
                 f"{path}: has no mode at alpha, beta, omega = "
@@ -82,7 +84,7 @@ def spod_shapes(wave: xr.Dataset, moved: FilePath | None) -> list[Shape]:
             )
         distance, samples = fine_distances(wave), np.frombuffer(found[1], complex).reshape(-1, 3).T
         label = f"SPOD, {parity}" if wave.attrs["parity"] == "both" else "SPOD"
-        y = distance + _core.wall(found[0][0], False)
+        y = distance + _core.wall(geometry(wave.attrs), found[0][0], False)
         shape = normalised("spod", label, distance, interpolate(np.array(found[0]), samples, y))
         shapes += [shape] if shape else []
     return shapes

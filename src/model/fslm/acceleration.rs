@@ -41,6 +41,11 @@ impl Acceleration {
         if self.is_newton { solve_stein(equation, residual, first) } else { residual }
     }
 
+    /// Drops the earlier steps, which were of another equation if the first mode has changed.
+    pub fn forget(&mut self) {
+        self.mixer = Anderson::default();
+    }
+
     /// The next iterate. `image` is the present one plus its residual.
     pub fn next(&mut self, csd: &Hermitian, image: Hermitian, correction: Hermitian) -> Hermitian {
         let corrected = || Hermitian::combination(&[(1.0, csd), (1.0, &correction)]);

@@ -31,13 +31,18 @@ pub fn fixed_point(equation: &Equation, problem: Problem) -> Option<FixedPoint> 
 
         let correction = acceleration.correction(equation, residual, &first.1, rule.history());
         let step = Step { first, noise, image, correction, is_newton: acceleration.is_newton };
-        search.guess = match rule.judge(&step)? {
+        let verdict = rule.judge(&step)?;
+        let is_overtaken = matches!(verdict, Verdict::Overtaken(_));
+        search.guess = match verdict {
             Verdict::Stop(point) => return Some(point),
             Verdict::Overtaken(mode) => Some(mode),
             // A Newton step moves the first mode too far for a warm start.
             Verdict::GoOn => (!step.is_newton).then_some(step.first.1),
         };
         csd = acceleration.next(&csd, step.image, step.correction);
+        if is_overtaken {
+            acceleration.forget();
+        }
     }
 }
 

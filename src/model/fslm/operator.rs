@@ -1,6 +1,6 @@
 //! The operators of the stochastic Navier-Stokes equations, linearised about the mean.
 
-use crate::flow::Statistics;
+use crate::flow::{Geometry, Statistics, Wave};
 use crate::galerkin::Form;
 use crate::linalg::{BlockBand, BlockLu, Cholesky, Hermitian, Matrix, Op, Row};
 use crate::model::mesh::{Meshes, Symbol};
@@ -17,7 +17,7 @@ struct Transport {
 
 impl Transport {
     #[inline(always)]
-    fn at(problem @ Problem { flow, wave, tau, .. }: Problem, at: &Statistics) -> Self {
+    fn at(problem @ Problem { flow, tau, .. }: Problem, wave: Wave, at: &Statistics) -> Self {
         let (nu, half_tau) = (flow.viscosity(), 0.5 * tau);
         let along_wall = wave.alpha * wave.alpha * at.uu + wave.beta * wave.beta * at.ww;
         Self {
@@ -41,11 +41,18 @@ pub struct Dynamics {
 
 impl Dynamics {
     pub fn new(on @ &Operators { problem, ref assembler, .. }: &Operators) -> Self {
+        let (wave, nu) = (problem.straight_wave(), problem.flow.viscosity());
+        let spanwise = |at: &Statistics| nu + 0.5 * problem.tau * at.ww;
         let operator = assembler.operator(&Form {
-            reaction: on.profile(|at| Transport::at(problem, at).damping),
-            advection: on.profile(|at| Transport::at(problem, at).detuning),
-            diffusion: on.profile(|at| Transport::at(problem, at).diffusion),
-            skew: on.profile(|at| Transport::at(problem, at).skew),
+            spanwise: if problem.flow.geometry() == Geometry::Pipe {
+                on.profile(spanwise)
+            } else {
+                vec![]
+            },
+            reaction: on.profile(|at| Transport::at(problem, wave, at).damping),
+            advection: on.profile(|at| Transport::at(problem, wave, at).detuning),
+            diffusion: on.profile(|at| Transport::at(problem, wave, at).diffusion),
+            skew: on.profile(|at| Transport::at(problem, wave, at).skew),
             shear: on.profile(|at| at.shear),
             ..Form::default()
         });
@@ -75,7 +82,7 @@ pub struct Equation<'a> {
 
 impl<'a> Equation<'a> {
     pub fn new(Meshes { coarse, energy, .. }: &'a Meshes) -> Self {
-        let (dynamics, split) = (Dynamics::new(coarse), energy.factor.first_order());
+        let (dynamics, split) = (Dynamics::new(coarse), coarse.space.undriven());
         let response = dynamics.lu.solve(Op::Adjoint, energy.transposed.clone());
         let load = dynamics.forcing.times(Op::Plain, &response).with_zero_corner(split);
         let noise = dynamics.noise_input.times(Op::Adjoint, &response);
@@ -101,8 +108,9 @@ impl<'a> Equation<'a> {
 }
 
 /// The stochastic diffusion is weakest along an incline, which gives the response a carrier wave.
-pub fn symbol(problem: Problem, _: f64, at: &Statistics) -> Symbol {
-    let Transport { damping, detuning, diffusion, skew } = Transport::at(problem, at);
+pub fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
+    let Transport { damping, detuning, diffusion, skew } =
+        Transport::at(problem, problem.wave_at(distance), at);
     let intensity = (at.energy() / problem.flow.peak_energy()).powi(2);
     Symbol {
         detuning,
@@ -110,7 +118,7 @@ pub fn symbol(problem: Problem, _: f64, at: &Statistics) -> Symbol {
         carrier: skew / diffusion,
         feedback: problem.settings.keeps_all_noise().then_some(problem.flow.viscosity()),
         force: [intensity, intensity, intensity, 0.0],
-        ..Symbol::white(problem, at, diffusion)
+        ..Symbol::white(problem, distance, at, diffusion)
     }
 }
 

@@ -73,17 +73,19 @@ pub struct StoppingRule<'a> {
     slm_guess: Option<Row>,
     /// How often another mode has overtaken the one that was left out of the noise.
     swaps: usize,
+    /// The steps before the first such swap. They led to another fixed point, and count for no headway.
+    astray: usize,
 }
 
 impl<'a> StoppingRule<'a> {
     pub fn new(equation: &'a Equation, problem: Problem<'a>) -> Self {
         let settings = problem.settings;
         let with_slm = settings.runs(Model::Slm) && settings.slm_noise == SlmNoise::Converged;
-        Self { equation, problem, with_slm, history: vec![], slm_guess: None, swaps: 0 }
+        Self { equation, problem, with_slm, history: vec![], slm_guess: None, swaps: 0, astray: 0 }
     }
 
     pub fn history(&self) -> &[f64] {
-        &self.history
+        &self.history[self.astray..]
     }
 
     /// Notes a step's measure, and returns its relative change.
@@ -99,7 +101,7 @@ impl<'a> StoppingRule<'a> {
         let (settings, measure) = (self.problem.settings, *self.history.last()?);
         let (converged, count) = (measure < settings.tolerance, self.history.len());
         let mut must_stop = count == settings.max_iterations
-            || has_stalled(&self.history, PATIENCE.max(count / 3))
+            || has_stalled(self.history(), PATIENCE.max(count / 3))
             || measure.is_nan();
         let remainder = (converged || must_stop)
             .then(|| Remainder::new(self.equation, step, settings.accuracy));
@@ -113,6 +115,7 @@ impl<'a> StoppingRule<'a> {
         let overtaking =
             (lead > AIM * settings.accuracy).then(|| Row::of_column(&fslm.pairs.vectors, 0));
         fslm.error += lead.max(0.0);
+        self.astray = if self.swaps == 0 && overtaking.is_some() { count } else { self.astray };
         self.swaps += usize::from(overtaking.is_some());
         must_stop |= self.swaps > 1 && has_no_dominant_mode(&fslm.pairs.values);
 

@@ -8,7 +8,7 @@
 
 use super::first_form::LocalConstants;
 use super::scales::{Place, Scales};
-use crate::flow::{Flow, Statistics, Wave};
+use crate::flow::{Flow, Frame, Statistics, Wave};
 use crate::galerkin::{Assembler, Form, Term};
 use crate::linalg::{Band, BandLu, BlockBand, Hermitian, Matrix, Op};
 
@@ -35,16 +35,18 @@ impl LocalModel<'_> {
             assembler.points().iter().zip(statistics).map(|(d, at)| self.at(*d, at)).collect();
         let profile =
             |value: &dyn Fn(&Scales) -> f64| scales.iter().map(value).collect::<Vec<f64>>();
+        let k2 = self.flow.geometry().straight_part(self.wave).k_squared();
         let operator = assembler.operator(&Form {
-            reaction: profile(&|at| at.viscosity * self.wave.k_squared() + at.sweeping),
+            reaction: profile(&|at| at.viscosity * k2 + at.sweeping),
+            damping_at_top: scales[scales.len() - 1].sweeping,
             advection: profile(&|at| self.wave.alpha * at.drift - self.wave.omega),
             diffusion: profile(&|at| at.viscosity),
             shear: statistics.iter().map(|at| at.shear).collect(),
             ..Form::default()
         });
         let (ones, smoothing) = (profile(&|_| 1.0), [0, 1].map(|i| profile(&|at| at.smoothing[i])));
-        let noises = assembler.fields().map(|field| {
-            let band = |terms: &[Term]| assembler.scalar(field.free(), field.free(), terms, &[]);
+        let noises = assembler.space().noise_fields().map(|field| {
+            let band = |terms: &[Term]| assembler.scalar(field, field, terms, &[]);
             SmoothedNoise {
                 smoother: band(&[
                     Term(1.0, &smoothing[0], [0, 0]),
@@ -62,7 +64,7 @@ pub struct Discrete {
     /// At the quadrature points.
     pub scales: Vec<Scales>,
     pub operator: BlockBand,
-    /// With the parity of `v`, for `xi_2`, and with that of `u`, for the others.
+    /// For `xi_1` and `xi_3`, and for `xi_2`.
     pub noises: [SmoothedNoise; 2],
 }
 
@@ -83,25 +85,29 @@ pub struct Force<'a> {
 }
 
 impl Discrete {
-    /// Testing with `(psi, chi)` gives `k^2 psi f_y - i psi' (alpha f_x + beta f_z)` for `v`, and
-    /// `i chi (beta f_x - alpha f_z)` for `eta`.
+    /// Testing with `(psi, chi)` gives `k^2 psi f_y - i D psi (alpha f_x + beta f_z)` for `v`, and
+    /// `i chi (beta f_x - alpha f_z)` for `eta`, in the frame of each point.
     pub fn force(&self, assembler: &Assembler, wave: Wave) -> Force<'_> {
-        let (Wave { alpha, beta, omega }, [v, eta]) = (wave, assembler.fields());
+        let ([v, eta], frames) = (assembler.space().fields(), assembler.frames());
         let [x, xy, y, z] = [0, 1, 2, 3].map(|i| {
-            self.scales.iter().map(|at| at.force[i] * at.colour(omega)).collect::<Vec<f64>>()
+            self.scales.iter().map(|at| at.force[i] * at.colour(wave.omega)).collect::<Vec<f64>>()
         });
-        let load = |noise: usize, normal: &[Term], along: &[f64], [on_v, on_eta]: [f64; 2]| {
-            let xi = [v, eta][noise].free();
-            let on_v = assembler.scalar(v, xi, normal, &[Term(on_v, along, [1, 0])]);
-            (
-                [on_v, assembler.scalar(eta, xi, &[], &[Term(on_eta, along, [0, 0])])],
-                &self.noises[noise],
-            )
+        let times = |force: &[f64], factor: &dyn Fn(&Frame) -> f64| -> Vec<f64> {
+            force.iter().zip(&frames).map(|(force, frame)| force * factor(frame)).collect()
+        };
+        let load = |noise: usize, normal: &[Term], along: &[f64], turn: fn(&Frame) -> [f64; 2]| {
+            let xi = assembler.space().noise_fields()[noise];
+            let [on_v, on_eta] = [0, 1].map(|i| times(along, &|frame| turn(frame)[i]));
+            let bent =
+                if frames[0].curvature == 0.0 { vec![] } else { times(&on_v, &|at| at.curvature) };
+            let on_v = [Term(1.0, &on_v, [1, 0]), Term(-1.0, &bent, [0, 0])];
+            let on_eta = assembler.scalar(eta, xi, &[], &[Term(1.0, &on_eta, [0, 0])]);
+            ([assembler.scalar(v, xi, normal, &on_v), on_eta], &self.noises[noise])
         };
         let loads = [
-            load(1, &[], &x, [-alpha, beta]),
-            load(0, &[Term(wave.k_squared(), &y, [0, 0])], &xy, [-alpha, beta]),
-            load(1, &[], &z, [-beta, -alpha]),
+            load(0, &[], &x, |at| [-at.alpha, at.beta]),
+            load(1, &[Term(wave.k_squared(), &y, [0, 0])], &xy, |at| [-at.alpha, at.beta]),
+            load(0, &[], &z, |at| [-at.beta, -at.alpha]),
         ];
         Force { loads, split: v.len(), scale: 1.0 / wave.k_squared() }
     }

@@ -29,10 +29,10 @@ fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
     let [x, xy, y, z] = scales.force.map(|amplitude| amplitude * scales.colour(problem.wave.omega));
     Symbol {
         detuning: problem.detuning(scales.drift),
-        damping: scales.viscosity * problem.wave.k_squared() + scales.sweeping,
+        damping: scales.viscosity * problem.wave_at(distance).k_squared() + scales.sweeping,
         force: [x * x + xy * xy, y * y, z * z, xy * y],
         smoothing: scales.smoothing,
-        ..Symbol::white(problem, at, scales.viscosity)
+        ..Symbol::white(problem, distance, at, scales.viscosity)
     }
 }
 
@@ -43,7 +43,8 @@ fn meshes(problem @ Problem { flow, wave, .. }: Problem) -> Option<Refinement> {
     let band = model(problem).at(distance, &at).bandwidth();
     let (width, mut layers) =
         (band / (wave.alpha * at.shear).abs(), Layers::new(problem, &DIFFUSIVE, symbol));
-    if (1e-4 * distance..distance).contains(&width) {
+    let apart = flow.geometry().within_side(distance);
+    if (1e-4 * apart..apart).contains(&width) {
         layers.foci.push(Focus { distance, core: 2.0 * width, steepness: 1.0, ..Focus::default() });
     }
     layers.meshes(problem)

@@ -92,10 +92,11 @@ impl LocalSecondForm {
         let (reach, reach_slope) = flow.geometry().reach(distance);
         let (q, length) = (uu + vv + ww, reach + self.floor_plus * nu);
         let nearness = self.floor_plus * nu / length;
-        let [alpha2, beta2] = [wave.alpha, wave.beta].map(square);
+        let [alpha2, beta2] =
+            [wave.alpha, flow.geometry().plane_wave(wave, distance, length).beta].map(square);
         let k2 = alpha2 + beta2;
 
-        let eddy = nu * Cess::PAPER.ratio_and_slope(flow.re_tau(), distance).0;
+        let eddy = nu * flow.cess_viscosity(Cess::PAPER, distance).0;
         let of_energy = self.energy_viscosity * length * vv * q * q.sqrt();
         let sweep = self.wall_sweep * square(nearness) + self.outer_sweep * reach;
 

@@ -117,32 +117,46 @@ impl<'a> Layers<'a> {
 
     fn grading(self, problem: Problem) -> Option<Grading> {
         let Self { recipe, symbols, viscous_length: viscous, mut foci } = self;
-        let Problem { flow, wave, .. } = problem;
-        let (k, stokes) = (wave.k_squared().sqrt(), (flow.viscosity() / wave.omega.abs()).sqrt());
-        let layers =
-            [recipe.wall_plus * viscous, STOKES_LAYER * stokes, 1.0 / (recipe.wall_wavenumber * k)];
-        let wall = 1.0 / layers.iter().map(|thickness| 1.0 / thickness).sum::<f64>();
-        if !(wall > 1e-12 && k > 1e-12) {
+        let (Problem { flow, wave, settings, .. }, geometry) = (problem, problem.flow.geometry());
+        let k = wave.k_squared().sqrt();
+        let wall = |side: Problem| {
+            let stokes = (flow.viscosity() / side.wave.omega.abs()).sqrt();
+            let layers = [
+                recipe.wall_plus * viscous,
+                STOKES_LAYER * stokes,
+                1.0 / (recipe.wall_wavenumber * k),
+            ];
+            1.0 / layers.iter().map(|thickness| 1.0 / thickness).sum::<f64>()
+        };
+        let walls: Vec<f64> = problem.sides().map(wall).collect();
+        if !(walls.iter().all(|wall| *wall > 1e-12) && k > 1e-12) {
             return None;
         }
-        let mut reach = 0.0_f64;
+        // From the distance to one side's wall to that from the lower wall.
+        let place = |side: usize, d: f64| if side == 0 { d } else { geometry.depth() - d };
+        let mut reaches = [0.0_f64; 2];
         for (symbol, weight) in symbols {
-            for peak in peaks(problem, symbol, wall) {
-                foci.push(Focus::on(peak, recipe, weight, problem.settings.accuracy));
-                reach =
-                    reach.max(weight * peak.strength / (1.0 + (k * peak.distance / REACH).powi(2)));
+            for (side, own) in peaks(problem, symbol, &walls).into_iter().enumerate() {
+                for peak in own {
+                    let focus = Focus::on(peak, recipe, weight, settings.accuracy);
+                    foci.push(Focus { distance: place(side, peak.distance), ..focus });
+                    let reach =
+                        weight * peak.strength / (1.0 + (k * peak.distance / REACH).powi(2));
+                    reaches[side] = reaches[side].max(reach);
+                }
             }
         }
-        let attachment = recipe.detached + (1.0 - recipe.detached) * reach;
-        let density = |d: f64| {
-            let logarithmic = recipe.logarithmic / (d + wall);
+        let density = |side: usize, d: f64| {
+            let attachment = recipe.detached + (1.0 - recipe.detached) * reaches[side];
+            let logarithmic = recipe.logarithmic / (d + walls[side]);
             let fading = 1.0 + d * flow.re_tau() / BUFFER_PLUS[1];
             let buffer = recipe.buffer / ((d + BUFFER_PLUS[0] * viscous) * fading);
             let base = logarithmic * logarithmic + buffer * buffer + recipe.floor * recipe.floor;
-            let focused = foci.iter().map(|focus| focus.squared_density(d)).fold(0.0, f64::max);
-            (attachment * attachment * base + focused).sqrt()
+            let focused = foci.iter().map(|focus| focus.squared_density(place(side, d)));
+            (attachment * attachment * base + focused.fold(0.0, f64::max)).sqrt()
         };
-        Some(Grading::new(Grading::sample(flow.geometry().depth(), density)))
+        let sample = |side: usize| Grading::sample(geometry.side_depth(), |d| density(side, d));
+        Some(Grading::new((0..walls.len()).map(sample)))
     }
 }
 

@@ -21,15 +21,26 @@ pub struct Peak {
 
 struct Landscape<'a>(Problem<'a>, SymbolAt);
 
-/// The peaks that could hold the first mode. `wall` is the thickness of the wall's layer.
-pub fn peaks(problem: Problem, symbol: SymbolAt, wall: f64) -> Vec<Peak> {
+/// The peaks that could hold the first mode, on each side, given the thickness of its wall's layer.
+pub fn peaks(problem: Problem, symbol: SymbolAt, walls: &[f64]) -> Vec<Vec<Peak>> {
+    let sides = problem.sides().zip(walls);
+    let mut peaks: Vec<_> = sides.map(|(side, &wall)| on_one_side(side, symbol, wall)).collect();
+    let greatest = peaks.iter().flatten().map(|peak| peak.strength).fold(0.0, f64::max);
+    for own in &mut peaks {
+        own.iter_mut().for_each(|peak| peak.strength /= greatest);
+        own.retain(|peak| peak.strength > WEAKEST && peak.width.is_finite());
+    }
+    peaks
+}
+
+fn on_one_side(problem: Problem, symbol: SymbolAt, wall: f64) -> Vec<Peak> {
     let (Problem { flow, wave, .. }, landscape) = (problem, Landscape(problem, symbol));
     let (depth, stride) =
-        (flow.geometry().depth(), |d: &f64| Some((STRIDE[0] * d).min(d + STRIDE[1])));
+        (flow.geometry().side_depth(), |d: &f64| Some((STRIDE[0] * d).min(d + STRIDE[1])));
     let mut distances: Vec<f64> =
         std::iter::successors(Some(0.1 * wall), stride).take_while(|d| *d < depth).collect();
     if wave.alpha != 0.0 {
-        let critical = flow.critical_distance(wave.omega / wave.alpha).max(distances[0]);
+        let critical = flow.critical_distance(wave.omega / wave.alpha).clamp(distances[0], depth);
         distances.retain(|d| (d / critical - 1.0).abs() > 0.05);
         distances.insert(distances.partition_point(|d| *d < critical), critical);
     }
@@ -44,9 +55,6 @@ pub fn peaks(problem: Problem, symbol: SymbolAt, wall: f64) -> Vec<Peak> {
             peaks.push(landscape.climb(distances[i], heights[i], step));
         }
     }
-    let greatest = peaks.iter().map(|peak| peak.strength).fold(0.0, f64::max);
-    peaks.iter_mut().for_each(|peak| peak.strength /= greatest);
-    peaks.retain(|peak| peak.strength > WEAKEST && peak.width.is_finite());
     peaks
 }
 
@@ -73,7 +81,7 @@ impl Landscape<'_> {
     /// confined to it.
     fn climb(&self, mut distance: f64, mut top: f64, mut step: f64) -> Peak {
         let (flow, mut excess) = (self.0.flow, f64::NAN);
-        let depth = flow.geometry().depth();
+        let depth = flow.geometry().side_depth();
         while step > 1e-12 {
             let sides = [(distance - step).max(0.5 * distance), (distance + step).min(depth)]
                 .map(|d| (d, self.height(d, &flow.at(d))));

@@ -37,12 +37,13 @@ pub struct Symbol {
 
 impl Symbol {
     /// That of Navier-Stokes with this viscosity, under white forcing.
-    pub fn white(problem: Problem, at: &Statistics, viscosity: f64) -> Self {
+    pub fn white(problem: Problem, distance: f64, at: &Statistics, viscosity: f64) -> Self {
+        let wave = problem.wave_at(distance);
         Self {
-            wave: problem.wave,
+            wave,
             shear: at.shear,
             detuning: problem.detuning(at.mean),
-            damping: viscosity * problem.wave.k_squared(),
+            damping: viscosity * wave.k_squared(),
             diffusion: viscosity,
             carrier: 0.0,
             feedback: None,

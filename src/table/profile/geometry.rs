@@ -1,5 +1,6 @@
 //! From a file's coordinates to curves against the distance from the lower wall.
 
+use super::moving_wall::extrapolated;
 use super::names::Quantity;
 use super::sheet::Sheet;
 use crate::error::{Error, Result};
@@ -87,10 +88,15 @@ pub fn keep_first_half(sheet: &mut Sheet, hints: &super::Hints) {
 /// The refusal of a file whose rows cannot be placed. If its `y` was of no use, that is the cause.
 pub fn no_reynolds_number<T>(sheet: &Sheet, y_is_usable: bool, half_height: f64) -> Result<T> {
     match sheet.column(Quantity::Y).filter(|_| !y_is_usable).map(extent) {
+        Some((low, high)) if sheet.geometry.is_open() => sheet.refuse(format!(
+            "y runs from {low} to {high}, which does not span a boundary layer whose delta_99 is {half_height}; \
+             give that as half_height in the units of y (--half-height)"
+        )),
         Some((low, high)) => sheet.refuse(format!(
-            "y runs from {low} to {high}, which is neither half nor all of a channel of half-height \
+            "y runs from {low} to {high}, which is neither half nor all of {} of half-height \
              {half_height}; if the file is complete, give half_height in the units of y \
-             (--half-height), or name the column y_plus if it is that"
+             (--half-height), or name the column y_plus if it is that",
+             sheet.geometry.noun()
         )),
         None => sheet.refuse(
             "does not give the Reynolds number; give re_tau under [flow] (--re-tau), or, for a file in \
@@ -99,10 +105,13 @@ pub fn no_reynolds_number<T>(sheet: &Sheet, y_is_usable: bool, half_height: f64)
     }
 }
 
-/// `None` unless `y` spans half a channel or a whole one, from 0 or from -1.
+/// `None` unless `y` spans half a channel or a whole one, from 0 or from -1, or a boundary layer.
 fn across_channel(sheet: &Sheet, y: &[f64], half_height: f64) -> Option<Vec<f64>> {
     let y: Vec<f64> = y.iter().map(|y| y / half_height).collect();
     let (low, high) = extent_without_ghosts(&y);
+    if sheet.geometry.is_open() {
+        return ((-SLACK..0.15 * high).contains(&low) && high > 0.9).then_some(y);
+    }
     let start = if low < -0.5 {
         -1.0
     } else if low > 0.9 {
@@ -124,8 +133,9 @@ fn across_channel(sheet: &Sheet, y: &[f64], half_height: f64) -> Option<Vec<f64>
     if span == 1.0 && quantity == Quantity::Mean && (place - start - 0.5).abs() < 0.2 {
         return None;
     }
-    let wall_is_last =
-        span == 1.0 && peak != 0.0 && (place - start > 0.5) != (quantity == Quantity::Mean);
+    let peaks_far =
+        quantity == Quantity::Mean || quantity == Quantity::Uv && sheet.geometry.walls() == 2;
+    let wall_is_last = span == 1.0 && peak != 0.0 && (place - start > 0.5) != peaks_far;
     Some(y.iter().map(|y| if wall_is_last { start + 1.0 - y } else { y - start }).collect())
 }
 
@@ -153,13 +163,14 @@ pub fn curves(
 ) -> Result<Vec<(Quantity, Curve)>> {
     let order = ascending_rows(sheet, distance)?;
     let (first, last) = extent_without_ghosts(distance);
-    let is_whole = last > 1.05;
+    let (geometry, middle) = (sheet.geometry, sheet.geometry.middle());
+    let is_whole = last > 1.05 && !geometry.is_open();
     if !((-SLACK..0.15).contains(&first)
-        && (0.85..2.02).contains(&last)
-        && (!is_whole || last > 1.85))
+        && last >= 0.85
+        && (!is_whole || (1.85..2.02).contains(&last)))
     {
         return sheet.refuse(format!(
-            "covers y/h from {first:.3} to {last:.3}, but a profile must run from the wall to the centre \
+            "covers y/h from {first:.3} to {last:.3}, but a profile must run from the wall to {middle} \
              or to the other wall; check that the file is complete and that Re_tau is right"
         ));
     }
@@ -170,11 +181,15 @@ pub fn curves(
         order.iter().rev().map(|&row| (far_wall - distance[row], row)).collect();
     let mut found = vec![];
     for quantity in Quantity::VALUES.into_iter().filter(|&q| sheet.column(q).is_some()) {
-        let mut curve = half(sheet, quantity, &lower)?;
+        let mut curve = half(sheet, quantity, &lower, 0.0)?;
         if is_whole {
             let profile = quantity as usize - Quantity::Mean as usize;
-            let mirror = half(sheet, quantity, &upper)?;
-            let mirror = mirror.resampled(Geometry::Channel, profile, &curve.distance);
+            let ends = [0, 1]
+                .map(|i| (upper[i].0, sheet.column(quantity).unwrap_or_default()[upper[i].1]));
+            let moves = geometry == Geometry::Couette && quantity == Quantity::Mean;
+            let mirror =
+                half(sheet, quantity, &upper, if moves { extrapolated(ends, 0.0) } else { 0.0 })?;
+            let mirror = mirror.resampled(geometry, profile, &curve.distance);
             let (peak, mut asymmetry) = (curve.peak().1.abs(), 0.0_f64);
             for (value, [mirror, _]) in curve.values.iter_mut().zip(mirror).skip(1) {
                 asymmetry = asymmetry.max((*value - mirror).abs() / peak);
@@ -210,15 +225,19 @@ fn ascending_rows(sheet: &Sheet, distance: &[f64]) -> Result<Vec<usize>> {
     }
 }
 
-/// One half, from an exact zero at the wall, with `uv` negative.
-fn half(sheet: &Sheet, quantity: Quantity, rows: &[(f64, usize)]) -> Result<Curve> {
-    let column = sheet.column(quantity).unwrap_or_default();
+/// One half, from an exact zero at the wall, with `uv` negative. The mean is what it lacks of a moving
+/// wall's `speed`.
+fn half(sheet: &Sheet, quantity: Quantity, rows: &[(f64, usize)], speed: f64) -> Result<Curve> {
+    let column = sheet.column(quantity).unwrap_or_default().iter();
+    let column: Vec<f64> =
+        column.map(|&value| if speed == 0.0 { value } else { speed - value }).collect();
+    let end = if sheet.geometry.is_open() { f64::INFINITY } else { 1.0 };
     let peak = column.iter().fold(0.0_f64, |peak, value| peak.max(value.abs()));
     let mut curve = Curve { distance: vec![0.0], values: vec![0.0] };
     let is_still = |row: usize| {
         Quantity::VALUES.iter().filter_map(|&q| sheet.column(q)).all(|c| c[row] == 0.0)
     };
-    let inside: Vec<_> = rows.iter().filter(|(d, _)| (-SLACK..=1.0 + SLACK).contains(d)).collect();
+    let inside: Vec<_> = rows.iter().filter(|(d, _)| (-SLACK..=end + SLACK).contains(d)).collect();
     for (i, &&(mut distance, row)) in inside.iter().enumerate() {
         // A first row that is far nearer to the wall than to the next is the wall's, but for rounding.
         let nearness = if is_still(row) { 0.05 } else { 1e-3 };
@@ -233,8 +252,8 @@ fn half(sheet: &Sheet, quantity: Quantity, rows: &[(f64, usize)]) -> Result<Curv
             );
             return Err(Error::at_line(&sheet.path, sheet.lines[row], problem));
         }
-        if distance >= 1e-12 && curve.distance.last() != Some(&1.0) {
-            curve.distance.push(if distance > 1.0 - SLACK { 1.0 } else { distance });
+        if distance >= 1e-12 && curve.distance.last() != Some(&end) {
+            curve.distance.push(if distance > end - SLACK { end } else { distance });
             curve.values.push(column[row]);
         }
     }

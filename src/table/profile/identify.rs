@@ -33,10 +33,10 @@ pub fn identify<'a>(
         }
         // Beside a table that is understood, others may hold budgets and the like.
         if let Some(table) = longest.filter(|_| named.len() == before) {
-            if let Some((finding, true)) =
-                kind::by_heading(&table.path, &table.heading).filter(|_| !hints.treat_as_channel)
+            if let Some((finding, true)) = kind::by_heading(&table.path, &table.heading)
+                .filter(|(finding, _)| !hints.treat_as_channel && !finding.is(hints.geometry))
             {
-                return Err(finding.refusal(&table.path));
+                return Err(finding.refusal(&table.path, hints.geometry));
             }
             table.check()?;
             nameless.push(table);
@@ -46,7 +46,7 @@ pub fn identify<'a>(
     let mut sheets = vec![];
     for (table, mut roles) in named {
         roles.yield_to(&sure);
-        let sheet = Sheet::new(table, &roles)?;
+        let sheet = Sheet::new(table, &roles, hints.geometry)?;
         if Quantity::VALUES.iter().any(|&quantity| sheet.column(quantity).is_some()) {
             sheets.push(sheet);
         }
@@ -58,6 +58,6 @@ pub fn identify<'a>(
         (1, [named]) if has_only_the_mean(named) => sheet::roles_beside(table, named),
         _ => None,
     };
-    sheets.push(Sheet::new(table, &roles.ok_or_else(|| unnamed(table))?)?);
+    sheets.push(Sheet::new(table, &roles.ok_or_else(|| unnamed(table))?, hints.geometry)?);
     Ok((sheets, Some(table)))
 }

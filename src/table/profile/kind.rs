@@ -1,4 +1,4 @@
-//! Recognising the profile of another flow than a channel's: by its numbers where they tell, and
+//! Recognising which flow a profile is of: by its numbers where they tell, and
 //! otherwise by its heading.
 
 use std::path::Path;
@@ -8,30 +8,42 @@ use regex_lite::Regex;
 use super::names::{Normal, Quantity, is_density};
 use super::sheet::Sheet;
 use crate::error::Error;
+use crate::flow::Geometry;
 use crate::table::Table;
 
-const COUETTE: &str = "Couette flow";
-const PIPE: &str = "a pipe flow";
-const BOUNDARY_LAYER: &str = "a boundary layer";
+const CHANNEL: Geometry = Geometry::ALL[0];
+const PIPE: Geometry = Geometry::ALL[1];
+const COUETTE: Geometry = Geometry::ALL[2];
+const BOUNDARY_LAYER: Geometry = Geometry::ALL[3];
 
 /// A flow, and what shows that the file holds it.
-pub struct Finding(&'static str, String);
+pub struct Finding(Geometry, String);
 
 impl Finding {
-    pub fn refusal(&self, path: &Path) -> Error {
-        let Self(flow, sign) = self;
-        let remedy = "set treat_as_channel = true under [flow] (--treat-as-channel)";
-        let problem =
-            format!("holds {flow}, not a channel: {sign}; fslm models plane channels only");
-        Error::in_file(
-            path,
-            format!("{problem}. To use it as a channel's profile all the same, {remedy}"),
-        )
+    pub fn is(&self, geometry: Geometry) -> bool {
+        self.0.name() == geometry.name()
+    }
+
+    pub fn refusal(&self, path: &Path, wanted: Geometry) -> Error {
+        let (Self(flow, sign), name) = (self, self.0.name());
+        let mut problem = format!(
+            "holds {}, not {}: {sign}; set geometry = \"{name}\" under [flow] (--geometry {name})",
+            flow.noun(),
+            wanted.noun()
+        );
+        if wanted == CHANNEL {
+            problem += ". To use it as a channel's profile all the same, set treat_as_channel = true (--treat-as-channel)";
+        }
+        Error::in_file(path, problem)
     }
 
     pub fn warning(&self, sheet: &Sheet) -> String {
         let (path, Self(flow, sign)) = (sheet.path.display(), self);
-        format!("{path}: is treated as a channel, but seems to hold {flow}: {sign}")
+        format!(
+            "{path}: is treated as {}, but seems to hold {}: {sign}",
+            sheet.geometry.noun(),
+            flow.noun()
+        )
     }
 }
 
@@ -132,9 +144,12 @@ pub fn by_shear(sheet: &Sheet, distance: &[f64]) -> Option<Finding> {
 /// What the heading alone says, and whether it leaves no doubt. A pipe's numbers are a channel's,
 /// and so, nearly, are those of a boundary layer that is cut off at its edge.
 pub fn by_heading(path: &Path, heading: &[String]) -> Option<(Finding, bool)> {
-    let (flow, line) = declared(heading).filter(|(flow, _)| *flow != COUETTE)?;
     let text =
         format!("{} {}", heading.join(" "), path.file_name()?.to_string_lossy()).to_lowercase();
+    // Couette flow is often said to be in a channel.
+    let is_telling =
+        |flow: Geometry| flow != COUETTE && (flow != CHANNEL || !text.contains("couette"));
+    let (flow, line) = declared(heading).filter(|(flow, _)| is_telling(*flow))?;
     let shown: String =
         line.trim_matches(|c: char| !c.is_alphanumeric()).chars().take(70).collect();
     Some((
@@ -143,8 +158,8 @@ pub fn by_heading(path: &Path, heading: &[String]) -> Option<(Finding, bool)> {
     ))
 }
 
-/// The first flow that the heading speaks of as its subject, with the line, unless it is a channel.
-fn declared(heading: &[String]) -> Option<(&'static str, &str)> {
+/// The first flow that the heading speaks of as its subject, with the line.
+fn declared(heading: &[String]) -> Option<(Geometry, &str)> {
     let subject = Regex::new(concat!(
         r"(?i)(channel)|(couette)|(pipe[ -]flow|(?:turbulent|smooth|straight|circular|round) pipe)|",
         r"((?:turbulent|zpg|gradient|plate) boundary[ -]layer|boundary[ -]layer (?:flow|dns|les|on|profile)|y/\\?(?:delta|δ)_?\{?99)"
@@ -156,7 +171,7 @@ fn declared(heading: &[String]) -> Option<(&'static str, &str)> {
     for line in heading {
         let Some(found) = subject.captures(line) else { continue };
         if found.get(1).is_some() {
-            return None;
+            return Some((CHANNEL, line));
         } else if !aside.is_match(line) {
             return (2..5)
                 .zip([COUETTE, PIPE, BOUNDARY_LAYER])

@@ -1,9 +1,10 @@
-//! Reading a channel's mean and stress profiles from any set of text tables.
+//! Reading a flow's mean and stress profiles from any set of text tables.
 
 mod geometry;
 mod hints;
 mod identify;
 mod kind;
+mod moving_wall;
 mod names;
 mod sheet;
 mod units;
@@ -22,7 +23,7 @@ use sheet::Sheet;
 use super::Table;
 use crate::error::{Error, Result};
 use crate::flow::checks::{check_mean, check_stresses, stress_balance};
-use crate::flow::{Curve, Flow, FlowError};
+use crate::flow::{Curve, Flow, FlowError, Geometry};
 
 const MAX_FILES: usize = 16;
 
@@ -42,11 +43,20 @@ impl Profile {
     }
 }
 
-/// Reads a flow from text tables whose headings say what they hold, and checks its physics. How
+/// Reads a channel flow from text tables whose headings say what they hold, and checks its physics. How
 /// they were understood, and anything odd, goes to the `log` crate.
 pub fn read_profile(paths: &[impl AsRef<Path>]) -> std::result::Result<Flow, FlowError> {
+    read_profile_for(Geometry::Channel, paths)
+}
+
+/// The same in any geometry.
+pub fn read_profile_for(
+    geometry: Geometry,
+    paths: &[impl AsRef<Path>],
+) -> std::result::Result<Flow, FlowError> {
     let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
-    let profile = read(&paths, &Hints::default()).map_err(|error| FlowError(error.to_string()))?;
+    let profile = read(&paths, &Hints { geometry, ..Hints::default() })
+        .map_err(|error| FlowError(error.to_string()))?;
     profile.log();
     Ok(profile.flow)
 }
@@ -126,9 +136,10 @@ struct Reading {
 impl Reading {
     /// Refuses another flow's profile, or warns of it if the user wants it or it is not sure.
     fn object(&mut self, finding: Option<Finding>, sheet: &Sheet, is_sure: bool) -> Result<()> {
+        let finding = finding.filter(|finding| !finding.is(sheet.geometry));
         match finding {
             Some(finding) if is_sure && !self.hints.treat_as_channel => {
-                return Err(finding.refusal(&sheet.path));
+                return Err(finding.refusal(&sheet.path, sheet.geometry));
             }
             _ => self.warnings.extend(finding.map(|finding| finding.warning(sheet))),
         }
@@ -143,9 +154,16 @@ impl Reading {
         if self.hints.treat_as_channel {
             geometry::keep_first_half(&mut sheet, &self.hints);
         }
+        let half_height = self.hints.half_height.unwrap_or(1.0);
+        if sheet.geometry == Geometry::Couette
+            && let Some(speed) = moving_wall::into_wall_frame(&mut sheet, half_height)
+        {
+            sheet.description +=
+                &format!("; the wall moves at {speed:.5}, and U is put into its frame");
+        }
         let (path, rows) = (sheet.path.display(), sheet.lines.len());
         self.notes.push(format!("{path}: {rows} rows; {}", sheet.description));
-        let placement = Placement::new(&sheet, self.hints.half_height.unwrap_or(1.0))?;
+        let placement = Placement::new(&sheet, half_height)?;
         Ok((sheet, placement))
     }
 
@@ -172,7 +190,7 @@ impl Reading {
 
         // The total stress tells better than the mean alone, and so has the last word where it is known.
         let mut sheared = kind::by_shear(sheet, &placement.distances(sheet, re_tau))
-            .filter(|_| source != units::FROM_LAST_ROW);
+            .filter(|_| source != units::FROM_LAST_ROW && !geometry.is_open());
         if holding(Quantity::Uv).is_none() {
             self.object(sheared.take(), sheet, true)?;
         }
@@ -234,7 +252,14 @@ fn gather(
 pub fn to_csv(flow: &Flow) -> String {
     let row = |d: f64| {
         let [uu, vv, ww, uv] = flow.known_stresses(&flow.at(d));
-        [d, flow.at(d).mean, uu, vv, ww, if d == 1.0 { 0.0 * uv } else { uv }]
+        [
+            d,
+            flow.at(d).mean,
+            uu,
+            vv,
+            ww,
+            if d == 1.0 && flow.geometry().profile_signs()[4] < 0.0 { 0.0 * uv } else { uv },
+        ]
     };
     csv(flow.re_tau(), flow.distances().into_iter().map(row))
 }

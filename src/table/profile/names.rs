@@ -78,9 +78,10 @@ const AZIMUTHAL: Axis = Axis { letter: "t", digit: "2", velocities: ["uphi", "ut
 // In these patterns `A` is the velocity along one axis, `I` its letter and `M` its digit. `B`, `J`
 // and `N` are the same for a second axis.
 const WALL_DISTANCE: &str = "I xM";
-const OVER_HALF_HEIGHT: &str = "I/h I/delta I/d Ih Ioverh Ioverdelta Idelta xM/h xM/delta";
+const OVER_HALF_HEIGHT: &str =
+    "I/h I/delta I/d Ih Ioverh Ioverdelta Idelta I/delta99 I/d99 xM/h xM/delta";
 const IN_WALL_UNITS: &str = "Ip Iutau/nu utauI/nu";
-const MEAN: &str = "A Am AmeanI meanvelocity";
+const MEAN: &str = "A Am Amed AmeanI meanvelocity";
 const COVARIANCE: &str = "AB BA rAB rMN rNM rIJ uuMN uuNM uuIJ uiujMN covAB ApBp uprime2meanIJ";
 const VARIANCE: &str = "A2 varA Avar Arms2";
 const RMS: &str = "Arms rmsA sqrtAA sqrtA2 Astd stdA sigmaA σA";

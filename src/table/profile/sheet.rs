@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::hints::HOW_TO_NAME;
 use super::names::{self, KNOWN_NAMES, Normal, Quantity, Role, role};
 use crate::error::{Error, Result};
+use crate::flow::Geometry;
 use crate::table::Table;
 use crate::table::vocabulary::Remarks;
 
@@ -12,6 +13,8 @@ const MAX_ROWS: usize = 100_000;
 
 pub struct Sheet {
     pub path: PathBuf,
+    /// What it is to be read as.
+    pub geometry: Geometry,
     pub lines: Vec<usize>,
     /// By `Quantity`, with RMS values squared.
     columns: [Option<Vec<f64>>; 7],
@@ -114,7 +117,7 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
 }
 
 impl Sheet {
-    pub fn new(table: &Table, roles: &Roles) -> Result<Self> {
+    pub fn new(table: &Table, roles: &Roles, geometry: Geometry) -> Result<Self> {
         table.check()?;
         let rows = table.lines.len();
         if !(5..=MAX_ROWS).contains(&rows) {
@@ -124,6 +127,7 @@ impl Sheet {
         }
         let mut sheet = Self {
             path: table.path.clone(),
+            geometry,
             lines: table.lines.clone(),
             columns: Default::default(),
             stated_re_tau: [&table.heading, &table.notes]
@@ -159,6 +163,10 @@ impl Sheet {
 
     pub fn column(&self, quantity: Quantity) -> Option<&[f64]> {
         self.columns[quantity as usize].as_deref()
+    }
+
+    pub fn edit(&mut self, quantity: Quantity, change: impl Fn(f64) -> f64) {
+        self.columns[quantity as usize].iter_mut().flatten().for_each(|x| *x = change(*x));
     }
 
     /// Drops the rows that `keep` does not mark.

@@ -23,9 +23,10 @@ pub fn re_tau(
     }
     let ((sheet, placement), h) = (mean, hints.half_height.unwrap_or(1.0));
     if !(placement.has_y() && (hints.nu.is_some() || sheet.mean_is_scaled)) {
-        return match last_y_plus(sheet) {
-            Some(last) => Ok((last, FROM_LAST_ROW)),
-            None => geometry::no_reynolds_number(sheet, placement.has_y(), h),
+        return match (last_y_plus(sheet), edge_y_plus(sheet)) {
+            (Some(last), _) => Ok((last, FROM_LAST_ROW)),
+            (_, Some(edge)) => Ok((edge, "from where U is 99% of the free stream's")),
+            _ => geometry::no_reynolds_number(sheet, placement.has_y(), h),
         };
     }
     let curves = geometry::curves(sheet, &placement.distances(sheet, 1.0), &mut vec![])?;
@@ -80,10 +81,21 @@ fn stated_re_tau(
 
 /// The last `y+` of a file that has no other coordinate, as a candidate for `Re_tau`.
 fn last_y_plus(sheet: &Sheet) -> Option<f64> {
-    let (y_plus, mean) = (sheet.column(Quantity::YPlus)?, sheet.column(Quantity::Mean)?);
+    let y_plus = sheet.column(Quantity::YPlus).filter(|_| sheet.geometry.ends_in_a_mirror())?;
+    let mean = sheet.column(Quantity::Mean)?;
     let (last, at_last) = y_plus.iter().zip(mean).max_by(|a, b| a.0.total_cmp(b.0))?;
     let is_far_wall = *at_last < 0.01 * mean.iter().copied().fold(0.0, f64::max);
     Some(if is_far_wall { last / 2.0 } else { *last }).filter(|re_tau| *re_tau > 0.0)
+}
+
+/// The `y+` of a boundary layer's edge, if its table goes on into the free stream.
+fn edge_y_plus(sheet: &Sheet) -> Option<f64> {
+    let y_plus = sheet.column(Quantity::YPlus).filter(|_| sheet.geometry.is_open())?;
+    let mut rows: Vec<_> =
+        y_plus.iter().copied().zip(sheet.column(Quantity::Mean)?.iter().copied()).collect();
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (last, (distance, values)) = (rows.last()?.0, rows.into_iter().unzip());
+    Some(Curve { distance, values }.thickness()).filter(|edge| *edge > 0.0 && last > 1.25 * edge)
 }
 
 /// `dU / d(y/h)` at the wall. In the viscous sublayer `U` is that times `d - d^2 / 2`.
@@ -103,7 +115,7 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
     let from_shear = wall_shear(mean) / re_tau;
     let resolves_sublayer = mean.distance[first_clear_row(mean)] * re_tau < 4.0;
     let is_usual = |u_tau: f64| {
-        (0.85..1.15).contains(&(mean.peak().1 / u_tau / hints.geometry.usual_top_speed(re_tau)))
+        (0.85..1.15).contains(&(mean.peak().1 / u_tau / hints.geometry.usual_middle_speed(re_tau)))
     };
     match hints.u_tau {
         Some(given) => Ok(given),
@@ -136,8 +148,8 @@ pub fn doubt(
         format!("y+ reaches {last:.1}")
     } else if mean.distance[first_clear_row(mean)] * re_tau < 2.0 && (slope - 1.0).abs() > 0.01 {
         format!("dU+/dy+ at the wall is {slope:.3}")
-    } else if (balance - 1.0).abs() > 0.015 {
-        format!("the total stress is {balance:.3} times 1 - y/h")
+    } else if (balance - 1.0).abs() > 0.015 && !geometry.is_open() {
+        format!("the total stress is {balance:.3} times {}", geometry.stress_law())
     } else {
         return None;
     };

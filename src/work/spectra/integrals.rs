@@ -7,7 +7,7 @@ use crate::dataset::Results;
 use crate::error::Result;
 use crate::linalg::C64;
 use crate::model::Status;
-use crate::spectra::wavenumbers::{error, weights};
+use crate::spectra::wavenumbers::error;
 
 pub struct Integrals {
     /// The stresses along alpha, and along beta.
@@ -24,7 +24,7 @@ pub struct Integrals {
 pub fn integrals(job: &Job, results: &Results, height: usize) -> Result<Integrals> {
     let [alpha, beta] = &job.axes;
     let (alpha_weights, beta_weights, pairs) =
-        (weights(alpha), weights(beta), alpha.len() * beta.len());
+        (job.weights(0), job.weights(1), alpha.len() * beta.len());
     let read = |name: &str| results.rows(name, height * pairs..(height + 1) * pairs);
     let (mut spectrum, mesh_errors, frequency_errors) =
         (read("spectrum")?, read("mesh_error")?, read("frequency_error")?);
@@ -41,7 +41,11 @@ pub fn integrals(job: &Job, results: &Results, height: usize) -> Result<Integral
         doubt[stress] += energy * (mesh_errors[pair] + frequency_errors[pair]).max(0.0);
     }
     let along = |axis: usize, stress: usize| {
-        error(&job.axes[axis], &spectra[axis].iter().map(|all| all[stress]).collect::<Vec<f64>>())
+        error(
+            &job.axes[axis],
+            job.is_orders(axis),
+            &spectra[axis].iter().map(|all| all[stress]).collect::<Vec<f64>>(),
+        )
     };
     let of_axes = |stress: usize| (along(0, stress) + along(1, stress)) / variance[stress];
     let largest = |error: &dyn Fn(usize) -> f64| {
@@ -81,7 +85,7 @@ fn coherence(
     if job.reference_y_plus.is_none() {
         return Ok(vec![]);
     }
-    let (source, plane, weights) = (results.source, height..height + 1, weights(&job.axes[1]));
+    let (source, plane, weights) = (results.source, height..height + 1, job.weights(1));
     let mut cross = source.complexes("cross_spectrum", from_ref(&plane))?;
     let mut reference = source.reals("reference_spectrum", from_ref(&plane))?;
     fill_origin(job, &mut cross);

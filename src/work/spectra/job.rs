@@ -7,10 +7,10 @@ use crate::config::flow::LoadedFlow;
 use crate::config::grid::{GridAxis, MAX_WAVES};
 use crate::config::spectra::{Config, FILE, ModelKeys, SpectraKeys};
 use crate::error::Result;
-use crate::flow::Flow;
-use crate::model::{LocalConstants, Settings};
+use crate::flow::{Flow, Geometry};
+use crate::model::{LocalConstants, Model, Settings, SettingsError};
 use crate::spectra::Height;
-use crate::spectra::wavenumbers::covering;
+use crate::spectra::wavenumbers::{covering, orders, weights};
 use crate::work::{Context, Origin};
 
 /// The most pairs of wavenumbers at one height. One rank integrates over them, at 56 bytes each.
@@ -37,10 +37,16 @@ impl Job {
         let mut config: Config = document.parse()?;
         let (ModelKeys { cess_kappa, cess_a, local }, accuracy) =
             (config.model.clone(), config.spectra.accuracy);
-        let settings = Settings { cess_kappa, cess_a, local: local.0, ..Settings::default() };
-        settings
-            .check()
-            .map_err(|error| document.error(&format!("model.{}", error.key), error.problem))?;
+        let settings = Settings {
+            run: vec![Model::Local],
+            cess_kappa,
+            cess_a,
+            local: local.0,
+            ..Settings::default()
+        };
+        let bad_setting =
+            |error: SettingsError| document.error(&format!("model.{}", error.key), error.problem);
+        settings.check().map_err(bad_setting)?;
         config.parallel.check().map_err(|(key, problem)| document.error(key, problem))?;
         if !(1e-5..=0.5).contains(&accuracy) {
             return Err(document
@@ -55,6 +61,7 @@ impl Job {
             );
             return Err(document.error("flow", problem));
         }
+        settings.check_flow(&flow).map_err(bad_setting)?;
 
         let y_plus = heights(document, &config.spectra, &flow)?;
         let reference_y_plus = config.spectra.reference_y_plus;
@@ -85,11 +92,18 @@ impl Job {
 
     pub fn height(&self, y_plus: f64) -> Height {
         let (geometry, distance) = (self.flow.geometry(), y_plus / self.flow.re_tau());
-        let is_mirrored = distance > geometry.depth();
-        Height {
-            distance: if is_mirrored { geometry.mirror(distance) } else { distance },
-            is_mirrored,
-        }
+        let is_mirrored = distance > geometry.depth() && geometry.has_parity();
+        let own = if geometry == Geometry::Pipe { geometry.place(distance).0 } else { distance };
+        Height { distance: if is_mirrored { 2.0 - distance } else { own }, is_mirrored }
+    }
+
+    /// Whether alpha, for 0, or beta, for 1, is a pipe's order.
+    pub fn is_orders(&self, axis: usize) -> bool {
+        axis == 1 && self.flow.geometry() == Geometry::Pipe
+    }
+
+    pub fn weights(&self, axis: usize) -> Vec<f64> {
+        weights(&self.axes[axis], self.is_orders(axis))
     }
 }
 
@@ -113,10 +127,13 @@ fn check_inside(
     flow: &Flow,
     scale: f64,
 ) -> Result<()> {
-    let (re_tau, width) = (flow.re_tau(), flow.geometry().width());
-    match values.iter().find(|y| !(1e-3..=width * re_tau - 1e-3).contains(&(*y * scale))) {
+    let (re_tau, geometry) = (flow.re_tau(), flow.geometry());
+    let is_walled = geometry.y(0.0) < 0.0;
+    let last = geometry.width() * re_tau + if is_walled { -1e-3 } else { 1e-9 * re_tau };
+    match values.iter().find(|y| !(1e-3..=last).contains(&(*y * scale))) {
         Some(y) => Err(document.error(key, format!(
-            "holds {y}, which is not inside the channel; give distances from the wall, where the centre is at {:.1}",
+            "holds {y}, which is not inside the flow; give distances from the wall, where {} is at {:.1}",
+            geometry.middle(),
             re_tau / scale
         ))),
         None => Ok(()),
@@ -130,9 +147,12 @@ fn wavenumbers(
     flow: &Flow,
     y_plus: &[f64],
 ) -> Result<[Vec<f64>; 2]> {
-    let (re_tau, width) = (flow.re_tau(), flow.geometry().width() * flow.re_tau());
-    let lowest = y_plus.iter().fold(re_tau, |lowest, y| y.min(width - y).min(lowest));
+    let (re_tau, width) = (flow.re_tau(), 2.0 * flow.re_tau());
+    let lowest = y_plus.iter().fold(re_tau, |lowest, y| y.min((width - y).abs()).min(lowest));
     let mut axes = covering(re_tau, lowest, keys.accuracy);
+    if flow.geometry() == Geometry::Pipe {
+        axes[1] = orders(axes[1][axes[1].len() - 1], keys.accuracy);
+    }
     for (which, axis) in axes.iter_mut().enumerate() {
         let Some(given) = GridAxis::new(document, "spectra", &keys.axes(), which, flow)? else {
             continue;

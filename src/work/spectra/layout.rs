@@ -5,7 +5,6 @@ use super::job::Job;
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable, Variables};
 use crate::model::Status;
 use crate::spectra::Density;
-use crate::spectra::wavenumbers::weights;
 use crate::work::Origin;
 
 pub const CONTENT: &str = "fslm spectra";
@@ -89,8 +88,8 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
             Axis::labelled("component"),
         ],
         constants: vec![
-            constant("alpha_weight", &["alpha"], "1/h", "quadrature weight", weights(&job.axes[0])),
-            constant("beta_weight", &["beta"], "1/h", "quadrature weight", weights(&job.axes[1])),
+            constant("alpha_weight", &["alpha"], "1/h", "quadrature weight", job.weights(0)),
+            constant("beta_weight", &["beta"], "1/h", "quadrature weight", job.weights(1)),
             constant("mean_velocity", &["y_plus"], "u_tau", "mean streamwise velocity", mean),
             constant("profile_variance", &["y_plus", "stress"], "u_tau2", meaning, given),
         ],
@@ -102,6 +101,6 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
     let reference =
         job.reference_y_plus.map(|y_plus| ("reference_y_plus", Attribute::Real(y_plus)));
     layout.attributes.extend(reference);
-    layout.stamp(true);
+    layout.stamp(job.flow.geometry(), true);
     layout
 }

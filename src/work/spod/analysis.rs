@@ -67,7 +67,9 @@ impl<'a> Analysis<'a> {
     /// record's transform in x has the other sign.
     pub fn directions(&self, pairs: Range<usize>) -> Result<[usize; 2]> {
         let (survey, record, mut counts) = (&self.task.survey, self.task.record(), [0, 0]);
-        let stride = survey.geometry.usual_top_speed(self.scaling.re_tau) * self.scaling.time_step;
+        let fastest = survey.geometry.usual_middle_speed(self.scaling.re_tau)
+            * survey.geometry.walls() as f64;
+        let stride = fastest * self.scaling.time_step;
         let alphas = pairs.map(|pair| survey.pair(pair).0.value).enumerate();
         // Past half a turn in a step, the direction is aliased.
         for (stored, alpha) in

@@ -18,7 +18,7 @@ pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
         Axis::new("omega", &analysis.omega(), "u_tau/h", "angular frequency"),
         Axis::counting("value", 1, task.values, "rank of the eigenvalue"),
         Axis::new("probability", &[0.025, 0.975], "1", "ends of the 95% confidence interval"),
-        Axis::y(&survey.y),
+        Axis::y(survey.geometry, &survey.y),
     ];
     let meaning = "SPOD eigenvalue, as a density per unit omega";
     layout.records.push(Variable::real("eigenvalue", &over(&["value"]), "u_tau h2", meaning));
@@ -38,14 +38,16 @@ pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
     layout.constants.push(Constant::new(variable, factors.collect()));
     layout.attributes.extend([
         ("re_tau", Attribute::Real(analysis.scaling.re_tau)),
-        ("parity", Attribute::Text(task.parity.name().into())),
+        ("parity", Attribute::Text(task.parity_name().into())),
         ("n_fft", Attribute::Integer(task.n_fft as i64)),
         ("overlap", Attribute::Integer(task.overlap as i64)),
         ("blocks", Attribute::Integer(counts.max().unwrap_or(0) as i64)),
         ("configuration", Attribute::Text(configuration)),
     ]);
     layout.attributes.extend(analysis.scaling.u_tau.map(|u_tau| ("u_tau", Attribute::Real(u_tau))));
-    layout.stamp(false);
+    layout.stamp(survey.geometry, false);
+    // A record has its own height.
+    layout.attributes.retain(|attribute| attribute.0 != "height");
     layout
 }
 
@@ -56,8 +58,14 @@ pub fn summary(analysis: &Analysis) -> Vec<String> {
     let (spacing, [alphas, betas, omegas]) = (TAU / (step * task.n_fft as f64), analysis.shape());
     let (blocks, all, [low, high]) =
         (analysis.blocks(), analysis.realisations(last), analysis.confidence(last));
+    let geometry = task.survey.geometry;
+    let kind = if geometry.has_parity() {
+        format!("{} parity", task.parity.name())
+    } else {
+        geometry.noun().into()
+    };
     let mut lines = vec![
-        format!("Re_tau = {re_tau:.2}, {samples} samples, {} parity", task.parity.name()),
+        format!("Re_tau = {re_tau:.2}, {samples} samples, {kind}"),
         format!("time step {step:.5} h/u_tau, so omega comes in steps of {spacing:.5}"),
         format!("{alphas} x {betas} x {omegas} waves (alpha, beta, omega)"),
         format!("{blocks} blocks in time, {all} with the mirror image in z"),

@@ -25,8 +25,18 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn survey(path: &Path, open: Open) -> Result<(Self, Survey)> {
+    pub fn survey(path: &Path, wanted: Option<Geometry>, open: Open) -> Result<(Self, Survey)> {
         let file = open(path)?;
+        let geometry = match (file.geometry()?, wanted) {
+            (Some(own), Some(wanted)) if own != wanted => {
+                return file.refuse(format!(
+                    "holds {}, but spod.geometry is {}; make them agree",
+                    own.noun(),
+                    wanted.name()
+                ));
+            }
+            (own, wanted) => own.or(wanted).unwrap_or_default(),
+        };
         let [time, alpha, beta, mut y] =
             [file.axis("time")?, file.axis("alpha")?, file.axis("beta")?, file.axis("y")?];
         let shape = [time.len(), alpha.len(), beta.len(), 3, y.len()].map(Some);
@@ -51,7 +61,7 @@ impl Series {
         if let Some(zero) = beta.iter_mut().find(|k| k.value == 0.0) {
             zero.sources.push((zero.sources[0].0, true));
         }
-        let (geometry, samples, has_moments) = (Geometry::Channel, time.len(), false);
+        let (samples, has_moments) = (time.len(), false);
         let survey =
             Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
         Ok((series, survey))

@@ -5,7 +5,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::config::document::Document;
+use crate::config::flow::meaningless_in;
 use crate::config::spod::SpodKeys;
+use crate::dataset::spod_file::spans;
 use crate::error::{Error, Result};
 use crate::flow::Geometry;
 use crate::flow::quadrature::is_symmetric;
@@ -27,7 +29,7 @@ pub struct Survey {
     pub time_step: f64,
     pub alpha: Vec<Wavenumber>,
     pub beta: Vec<Wavenumber>,
-    /// Ascending and symmetric, with the walls at -1 and 1.
+    /// Ascending, and in a channel symmetric.
     pub y: Vec<f64>,
     /// Whether the input lists them from the upper wall down.
     pub descending: bool,
@@ -38,15 +40,31 @@ pub struct Survey {
 impl Survey {
     /// Checks it, and keeps the wanted wavenumbers. `path` is what the record is called.
     pub fn narrow(&mut self, document: &Document, keys: &SpodKeys, path: &Path) -> Result<()> {
-        let (Self { samples, y, .. }, n_fft) = (&*self, keys.n_fft);
-        let is_whole = y.len() > 4 && is_symmetric(y) && (-1.000_001..-0.8).contains(&y[0]);
-        if *samples < n_fft {
+        let (&Self { samples, geometry, ref y, .. }, n_fft) = (&*self, keys.n_fft);
+        if samples < n_fft {
             let problem = format!(
                 "the record has {samples} samples, fewer than one block of {n_fft}; lower spod.n_fft"
             );
             return Err(Error::in_file(path, problem));
-        } else if !(is_whole && y.is_sorted_by(|a, b| a < b)) {
-            let problem = "y must run across the whole channel from -1 to 1, symmetrically, for the split by parity";
+        } else if geometry.has_parity() && !(spans(geometry, y) && is_symmetric(y)) {
+            let problem = "y must run across the whole channel from -1 to 1, symmetrically, for the split by parity; for another flow, give spod.geometry";
+            return Err(Error::in_file(path, problem));
+        } else if !spans(geometry, y) {
+            let problem = format!(
+                "y must run in order across {}, as the {}",
+                geometry.noun(),
+                geometry.meaning_of_y()
+            );
+            return Err(Error::in_file(path, problem));
+        } else if keys.parity.is_some() && !geometry.has_parity() {
+            return Err(document.error("spod.parity", meaningless_in(geometry)));
+        } else if let Some(n) =
+            self.beta.iter().find(|n| geometry == Geometry::Pipe && n.value.fract() != 0.0)
+        {
+            let problem = format!(
+                "has beta = {}, but in a pipe that is the azimuthal order; give whole numbers",
+                n.value
+            );
             return Err(Error::in_file(path, problem));
         }
         for (key, wanted, axis) in [

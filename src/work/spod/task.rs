@@ -50,7 +50,8 @@ impl Task {
         let name =
             document.locate(&keys.series.clone().or(keys.snapshots.clone()).unwrap_or_default());
         let (input, mut survey) = match keys.series {
-            Some(_) => Series::survey(&name, open).map(|(own, all)| (Input::Series(own), all))?,
+            Some(_) => Series::survey(&name, spod.geometry.map(Into::into), open)
+                .map(|(own, all)| (Input::Series(own), all))?,
             None => Snapshots::survey(document, keys, open)
                 .map(|(own, all)| (Input::Snapshots(own), all))?,
         };
@@ -63,7 +64,7 @@ impl Task {
             survey,
             n_fft: spod.n_fft,
             overlap: spod.overlap.unwrap_or_default(),
-            parity: spod.parity,
+            parity: spod.parity.unwrap_or_default(),
             omega: omega.map_err(|problem| document.error("spod.omega", problem))?,
             values: output.values,
             modes: output.modes,
@@ -86,6 +87,10 @@ impl Task {
             return Err(document.error("spod.alpha", problem));
         }
         Ok(task)
+    }
+
+    pub fn parity_name(&self) -> &'static str {
+        if self.survey.geometry.has_parity() { self.parity.name() } else { "none" }
     }
 
     pub fn samples(&self) -> &dyn Samples {

@@ -13,6 +13,9 @@ use crate::words::count;
 pub const SAMPLING_LIMITS: [f64; 2] = [0.01, 1e-4];
 /// The modes left out of the noise matter if they would add this share to SLM, or to FSLM.
 const TRUNCATION_LIMITS: [(Model, f64); 2] = [(Model::Fslm, 0.01), (Model::Slm, 0.1)];
+/// In Couette flow, the wall whose mode is in the noise gains by that. So the two walls' modes trade places
+/// even if the second eigenvalue is only this share of the first.
+const TRADING_WALLS: f64 = 0.5;
 
 const OK: [f64; 1] = [Status::Ok as u8 as f64];
 
@@ -64,6 +67,7 @@ impl Flags {
             flags.explain(file, &settings, model, name)?;
         }
         flags.iteration(file, &settings)?;
+        flags.misplaced(file, &settings)?;
         flags.truncation(file, &settings)?;
         flags.shapes(file)?;
         Ok(flags)
@@ -80,14 +84,15 @@ impl Flags {
         let allowed = settings.accuracy * if status == "status" { 1.0 } else { model.allowance() };
         let (values, total) = (Model::Fslm.values_variable(), model.variable("total_error"));
         let [mut trading, mut slow, mut coarse, mut tail, mut failed] = [Group::default(); 5];
-        let names = ["status", &status, &error, &total, &values, "fslm_convergence"];
-        file.scan(names, |wave, [done, status, error, total, values, history]| {
+        let names =
+            ["status", &status, &error, &total, &values, "fslm_convergence", "fslm_runner_up"];
+        file.scan(names, |wave, [done, status, error, total, values, history, runner_up]| {
             let measure =
                 || history.iter().copied().rfind(|measure| !measure.is_nan()).unwrap_or(f64::NAN);
             let is = |wanted: Status| done != [Status::PENDING] && status == [wanted.number()];
             if is(Status::NotConverged) {
-                if has_no_dominant_mode(values) { &mut trading } else { &mut slow }
-                    .add(wave, measure());
+                let trades = has_no_dominant_mode(values) || first(runner_up) > TRADING_WALLS;
+                if trades { &mut trading } else { &mut slow }.add(wave, measure());
             } else if is(Status::UnderResolved) && first(error) <= allowed && !total.is_empty() {
                 tail.add(wave, first(total));
             } else if is(Status::UnderResolved) {
@@ -154,10 +159,28 @@ impl Flags {
             }
         }
         let is_flat = |values: &[f64]| has_no_dominant_mode(values).into();
-        if !file.source.has("fslm_parity")
+        if !(file.source.has("fslm_parity") || file.source.has("fslm_runner_up"))
             && let Some((waves, _)) = Self::among_ok(file, Model::Fslm, "eigenvalue", is_flat, 0.0)?
         {
             self.warnings.push(format!("in {waves} the second FSLM eigenvalue is over {DOMINANCE_LIMIT} of the first, so the leading mode does not stand for the wave"));
+        }
+        Ok(())
+    }
+
+    /// Leading modes that are arbitrary between two walls, or that live above a boundary layer.
+    fn misplaced(&mut self, file: &Results, settings: &Settings) -> Result<()> {
+        let arbitrary = "no mode dominates, as where both walls respond alike, so the leading mode is arbitrary; take the first two together";
+        let above = "most of the leading mode's energy is above delta_99, so it depends on flow.height; leave out speeds near the free stream's";
+        for (name, limit, remark) in
+            [("runner_up", DOMINANCE_LIMIT, arbitrary), ("free_stream_share", 0.5, above)]
+        {
+            let mut parts = vec![];
+            for &model in &settings.run {
+                let found = Self::among_ok(file, model, name, first, limit)?;
+                parts.extend(found.map(|(waves, _)| format!("{waves} of {}", model.name())));
+            }
+            let warning = || format!("in {}, {remark} (see <model>_{name})", parts.join(", "));
+            self.warnings.extend((!parts.is_empty()).then(warning));
         }
         Ok(())
     }

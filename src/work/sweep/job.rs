@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::spod::{Spod, SpodInput};
 use crate::config::document::{Document, absolute};
 use crate::config::doubts::doubts;
-use crate::config::flow::LoadedFlow;
-use crate::config::grid::Grid;
+use crate::config::flow::{LoadedFlow, meaningless_in};
+use crate::config::grid::{Grid, check_orders};
 use crate::config::run::{Config, FILE, OutputKeys, Parities, Shapes};
 use crate::error::Result;
-use crate::flow::Flow;
+use crate::flow::{Flow, Geometry};
 use crate::model::{Model, Settings, SettingsError};
 use crate::table::eigenvalues::Eigenvalues;
 use crate::work::{Context, Origin};
@@ -40,9 +40,10 @@ fn default_ny(re_tau: f64) -> usize {
 }
 
 /// Enough for nearly every mesh as it is.
-pub fn default_coefficients(re_tau: f64, accuracy: f64) -> usize {
-    let room = 1.6 * libm::log10(re_tau).max(2.5) * libm::pow((1e-4 / accuracy).max(1.0), 0.1);
-    (16 * room.round() as usize).min(*COEFFICIENTS.end())
+pub fn default_coefficients(flow: &Flow, accuracy: f64) -> usize {
+    let room =
+        1.6 * libm::log10(flow.re_tau()).max(2.5) * libm::pow((1e-4 / accuracy).max(1.0), 0.1);
+    ((8 + 8 * flow.geometry().walls()) * room.round() as usize).min(*COEFFICIENTS.end())
 }
 
 impl Job {
@@ -57,7 +58,7 @@ impl Job {
         if config.model.run.contains(&Model::Local) || config.spod.periods.is_some() {
             config.model.local.get_or_insert_default();
         }
-        let (settings, parities) = (config.settings(), config.model.parity);
+        let (settings, parities) = (config.settings(), config.model.parity.unwrap_or_default());
         let bad_setting = |SettingsError { key, problem }| {
             let section = if matches!(key, "values" | "modes") { "output" } else { "model" };
             document.error(&format!("{section}.{key}"), problem)
@@ -67,10 +68,20 @@ impl Job {
         let LoadedFlow { flow, mut inputs, kind: profile, .. } =
             context.flow(document, &mut config.flow, settings.cess())?;
         settings.check_flow(&flow).map_err(bad_setting)?;
-        let ny = complete_output(document, &mut config, flow.re_tau())?;
+        if flow.geometry().has_parity() {
+            config.model.parity = Some(parities);
+        } else if config.model.parity.is_some() {
+            return Err(document.error("model.parity", meaningless_in(flow.geometry())));
+        }
+        let ny = complete_output(document, &mut config, &flow)?;
 
         let spod = Spod::load(document, &config.spod, context.open, parities, &flow)?;
         let grid = load_grid(document, &config, &flow, spod.inputs.first())?;
+        if flow.geometry() == Geometry::Pipe
+            && config.grid.as_ref().is_some_and(|keys| keys.from_spod == Some(true))
+        {
+            check_orders(document, "spod.file", (0..grid.len()).map(|i| grid.wave(i).beta))?;
+        }
         spod.check_coverage(&grid)?;
         let mut compared = spod.inputs.iter().filter(|input| input.has_modes);
         let mismatch = compared.find_map(|input| input.mismatch(&grid, flow.re_tau()));
@@ -98,11 +109,11 @@ impl Job {
 }
 
 /// Fills in the defaults that depend on the flow, checks the whole, and returns `ny`.
-fn complete_output(document: &Document, config: &mut Config, re_tau: f64) -> Result<usize> {
+fn complete_output(document: &Document, config: &mut Config, flow: &Flow) -> Result<usize> {
     let (output, run) = (&mut config.output, &config.model.run);
-    let ny = *output.ny.get_or_insert(default_ny(re_tau));
+    let ny = *output.ny.get_or_insert(default_ny(flow.re_tau()));
     if output.shapes == Shapes::Spline {
-        output.coefficients.get_or_insert(default_coefficients(re_tau, config.model.accuracy));
+        output.coefficients.get_or_insert(default_coefficients(flow, config.model.accuracy));
     }
     let shapes =
         run.len() + run.iter().filter(|model| output.forcing && model.is_resolvent()).count();
@@ -125,7 +136,7 @@ fn complete_output(document: &Document, config: &mut Config, re_tau: f64) -> Res
         ),
         (!output.pressure || output.modes > 0, "pressure", "is that of the modes, but modes is 0; keep one or more".into()),
         (
-            config.model.parity != Parities::Both || output.modes <= output.values,
+            config.model.parity != Some(Parities::Both) || output.modes <= output.values,
             "modes",
             "cannot exceed values with both parities, since a mode's parity is its value's; raise values".into(),
         ),

@@ -5,12 +5,13 @@ use super::variables::variables;
 use crate::config::grid::{Grid, WAVENUMBERS};
 use crate::config::run::Parities;
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
+use crate::flow::Flow;
 use crate::galerkin::EXTRA_KNOTS;
 use crate::work::Origin;
 
 pub const CONTENT: &str = "fslm result";
 pub const PROFILES: [(&str, &str, &str); 7] = [
-    ("weight", "h", "Clenshaw-Curtis quadrature weight"),
+    ("weight", "h", "quadrature weight of the energy"),
     ("mean_velocity", "u_tau", "mean streamwise velocity"),
     ("uu", "u_tau2", "variance of u"),
     ("vv", "u_tau2", "variance of v"),
@@ -23,7 +24,10 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     let (grid, settings) = (&job.grid, &job.settings);
     let mut layout = Layout::new(CONTENT);
     layout.attributes.extend(origin.attributes(job.flow.re_tau()));
-    layout.attributes.push(("parity", Attribute::Text(job.parities.name().into())));
+    let geometry = job.flow.geometry();
+    let parity = if geometry.has_parity() { job.parities.name() } else { "none" };
+    layout.attributes.push(("parity", Attribute::Text(parity.into())));
+    let y = geometry.points(job.ny);
     match grid {
         Grid::Product(axes) => layout.axes.extend(axes.iter().map(|axis| {
             let (name, units, long_name) = axis.coordinate.labels();
@@ -41,7 +45,7 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
             layout.constants.push(Constant::from_fn(variable, byte));
         }
     }
-    layout.axes.push(Axis::y(&job.flow.geometry().points(job.ny)));
+    layout.axes.push(Axis::y(geometry, &y));
     layout.axes.push(Axis::counting("value", 1, settings.values, "rank of the gain or eigenvalue"));
     if settings.modes > 0 {
         layout.axes.extend([
@@ -68,13 +72,13 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     layout.constants.extend(
         derived_wavenumbers(grid).into_iter().map(|(which, axes)| wavenumber(grid, which, axes)),
     );
-    for ((name, units, long_name), values) in PROFILES.into_iter().zip(profiles(job)) {
+    for ((name, units, long_name), values) in PROFILES.into_iter().zip(profiles(&job.flow, &y)) {
         let variable = Variable::real(name, &["y"], units, long_name);
         layout.constants.push(Constant::new(variable, values));
     }
     layout.records = variables(job).declared;
     let has_new_variables = job.output.coefficients.is_some() || job.parities == Parities::Both;
-    layout.stamp(has_new_variables || !layout.is_prefilled(Element::F64));
+    layout.stamp(geometry, has_new_variables || !layout.is_prefilled(Element::F64));
     layout
 }
 
@@ -108,14 +112,18 @@ fn derived_wavenumbers(grid: &Grid) -> Vec<(usize, Vec<usize>)> {
 }
 
 /// In the order of `PROFILES`.
-fn profiles(job: &Job) -> [Vec<f64>; 7] {
-    let (flow, y) = (&job.flow, job.flow.geometry().points(job.ny));
-    let mut columns = [const { vec![] }; 7];
-    for (&y, weight) in y.iter().zip(flow.geometry().weights(&y)) {
-        let at = flow.at_y(y);
+fn profiles(flow: &Flow, y: &[f64]) -> [Vec<f64>; 7] {
+    let (geometry, mut columns) = (flow.geometry(), [0; 7].map(|_| Vec::with_capacity(y.len())));
+    for at in flow.along(&Vec::from_iter(geometry.solved(y).iter().map(|&y| geometry.place(y).0))) {
         let [uu, vv, ww, uv] = flow.known_stresses(&at);
-        let row = [weight, at.mean, uu, vv, ww, uv, if uv.is_nan() { uv } else { at.uv_slope }];
-        columns.iter_mut().zip(row).for_each(|(column, value)| column.push(value));
+        let row = [at.mean, uu, vv, ww, uv, if uv.is_nan() { uv } else { at.uv_slope }];
+        columns[1..].iter_mut().zip(row).for_each(|(column, value)| column.push(value));
     }
+    for (column, sign) in
+        columns[1..].iter_mut().zip(geometry.profile_signs().into_iter().chain([1.0]))
+    {
+        geometry.unfold(column, y.len(), sign);
+    }
+    columns[0] = geometry.weights(y);
     columns
 }

@@ -52,7 +52,7 @@ impl Campaign for Sweep {
 
     fn smaller_output(&self) -> Option<String> {
         // A sample has three complex numbers. A coefficient has two, and a knot.
-        let ratio = self.ny / job::default_coefficients(self.flow.re_tau(), self.settings.accuracy);
+        let ratio = self.ny / job::default_coefficients(&self.flow, self.settings.accuracy);
         match (self.settings.modes, self.output.coefficients) {
             (0, _) => None,
             (_, None) if ratio >= 2 => Some(format!(

@@ -115,7 +115,7 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(job: &'a Job, open: Open) -> Result<Self> {
-        let modes = |path| SpodFile::new(open(path)?)?.modes();
+        let modes = |path| SpodFile::new(open(path)?)?.modes(job.flow.geometry());
         let inputs = job.spod.inputs.iter();
         let spod = inputs.map(|input| if input.has_modes { modes(&input.path) } else { Ok(None) });
         Ok(Self { job, shaper: Shaper::new(job), spod: spod.collect::<Result<_>>()? })
@@ -135,8 +135,10 @@ impl<'a> Solver<'a> {
 
     fn solve(&self, wave: Wave, parity: Parity) -> Result<Half> {
         let (job, mut settings) = (self.job, self.job.settings.clone());
-        (settings.parity, settings.modes) =
-            (parity, settings.modes.max(usize::from(job.spod.compares())));
+        // What says whether a mode stands for its wave is found even if it is not kept.
+        let geometry = job.flow.geometry();
+        settings.modes = settings.modes.max(usize::from(job.spod.compares() || geometry.is_open()));
+        (settings.parity, settings.values) = (parity, settings.values.max(geometry.walls()));
         let source = job.spod.eigenvalue(wave, parity).map(StandIn::Given).or(job.spod.stand_in);
         settings.run.extend(matches!(source, Some(StandIn::Local(_))).then_some(Model::Local));
         let solution =

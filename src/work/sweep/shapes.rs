@@ -62,10 +62,9 @@ impl<'a> Shaper<'a> {
             shape.velocities.push(unfolded(geometry, &samples, ny, parity, phase));
             shape.error = shape.error.max((self.energy(&samples) - 1.0).abs());
         }
-        if let Some(solved) = with_pressure.map(|mode| mode.sample_pressure(&self.y)) {
-            let whole =
-                geometry.unfolded(solved.into_iter(), ny, geometry.velocity_signs(parity)[0]);
-            shape.pressure = turned(&whole.collect::<Vec<C64>>(), ny);
+        if let Some(mut pressure) = with_pressure.map(|mode| mode.sample_pressure(&self.y)) {
+            geometry.unfold(&mut pressure, ny, geometry.velocity_signs(parity)[0]);
+            shape.pressure = turned(&pressure, ny);
         }
         shape
     }

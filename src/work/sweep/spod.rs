@@ -11,7 +11,7 @@ use crate::config::run::{Parities, SpodKeys};
 use crate::dataset::spod_file::SpodFile;
 use crate::dataset::{Open, is_hdf5};
 use crate::error::{Error, Result};
-use crate::flow::{Flow, Parity, Wave};
+use crate::flow::{Flow, Geometry, Parity, Wave};
 use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
 use crate::table::text;
 use crate::words::{count, number};
@@ -42,14 +42,16 @@ pub struct Spod {
 }
 
 impl SpodInput {
-    fn load(path: PathBuf, open: Open, parities: &[Parity], re_tau: f64) -> Result<Self> {
+    fn load(path: PathBuf, open: Open, parities: &[Parity], flow: &Flow) -> Result<Self> {
+        let (geometry, re_tau) = (flow.geometry(), flow.re_tau());
         if !is_hdf5(&path)? {
             let (eigenvalues, checksum) = Eigenvalues::read_table(&path, re_tau)?;
             return Ok(Self { path, checksum, parity: None, eigenvalues, has_modes: false });
         }
         let file = SpodFile::new(open(&path)?)?;
-        let (parity, eigenvalues) = (file.check_matches(parities, re_tau)?, file.eigenvalues()?);
-        let (modes, checksum) = (file.modes()?, text::checksum(&path)?);
+        let (parity, eigenvalues) =
+            (file.check_matches(geometry, parities, re_tau)?, file.eigenvalues()?);
+        let (modes, checksum) = (file.modes(geometry)?, text::checksum(&path)?);
         if let Some(modes) = &modes {
             modes.check(&eigenvalues, parity)?.inspect(|warning| log::warn!("{warning}"));
         }
@@ -94,6 +96,8 @@ impl Spod {
         let number = format!("is {}; it must be a positive number", eigenvalue.unwrap_or(0.0));
         let lengths = "must be the box's length and width in half-heights, both positive";
         let stresses = "calls for the local model, which needs all four stresses; leave it out";
+        let is_round = flow.geometry() != Geometry::Pipe
+            || periods.is_none_or(|[_, width]| matches(width, TAU));
         let rules = [
             (
                 has_no_box || eigenvalue.is_none(),
@@ -102,13 +106,14 @@ impl Spod {
             ),
             (eigenvalue.iter().all(is_positive), "eigenvalue", &number),
             (periods.iter().flatten().all(is_positive), "box", lengths),
+            (is_round, "box", "must have the width 6.2832 in a pipe, which is its circumference"),
             (has_no_box || flow.missing_stresses().is_empty(), "box", stresses),
         ];
         document.require("spod.", rules)?;
         let local = periods.map(|[length, width]| StandIn::Local(TAU / length * TAU / width));
         let stand_in = local.or(eigenvalue.or(file.is_empty().then_some(1.0)).map(StandIn::Given));
         let paths = file.iter().map(|path| document.locate(path));
-        let inputs = paths.map(|path| SpodInput::load(path, open, parities.each(), flow.re_tau()));
+        let inputs = paths.map(|path| SpodInput::load(path, open, parities.each(), flow));
         let mut inputs = inputs.collect::<Result<Vec<_>>>()?;
         inputs.sort_by_key(|input| input.parity == Some(Parity::Odd));
         let own: Vec<_> = inputs.iter().map(|input| input.parity).collect();

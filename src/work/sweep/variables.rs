@@ -73,7 +73,8 @@ fn shapes(list: &mut Variables<Outcome>, job: &Job, model: Model) {
         list.add(name, axes, units, meaning, each(part)).element =
             if is_single { Element::Complex32 } else { Element::Complex64 };
     };
-    let meaning = "mode of unit energy, real and positive at its largest entry with y <= 0";
+    let meaning =
+        "mode of unit energy, real and positive at its largest entry, in a channel's lower half";
     add(&format!("mode{suffix}"), vector, "h-1/2", meaning, |shape| &shape.velocities[0]);
     if job.settings.forcing && model.is_resolvent() {
         let meaning = "forcing of unit energy, whose response is the mode times its gain";
@@ -93,6 +94,20 @@ fn checks(list: &mut Variables<Outcome>, job: &Job, model: Model) {
         let meaning = "collinearity of the leading mode with the leading SPOD mode";
         let get = each_file(move |file| file.collinearity(model));
         list.add("collinearity", spod_axes(job), "1", meaning, get);
+    }
+    if job.flow.geometry().is_open() {
+        let share =
+            |own: &Spectrum| own.modes.first().map_or(f64::NAN, |mode| mode.energy_beyond(1.0));
+        let meaning = "share of the leading mode's energy that is above delta_99";
+        list.number("free_stream_share", "1", meaning, worst_of(model, share));
+    } else if job.flow.geometry().walls() == 2 {
+        let meaning = "second eigenvalue over the first, or the same of the squared gains";
+        list.number("runner_up", "1", meaning, move |wave| match wave.ranked(model) {
+            [first, second, ..] => {
+                (second.value / first.value).powi(1 + i32::from(model.is_resolvent()))
+            }
+            _ => f64::NAN,
+        });
     }
     list.status("status", move |wave| wave.status_of(model)).is_optional = true;
     let mut error = |name, meaning: &str, get| {

@@ -11,31 +11,42 @@ use crate::model::mesh::{MOST_ELEMENTS, Refinement, first_density, more_elements
 use crate::model::problem::Problem;
 
 /// `None` if the wave's scales are beyond double precision.
-pub fn meshes(problem @ Problem { flow, wave, settings, tau, .. }: Problem) -> Option<Refinement> {
+pub fn meshes(problem @ Problem { settings, .. }: Problem) -> Option<Refinement> {
+    let grading = Grading::new(problem.sides().map(samples).collect::<Option<Vec<_>>>()?);
+    let pairs = if settings.is_stochastic() {
+        settings.pairs_for_estimate()
+    } else {
+        settings.pairs_wanted()
+    };
+    let elements = (grading.total() * first_density(settings.accuracy)).ceil() as usize;
+    let allowed = Space::elements_for(2 * pairs)..=MOST_ELEMENTS;
+    Some(Refinement { grading, elements, allowed, next: more_elements })
+}
+
+/// The density on one side.
+fn samples(
+    problem @ Problem { flow, wave, settings, tau, .. }: Problem,
+) -> Option<(Vec<f64>, Vec<f64>)> {
     let layers = Layers::new(flow, wave, if settings.is_stochastic() { tau } else { 0.0 });
     if !(layers.wall > 1e-12 && layers.thickness > 1e-12 && wave.k_squared() > 1e-24) {
         return None;
     }
-    let (distance, mut density) = Grading::sample(flow.geometry().depth(), |d| layers.density(d));
-    let mut pairs = settings.pairs_wanted();
+    let (distance, mut density) =
+        Grading::sample(flow.geometry().side_depth(), |d| layers.density(d));
     if settings.is_stochastic() {
         let (wanted, flatness) = stochastic_density(problem, &distance);
         let thinning = if is_short_and_detached(problem) && flatness > 0.75 { 0.5 } else { 1.0 };
         for (density, wanted) in density.iter_mut().zip(wanted) {
             *density = thinning * soft_maximum(*density, wanted);
         }
-        pairs = settings.pairs_for_estimate();
     }
-    let grading = Grading::new((distance, density));
-    let elements = (grading.total() * first_density(settings.accuracy)).ceil() as usize;
-    let allowed = Space::elements_for(2 * pairs)..=MOST_ELEMENTS;
-    Some(Refinement { grading, elements, allowed, next: more_elements })
+    Some((distance, density))
 }
 
 /// Whether the wave is shorter than its critical layer's distance from the wall. Such a wave has no
 /// dominant mode, and often no fixed point to refine for.
 pub fn is_short_and_detached(Problem { flow, wave, .. }: Problem) -> bool {
-    wave.k_squared().sqrt() * flow.critical_distance(speed(wave)) > TAU
+    wave.k_squared().sqrt() * flow.geometry().within_side(flow.critical_distance(speed(wave))) > TAU
 }
 
 fn speed(wave: Wave) -> f64 {

@@ -1,0 +1,128 @@
+//! The weak forms in a pipe. With `r = 1 - d` and `b = n / r`, a velocity's gradient is
+//! `i alpha (u, v, w)` along x, `(u', v', w')` along d, and
+//!
+//! ```text
+//! (i b u,  i b v + w / r,  i b w - v / r)
+//! ```
+//!
+//! along z. Each entry of these is a real or an imaginary combination of `v`, `v'`, `v''`, `eta` and
+//! `eta'`, so a form is a 5 x 5 matrix of coefficients at each quadrature point.
+
+use crate::flow::Wave;
+use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
+
+use super::form::Form;
+
+/// The field and the derivative that each of the five is.
+pub const SLOTS: [(usize, usize); 5] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1)];
+
+/// At the points of one element.
+type Combination = [Lanes; 5];
+type Coefficients = [Combination; 5];
+
+/// The real and the imaginary parts, by the test and the trial slot, at each point.
+pub fn coefficients(wave: Wave, points: &[f64], form: &Form) -> [[[Vec<f64>; 5]; 5]; 2] {
+    let mut all: [[[Vec<f64>; 5]; 5]; 2] = Default::default();
+    all.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|own| own.reserve(points.len()));
+    dispatch!(|s| for (element, distances) in points.as_chunks::<LANES>().0.iter().enumerate() {
+        let found = in_element(s, &Velocity::new(s, wave, Lanes(*distances)), wave, form, element);
+        let found = found.as_flattened().as_flattened();
+        for (own, found) in all.as_flattened_mut().as_flattened_mut().iter_mut().zip(found) {
+            own.extend_from_slice(&found.0);
+        }
+    });
+    let is_zero = |own: &&mut Vec<f64>| own.iter().all(|x| *x == 0.0);
+    all.as_flattened_mut().as_flattened_mut().iter_mut().filter(is_zero).for_each(Vec::clear);
+    all
+}
+
+/// `(u / i, v, w / i)`, its slope, and the moduli of its gradient along z, with their signs.
+struct Velocity {
+    own: [Combination; 3],
+    slope: [Combination; 3],
+    across: [Combination; 3],
+}
+
+impl Velocity {
+    #[inline(always)]
+    fn new<S: Simd>(s: S, wave: Wave, distance: Lanes) -> Self {
+        let (zero, one, alpha) = (Lanes::ZERO, s.splat(1.0), s.splat(wave.alpha));
+        let c = s.div(one, s.sub(one, distance));
+        let b = s.mul(s.splat(wave.beta), c);
+        let k2 = s.fma(b, b, s.mul(alpha, alpha));
+        let (along, round) = (s.div(alpha, k2), s.div(b, k2));
+        // The logarithmic slope of 1 / k^2.
+        let growth = s.mul(s.mul(s.splat(-2.0), s.mul(b, c)), round);
+        let (along_slope, round_slope) = (s.mul(growth, along), s.mul(s.add(growth, c), round));
+
+        let minus_c = s.sub(zero, c);
+        let (v, v_slope) = ([one, zero, zero, zero, zero], [zero, one, zero, zero, zero]);
+        let (eta, eta_slope) = ([zero, zero, zero, one, zero], [zero, zero, zero, zero, one]);
+        let (dv, dv_slope) =
+            ([minus_c, one, zero, zero, zero], [s.mul(minus_c, c), minus_c, one, zero, zero]);
+        let (minus_round, minus_round_slope) = (s.sub(zero, round), s.sub(zero, round_slope));
+        let (u, w) =
+            (sum(s, [(along, &dv), (minus_round, &eta)]), sum(s, [(round, &dv), (along, &eta)]));
+        let u_slope = [
+            (along_slope, &dv),
+            (along, &dv_slope),
+            (minus_round_slope, &eta),
+            (minus_round, &eta_slope),
+        ];
+        let w_slope =
+            [(round_slope, &dv), (round, &dv_slope), (along_slope, &eta), (along, &eta_slope)];
+        Self {
+            own: [u, v, w],
+            slope: [sum(s, u_slope), v_slope, sum(s, w_slope)],
+            across: [sum(s, [(b, &u)]), sum(s, [(b, &v), (c, &w)]), sum(s, [(b, &w), (c, &v)])],
+        }
+    }
+}
+
+#[inline(always)]
+fn sum<S: Simd, const N: usize>(s: S, terms: [(Lanes, &Combination); N]) -> Combination {
+    let mut sum = [Lanes::ZERO; 5];
+    for (factor, term) in terms {
+        for slot in 0..5 {
+            sum[slot] = s.fma(factor, term[slot], sum[slot]);
+        }
+    }
+    sum
+}
+
+/// Like the plane forms, these are times the wave's `k^2`.
+#[inline(always)]
+fn in_element<S: Simd>(
+    s: S,
+    velocity: &Velocity,
+    wave: Wave,
+    form: &Form,
+    element: usize,
+) -> [Coefficients; 2] {
+    let (Velocity { own, slope, across }, mut parts) = (velocity, [[[Lanes::ZERO; 5]; 5]; 2]);
+    let [real, imaginary] = &mut parts;
+    let spanwise = if form.spanwise.is_empty() { &form.diffusion } else { &form.spanwise };
+    macro_rules! add {
+        ($part:ident, $factor:expr, $coefficient:expr, $test:expr, $trial:expr) => {
+            if let Some(values) = $coefficient.as_chunks().0.get(element) {
+                let weight = s.mul(s.splat($factor * wave.k_squared()), Lanes(*values));
+                for (row, test) in $part.iter_mut().zip($test) {
+                    *row = sum(s, [(s.splat(1.0), row), (s.mul(weight, test), &$trial)]);
+                }
+            }
+        };
+    }
+    for i in 0..3 {
+        add!(real, 1.0, form.reaction, own[i], own[i]);
+        add!(real, 1.0, form.diffusion, slope[i], slope[i]);
+        add!(real, 1.0, spanwise, across[i], across[i]);
+        add!(imaginary, 1.0, form.advection, own[i], own[i]);
+        add!(imaginary, 1.0, form.skew, own[i], slope[i]);
+        add!(imaginary, -1.0, form.skew, slope[i], own[i]);
+    }
+    add!(imaginary, -1.0, form.shear, own[0], own[1]);
+    add!(real, -wave.alpha, form.viscosity_slope, own[0], own[1]);
+    add!(real, -1.0, form.viscosity_slope, own[1], slope[1]);
+    add!(real, -1.0, form.viscosity_slope, own[2], across[1]);
+    parts
+}
