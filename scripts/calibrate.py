@@ -6,8 +6,8 @@
 The project's SPOD always takes part, unless --no-spod is given. FOLDER is as for validate.py, and
 also holds layer/vel_2540_dns.prof.
 
-The second form is fitted, unless --fit names constants of the first. Each flow's kind of misfit counts
-equally. A step takes a few minutes with the published data.
+The second form is fitted, unless --fit names constants of the first. Each flow's kind of misfit
+counts equally. A step takes a few minutes with the published data.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Linear models of turbulent channel flow: the resolvents, SLM, FSLM and the local model.
+"""Linear models of wall turbulence: the resolvents, SLM, FSLM and the local model.
 
     import fslm
 
@@ -18,7 +18,10 @@ from ._flow import Flow
 from ._measured import read_spectrum
 from ._messages import FslmWarning
 from ._open import open
+from ._operator import Operator, operator
 from ._resample import resample
+from ._save import save
+from ._spod import spod
 from ._vtk import write_vtk
 from ._waves import nearest
 
@@ -33,13 +36,17 @@ __all__ = [
     "LOCAL_FORMS",
     "Flow",
     "FslmWarning",
+    "Operator",
     "field",
     "nearest",
     "open",
+    "operator",
     "plot",
     "read_spectrum",
     "resample",
+    "save",
     "solve",
     "spectra",
+    "spod",
     "write_vtk",
 ]

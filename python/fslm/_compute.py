@@ -1,52 +1,34 @@
 """Solving waves and predicting spectra, on this machine's cores."""
 
-import os
-import sys
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from tqdm import TqdmWarning
 
 from . import _core
 from ._flow import Flow
-from ._hdf5 import Source
+from ._host import Host
 from ._labels import labelled
 from ._lazy import cached
 from ._messages import relayed
+from ._save import spod_path
 from ._splines import spline_names
-from ._values import FilePath, free_memory, plain
+from ._values import FilePath, plain
 
-with warnings.catch_warnings():
-    # A notebook without ipywidgets gets a bar of text, which is no cause for a warning.
-    warnings.simplefilter("ignore", TqdmWarning)
-    from tqdm.auto import tqdm
-
+Spod = xr.Dataset | FilePath
 # The axis of the spectra that each keyword gives, where that is not its own name.
 SPECTRA_AXES = {"y": "y_plus", "lambda_x_plus": "alpha", "lambda_z_plus": "beta"}
 
 
-class Host:
-    """What the core needs of Python while it works."""
-
-    def __init__(self, threads: int | None, unit: str, shows_progress: bool) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        if threads is not None and not (
-            isinstance(threads, int | np.integer) and 1 <= threads <= 4096
-        ):
-            raise ValueError(f"threads is {threads}; it must be a whole number from 1 to 4096")
-        self.threads, self.opener, self.free_bytes = threads or cores or 1, Source, free_memory()
-        # A log file gets a line now and then, where a terminal or a notebook gets a moving bar.
-        pause = 0.2 if os.isatty(2) or "ipykernel" in sys.modules else 10
-        self.bar = tqdm(
-            unit=unit, delay=2, mininterval=pause, leave=False, disable=not shows_progress
-        )
-
-    def progress(self, done: int, total: int) -> None:
-        self.bar.total = total
-        self.bar.update(done - self.bar.n)
+def as_variables(arrays: dict[str, Any], single: set[str]) -> dict[str, xr.Variable]:
+    """The core's arrays, without the axes in `single`."""
+    variables = {}
+    for name, (dims, shape, kind, buffer, attrs) in arrays.items():
+        sizes = {dim: size for dim, size in zip(dims, shape, strict=True) if dim not in single}
+        values = np.frombuffer(buffer, kind).reshape(tuple(sizes.values()))
+        variables[name] = xr.Variable(tuple(sizes), values, dict(attrs), fastpath=True)
+    return variables
 
 
 def compute(
@@ -66,13 +48,7 @@ def compute(
     # A keyword that is one number gives no dimension.
     single = {axes.get(key, key) for key, value in keys.items() if isinstance(value, int | float)}
     single &= set(arrays["status"][0])
-    variables = {}
-    for name, (dims, shape, kind, buffer, units, long_name) in arrays.items():
-        sizes = {dim: size for dim, size in zip(dims, shape, strict=True) if dim not in single}
-        values = np.frombuffer(buffer, kind).reshape(tuple(sizes.values()))
-        labels = {"units": units, "long_name": long_name}
-        variables[name] = xr.Variable(tuple(sizes), values, labels, fastpath=True)
-    data = labelled(variables, attrs, single)
+    data = labelled(as_variables(arrays, single), attrs, single)
     shapes = {name: cached(data[name].variable) for name in spline_names(data)}
     return data.assign(shapes) if shapes else data
 
@@ -81,7 +57,7 @@ def solve(
     flow: Flow | None = None,
     *,
     waves: Sequence[Mapping[str, Any]] | None = None,
-    spod: FilePath | Sequence[FilePath] | Mapping[str, Any] | None = None,
+    spod: Spod | Sequence[Spod] | Mapping[str, Any] | None = None,
     threads: int | None = None,
     progress: bool = True,
     **keys: Any,
@@ -102,19 +78,20 @@ def solve(
         local        a dictionary of the local model's form and constants
 
     `waves` takes the place of the axes, with a dictionary for each wave, which may have a name.
-    `spod` is a SPOD file, one for each parity, or a dictionary of the keys of `[spod]`. `threads`
+    `spod` is a result of `fslm.spod` or a SPOD file, one for each parity, or a dictionary of the
+    keys of `[spod]`. With `from_spod=True` its waves take the place of the axes. `threads`
     defaults to all the cores. Long work shows its progress, and stops at Ctrl-C.
 
     The dataset has the variables of a result file, such as `resolvent_gain`, `fslm_mode` and
     `fslm_status`, where 1 is ok. Flagged waves draw a warning.
     """
-    if any(
-        isinstance(one, xr.Dataset) for one in (spod if isinstance(spod, list | tuple) else [spod])
-    ):
-        raise ValueError('spod takes the path of a SPOD file, and no dataset; give spod="spod.h5"')
-    if spod is not None and not isinstance(spod, Mapping):
-        spod = {"file": spod}
-    keys = plain({"wave": waves, "spod": spod, **keys})
+    given: Any = spod
+    if isinstance(spod, xr.Dataset) or not isinstance(spod, Mapping | None):
+        given = {"file": spod}
+    if (files := (given or {}).get("file")) is not None:
+        each = files if isinstance(files, list | tuple) else [files]
+        given = {**given, "file": [spod_path(one) for one in each]}
+    keys = plain({"wave": waves, "spod": given, **keys})
     return compute(_core.solve, flow, keys, Host(threads, "wave", progress), {})
 
 

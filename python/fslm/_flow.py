@@ -8,13 +8,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._host import Host
 from ._labels import re_tau_coordinate
 from ._messages import relayed
+from ._record import Record
 from ._values import FilePath, numbers, plain
 
 
 class Flow:
-    """A wall flow. Make one with `read`, `built_in`, `laminar` or `from_arrays`.
+    """A wall flow. Make one with `read`, `built_in`, `laminar`, `from_arrays` or `from_snapshots`.
 
     Each takes a `geometry`: "channel", which is the default, "pipe", "couette" or
     "boundary_layer". The unit of length is then the half-height, the radius, the half-gap or
@@ -131,6 +133,37 @@ class Flow:
         with relayed():
             flow = cls(_core.Flow.from_columns(numbers("re_tau", re_tau).item(), columns, keys))
         return flow if eddy_viscosity is None else flow.with_eddy_viscosity(y, eddy_viscosity)
+
+    @classmethod
+    def from_snapshots(
+        cls,
+        snapshots: xr.Dataset,
+        *,
+        re_tau: float | None = None,
+        geometry: str | None = None,
+        height: float | None = None,
+        progress: bool = True,
+    ) -> "Flow":
+        """The mean and stresses of `u`, `v` and `w`, which are as `fslm.spod` takes them."""
+        record = Record(snapshots, re_tau, geometry)
+        if "u" not in record.arrays:
+            raise ValueError("a series lacks the other wavenumbers; give snapshots of u, v and w")
+        keys = {"input": {"series": record.name}, "geometry": geometry, "n_fft": 4}
+        with (host := Host(1, "%", progress)).bar, relayed():
+            rows = _core.mean_flow(record, plain(keys | {"alpha": 0, "beta": 0}), host)
+        y, u, uu, vv, ww, uv = np.transpose(rows)
+        geometry = record.attrs.get("geometry", geometry)
+        return cls.from_arrays(
+            record.attrs["re_tau"],
+            y,
+            u,
+            geometry=geometry,
+            height=height,
+            uu=uu,
+            vv=vv,
+            ww=ww,
+            uv=uv,
+        )
 
     def with_eddy_viscosity(self, y: ArrayLike, ratio: ArrayLike) -> "Flow":
         """The same flow with nu_t / nu at these `y`, in place of its own eddy viscosity."""

@@ -2,8 +2,9 @@
 
 import io
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,8 @@ from ._labels import labelled, with_wall_units
 from ._lazy import lazy
 from ._resample import resample
 from ._splines import mark_as_unedited
-from ._values import FilePath
-from ._waves import PENDING, WAVENUMBERS
+from ._values import FilePath, numbers
+from ._waves import PENDING, WAVENUMBERS, re_tau, source
 
 # A SPOD file from elsewhere need not name its axes.
 SPOD_AXES = {
@@ -109,7 +110,7 @@ def variables(snapshot: Snapshot, file: Any) -> dict[str, xr.Variable]:
             continue
         attrs = {
             key: first_entry(dataset.attrs[key])
-            for key in ("units", "long_name")
+            for key in ("units", "long_name", "description")
             if key in dataset.attrs
         }
         if name in snapshot.statuses:
@@ -155,24 +156,64 @@ class Backend(BackendEntrypoint):
         return data
 
 
+def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
+    """Along re_tau. A height that one of the flows lacks is NaN there."""
+    each = sorted(map(open, paths), key=re_tau)
+    if not each:
+        raise ValueError("the list of files is empty; name one or more")
+    for before, one in pairwise(each):
+        for key, usual in (("content", None), ("geometry", "channel"), ("parity", None)):
+            if one.attrs.get(key, usual) != before.attrs.get(key, usual):
+                raise ValueError(f"{source(one)}: differs from {source(before)} in its {key}")
+        if re_tau(one) == re_tau(before):
+            raise ValueError(f"{source(one)}: is at the Re_tau of {source(before)}; keep one")
+        if "status" in one and one["status"].dims != before["status"].dims:
+            raise ValueError(
+                f"{source(one)}: has other axes than {source(before)}; open them apart"
+            )
+    if "y" in each[0].dims and not points:
+        points = {"y_plus": np.r_[0, np.geomspace(0.1, re_tau(each[-1]), 200)]}
+    for i, one in enumerate(each if points else ()):
+        own = dict(points)
+        if own.keys() == {"y_plus"} and i + 1 < len(each) and "y_plus" in one.coords:
+            heights = numbers("y_plus", own["y_plus"])
+            own["y_plus"] = heights[heights <= max(float(one["y_plus"].max()), heights.min())]
+        # Splines have their own room at each Re_tau.
+        each[i] = resample(one, **own).drop_dims(["knot", "coefficient", "field"], errors="ignore")
+    data = xr.concat(
+        each, "re_tau", data_vars="all", coords="different", compat="equals", join="outer"
+    )
+    data.encoding.pop("source", None)
+    data.attrs = {key: value for key, value in data.attrs.items() if key != "re_tau"}
+    statuses = [name for name in map(str, data.data_vars) if name.endswith("status")]
+    return data.assign({name: data[name].fillna(PENDING).astype("i1") for name in statuses})
+
+
 def open(
-    path: FilePath,
+    path: FilePath | Sequence[FilePath],
     y: ArrayLike | None = None,
     *,
     y_plus: ArrayLike | None = None,
     wall_distance: ArrayLike | None = None,
 ) -> xr.Dataset:
-    """Open a file of `fslm run`, `fslm spectra` or `fslm spod`, or a dataset that xarray saved.
+    """Open a file of `fslm run`, `fslm spectra` or `fslm spod`, or one that `save` wrote.
 
     The dataset is labelled as that of `solve` is, and its values are read when they are used.
     What was pending at the opening is NaN, and has the status 0; open the file again for more.
 
     The shapes are on the file's own y, even if they are stored as splines. `y`, `y_plus` or
     `wall_distance` gives them at other points, as `resample` does.
+
+    Several files are read into one dataset along `re_tau`. Their shapes are then at common
+    `y_plus`, unless other points are given.
     """
+    given = {"y": y, "y_plus": y_plus, "wall_distance": wall_distance}
+    points: dict[str, Any] = {axis: x for axis, x in given.items() if x is not None}
+    if not isinstance(path, str | os.PathLike):
+        return joined(list(path), points)
     data = opened = xr.open_dataset(Path(path), engine=Backend)
-    if not (y is None and y_plus is None and wall_distance is None):
-        data = resample(opened, y, y_plus=y_plus, wall_distance=wall_distance)
+    if points:
+        data = resample(opened, **points)
         data.set_close(opened.close)
     data.encoding["source"] = str(Path(path))
     return data

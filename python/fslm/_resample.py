@@ -19,12 +19,27 @@ from ._waves import along_y, geometry, re_tau, unpadded
 ROUNDING = 1e-5
 
 
+def is_chebyshev(y: Real) -> bool:
+    """For ascending points."""
+    exact = y[0] + np.ptp(y) * np.sin(np.linspace(0, np.pi / 2, len(y))) ** 2
+    return len(y) > 3 and bool(abs(y - exact).max() <= 5e-7 * np.ptp(y))
+
+
+def smoothly(known: Real, values: NDArray[Any], y: Real) -> NDArray[Any]:
+    """By a polynomial or a cubic spline through ascending points, and zero outside them."""
+    from scipy.interpolate import CubicSpline
+
+    inside = np.clip(y, known[0], known[-1])
+    if is_chebyshev(known):
+        return np.asarray(interpolate(known, values, inside) * (inside == y))
+    return np.asarray(CubicSpline(known, values, axis=-1)(inside) * (inside == y))
+
+
 def interpolate(known: Real, values: NDArray[Any], y: Real) -> NDArray[Any]:
     """Along the last axis: by the polynomial through Chebyshev points, or else linearly."""
     order = np.argsort(known)
     known, values, n = known[order], values[..., order], len(known)
-    chebyshev = known[0] + np.ptp(known) * np.sin(np.linspace(0, np.pi / 2, n)) ** 2
-    if n < 4 or abs(known - chebyshev).max() > 5e-7 * np.ptp(known):
+    if not is_chebyshev(known):
         return np.asarray(np.apply_along_axis(lambda row: np.interp(y, known, row), -1, values))
     weights = (-1.0) ** np.arange(n)
     weights[[0, -1]] /= 2
@@ -98,8 +113,8 @@ def resample(
 ) -> xr.Dataset:
     """The same dataset with its shapes and profiles at other points, which become its axis.
 
-    Give `y`, which in a channel has the walls at -1 and 1, or the distance from the lower wall: `y_plus` in wall
-    units, or `wall_distance` in half-heights.
+    Give `y`, which in a channel has the walls at -1 and 1, or the distance from the lower wall:
+    `y_plus` in wall units, or `wall_distance` in half-heights.
 
     Splines are evaluated, and samples are interpolated. Neither happens until a value is used.
     `weight` is dropped, since it belongs to the old points.

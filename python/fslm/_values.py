@@ -62,3 +62,9 @@ def free_memory(root: Path = Path("/")) -> int:
     with suppress(OSError, ValueError):
         bounds += memory_limits(root)
     return min(bounds)
+
+
+def whole(name: str, value: int) -> int:
+    if not isinstance(value, int | np.integer) or value < 1:
+        raise ValueError(f"{name} is {value}; it must be a whole number, from 1")
+    return int(value)

@@ -119,6 +119,11 @@ def check_mode(data: xr.Dataset, mode: int) -> None:
         raise ValueError(f"mode {int(data['mode'])} was selected, not {mode}; give it as mode=")
 
 
+def is_spod(data: xr.Dataset) -> bool:
+    is_placed = isinstance(data, xr.Dataset) and {*WAVENUMBERS} <= {*data.coords}
+    return is_placed and "eigenvalue" in data and "status" not in data
+
+
 def is_resolvent(model: str) -> bool:
     return _core.VALUES[model].endswith("gain")
 
@@ -148,11 +153,17 @@ def miss(found: Any, wanted: Any) -> Any:
     return 2 * abs(found - wanted) / (abs(found) + abs(wanted) + 1e-12)
 
 
+def least(values: xr.Variable) -> dict[Any, Any]:
+    """Where the least of them is, for `isel`."""
+    place = np.unravel_index(np.nanargmin(values.values), values.shape)
+    return dict(zip(values.dims, place, strict=True))
+
+
 def nearest(
     data: xr.Dataset, lambda_x_plus: float, lambda_z_plus: float, c_plus: float
 ) -> xr.Dataset:
     """The wave nearest to these, with a warning if it is 10% away. A wavelength may be `inf`."""
-    data = checked(data, _core.RESULT)
+    data = data if is_spod(data) else checked(data, _core.RESULT)
     if not (abs(lambda_x_plus) > 0 and abs(lambda_z_plus) > 0 and np.isfinite(c_plus)):
         raise ValueError("give two wavelengths that are not zero, and a finite speed")
     length = 2 * np.pi * re_tau(data)
@@ -168,7 +179,7 @@ def nearest(
     wave = data
     for axis in range(3):
         distance: Any = sum(misses(wave)) if "wave" in wave.dims else misses(wave)[axis]
-        wave = wave.isel(distance.argmin(...)) if distance.ndim else wave
+        wave = wave.isel(least(distance))
     if max(float(distance) for distance in misses(wave)) > NEAR:
         found = ", ".join(
             f"{float(wave[name]):.4g}" for name in ("lambda_x_plus", "lambda_z_plus", "c_plus")

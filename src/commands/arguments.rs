@@ -26,7 +26,7 @@ pub enum Command {
     Spectra(RunArguments),
     /// Check every input, and estimate the file size, memory and core-hours
     Plan(PlanArguments),
-    /// Summarise a result file, finished or not
+    /// Summarise a result file, finished or not, or a SPOD file
     Info {
         file: PathBuf,
         /// Print only the stored configuration, which repeats the run

@@ -2,27 +2,36 @@
 
 use std::path::Path;
 
+use crate::dataset::spod_file::SpodFile;
 use crate::dataset::{Results, Source, SourceExt};
 use crate::error::Result;
 use crate::store::Reader;
-use crate::work::Campaign;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
+use crate::work::{Campaign, spod};
 
 pub fn info(path: &Path, only_configuration: bool) -> Result<String> {
     let reader = Reader::open(path)?;
     match reader.text("content").as_deref() {
         Some(Spectra::CONTENT) => describe::<Spectra>(&reader, only_configuration),
+        None | Some(spod::CONTENT) if reader.has("eigenvalue") && only_configuration => {
+            configuration(&reader)
+        }
+        None | Some(spod::CONTENT) if reader.has("eigenvalue") => {
+            SpodFile::new(Box::new(reader))?.summary()
+        }
         _ => describe::<Sweep>(&reader, only_configuration),
     }
+}
+
+fn configuration(reader: &Reader) -> Result<String> {
+    reader.text("configuration").map_or_else(|| reader.refuse("holds no configuration"), Ok)
 }
 
 fn describe<C: Campaign>(reader: &Reader, only_configuration: bool) -> Result<String> {
     let results = C::results(reader)?;
     match only_configuration {
-        true => {
-            reader.text("configuration").map_or_else(|| reader.refuse("holds no configuration"), Ok)
-        }
+        true => configuration(reader),
         false => Ok(format!("{}\n{}", provenance(&results), summary::<C>(&results, "")?)),
     }
 }

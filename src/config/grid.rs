@@ -64,7 +64,7 @@ impl Coordinate {
             Omega => ("omega", "u_tau/h", "angular frequency"),
             CPlus => ("c_plus", "u_tau", "phase speed"),
             LambdaTPlus => ("lambda_t_plus", "nu/u_tau2", "period"),
-            YCPlus => ("y_c_plus", "nu/u_tau", "wall distance of the critical layer"),
+            YCPlus => ("y_c_plus", "nu/u_tau", "height of the critical layer"),
         }
     }
 

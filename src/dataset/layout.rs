@@ -19,7 +19,7 @@ pub const LABELS: [(&str, &str, &[&str]); 5] = [
     ("component", "velocity component", &["u", "v", "w"]),
     ("stress", "Reynolds stress", &STRESSES),
     ("direction", "direction along the wall", &["x", "z"]),
-    ("field", "wall-normal velocity or vorticity", &["v", "eta"]),
+    ("field", "wall-normal field", &["v", "eta"]),
     ("spod_parity", "parity of the SPOD file", &["even", "odd"]),
 ];
 
@@ -85,6 +85,7 @@ pub struct Variable {
     pub element: Element,
     pub axes: Vec<&'static str>,
     pub units: &'static str,
+    /// A name that is short enough for the label of an axis, and after any colon what it means.
     pub long_name: String,
     /// Whether a file from an earlier release may lack it.
     pub is_optional: bool,
@@ -94,6 +95,12 @@ impl Variable {
     pub fn real(name: &str, axes: &[&'static str], units: &'static str, long_name: &str) -> Self {
         let (name, axes, long_name) = (name.into(), axes.into(), long_name.into());
         Self { name, element: Element::F64, axes, units, long_name, is_optional: false }
+    }
+
+    pub fn attributes(&self) -> Vec<(&'static str, &str)> {
+        let (name, meaning) = self.long_name.split_once(": ").unwrap_or((&self.long_name, ""));
+        let all = [("units", self.units), ("long_name", name), ("description", meaning)];
+        all.into_iter().filter(|(_, text)| !text.is_empty()).collect()
     }
 
     pub fn of(self, element: Element) -> Self {
@@ -153,7 +160,7 @@ impl Axis {
     }
 
     pub fn y(geometry: Geometry, points: &[f64]) -> Self {
-        Self::new("y", points, "h", geometry.meaning_of_y())
+        Self::new("y", points, "h", &format!("y: {}", geometry.meaning_of_y()))
     }
 
     pub fn name(&self) -> &str {

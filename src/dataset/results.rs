@@ -10,7 +10,7 @@ use crate::model::Status;
 pub const STATUS_NAMES: [&str; 6] =
     ["pending", "ok", "not converged", "under-resolved", "failed", "no model"];
 pub const STATUS_MEANING: &str =
-    "0 pending, 1 ok, 2 not converged, 3 under-resolved, 4 failed, 5 no model";
+    "status: 0 pending, 1 ok, 2 not converged, 3 under-resolved, 4 failed, 5 no model";
 /// Numbers read at a time, so that memory does not grow with the grid.
 const PIECE: usize = 1 << 18;
 

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::flow::{Geometry, Parity, Wave, quadrature};
 use crate::linalg::C64;
 use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
+use crate::words::{count, number, table};
 
 /// Every rank holds the first eigenvalues, at eight bytes each.
 const MAX_WAVES: usize = 100_000_000;
@@ -137,6 +138,44 @@ impl SpodFile {
             }
         }
         largest[1] > 3.0 * largest[0]
+    }
+
+    /// What it holds, and its most energetic waves.
+    pub fn summary(&self) -> Result<String> {
+        let Eigenvalues::Grid { values, .. } = self.eigenvalues()? else {
+            return Ok(String::new());
+        };
+        let (re_tau, text) =
+            (self.reader.number("re_tau").unwrap_or(f64::NAN), |name| self.reader.text(name));
+        let geometry = self.reader.geometry()?.unwrap_or_default().name();
+        let parity = text("parity")
+            .filter(|own| own != "none")
+            .map_or(String::new(), |own| format!(", {own} parity"));
+        let mut lines = vec![format!("SPOD of {geometry} flow at Re_tau = {re_tau:.2}{parity}")];
+        for (name, axis) in GRID.iter().zip(&self.axes) {
+            let [first, last] = [axis[0], axis[axis.len() - 1]].map(number);
+            lines.push(format!("{name:7}{} from {first} to {last}", count(axis.len(), "value")));
+        }
+        let modes = self.reader.shape("mode").and_then(|shape| shape.get(3).copied()).unwrap_or(0);
+        let blocks = self
+            .reader
+            .number("blocks")
+            .map_or(String::new(), |n| format!(", from up to {n} blocks"));
+        lines.push(format!(
+            "{} for each wave{blocks}\n\nThe most energetic waves:",
+            count(modes, "mode")
+        ));
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
+        let heading = GRID.into_iter().chain(["lambda_x+", "lambda_z+", "c+", "eigenvalue"]);
+        let row = |&i: &usize| {
+            let wave = self.wave(i);
+            let all = [[wave.alpha, wave.beta, wave.omega], wave.in_wall_units(re_tau)].concat();
+            all.into_iter().chain([values[i]]).map(number).collect()
+        };
+        let rows =
+            [heading.map(String::from).collect()].into_iter().chain(order.iter().take(8).map(row));
+        Ok(format!("{}\n{}", lines.join("\n"), table(&rows.collect::<Vec<Vec<String>>>())))
     }
 
     /// The modes, if the file has them. None is read yet.

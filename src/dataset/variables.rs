@@ -11,13 +11,21 @@ pub struct Variables<T> {
     leading: Vec<&'static str>,
     /// What the names that are added next start with.
     pub prefix: String,
+    /// The same for their long names.
+    pub title: String,
     pub declared: Vec<Variable>,
     getters: Vec<Get<T>>,
 }
 
 impl<T> Variables<T> {
     pub fn over(leading: &[&'static str]) -> Self {
-        Self { leading: leading.into(), prefix: String::new(), declared: vec![], getters: vec![] }
+        Self {
+            leading: leading.into(),
+            prefix: String::new(),
+            title: String::new(),
+            declared: vec![],
+            getters: vec![],
+        }
     }
 
     /// A real one, unless the caller then changes it. What `get` leaves of an entry is NaN, or zero.
@@ -30,7 +38,7 @@ impl<T> Variables<T> {
         get: impl Fn(&T) -> Vec<f64> + 'static,
     ) -> &mut Variable {
         let (name, axes) = (self.prefix.clone() + name, [&self.leading, axes].concat());
-        self.declared.push(Variable::real(&name, &axes, units, meaning));
+        self.declared.push(Variable::real(&name, &axes, units, &(self.title.clone() + meaning)));
         self.getters.push(Box::new(get));
         &mut self.declared[self.getters.len() - 1]
     }

@@ -78,7 +78,8 @@ fn banded_products_and_solves_match_dense_ones() {
             band
         };
         let diagonal = [block(0, 0, DIAGONAL), block(1, 1, DIAGONAL)];
-        let matrix = BlockBand { diagonal, coupling: Some(block(1, 0, DIAGONAL + 1)) };
+        let matrix =
+            BlockBand { diagonal, coupling: Some(block(1, 0, DIAGONAL + 1)), feedback: None };
         let x = Matrix::from_fn(n, rng.usize(1..60), |_, _| random(&mut rng));
         for (op, full) in [(Op::Plain, full.clone()), (Op::Adjoint, full.adjoint().to_owned())] {
             let product = matrix.times(op, &x);

@@ -11,6 +11,7 @@ use crate::galerkin::Form;
 use crate::linalg::BlockBand;
 
 pub const METHOD: Method = Method {
+    operator,
     meshes: |problem| Layers::new(problem, &DIFFUSIVE, symbol).meshes(problem),
     attempt,
     symbol: Some(symbol),

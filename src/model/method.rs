@@ -1,12 +1,15 @@
 //! How a model plugs into the refinement of meshes.
 
 use super::mesh::{Meshes, Refinement, SymbolAt};
-use super::problem::Problem;
+use super::problem::{Operators, Problem};
 use super::solution::Findings;
 use crate::galerkin::Space;
+use crate::linalg::BlockBand;
 
 #[derive(Clone, Copy)]
 pub struct Method {
+    /// Its linear operator, for those who want that itself.
+    pub operator: fn(&Operators) -> BlockBand,
     /// Grades its meshes. `None` if the wave's scales are beyond double precision.
     pub meshes: fn(Problem) -> Option<Refinement>,
     /// Solves on one mesh and estimates the error, given what the mesh before gave. `None` if the

@@ -3,6 +3,8 @@
 
 mod eddy_resolvent;
 mod fslm;
+#[cfg(feature = "python")]
+mod linear;
 mod local;
 mod mesh;
 mod method;
@@ -16,6 +18,8 @@ mod solve;
 mod total;
 
 pub use fslm::{DOMINANCE_LIMIT, has_no_dominant_mode};
+#[cfg(feature = "python")]
+pub use linear::Linear;
 pub use local::{Discrete, LocalConstants, LocalModel, LocalSecondForm};
 pub use mesh::Refinement;
 use method::Method;

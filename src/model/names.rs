@@ -53,7 +53,6 @@ impl Model {
         MODELS[self as usize].1
     }
 
-    #[cfg(feature = "python")]
     pub(crate) fn title(self) -> &'static str {
         MODELS[self as usize].2
     }

@@ -11,6 +11,7 @@ use crate::galerkin::{Form, Mode};
 use crate::linalg::{BlockBand, BlockLu, Eigenpairs, Hermitian, Matrix, Op, leading_eigenpairs};
 
 pub const METHOD: Method = Method {
+    operator,
     meshes: |problem| Layers::new(problem, &RECIPE, symbol).meshes(problem),
     attempt,
     symbol: Some(symbol),

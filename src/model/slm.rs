@@ -19,7 +19,7 @@ pub fn method(settings: &Settings) -> Method {
     let is_converged = settings.slm_noise == SlmNoise::Converged;
     let method = match settings.keeps_all_noise() {
         true if is_converged => fslm::METHOD,
-        true => Method { attempt, ..resolvent::METHOD },
+        true => Method { attempt, operator: fslm::METHOD.operator, ..resolvent::METHOD },
         false => fslm::TRUNCATED,
     };
     Method { symbol: is_converged.then_some(slm_symbol), ..method }

@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::linalg::C64;
 use crate::spod::CrossSpectra;
 use crate::store::{self, SharedFile};
-use crate::words::size;
 use crate::work::spod::{Analysis, Averages, Batch, MOMENTS, Store, Task};
 
 /// The most that a rank sends in one exchange, unless one sample is larger.
@@ -30,14 +29,7 @@ pub fn collect(world: &World, task: &Task) -> Result<(Store, Averages)> {
     )?;
     let pairs_of = |rank: usize| share(0..survey.pairs(), rank, world.size).len();
     let (pairs, length) = (pairs_of(world.rank), survey.samples * record);
-    let mut store = world.agree(match pairs * length * size_of::<C64>() {
-        bytes if bytes <= task.memory / 2 => Ok(Store::Memory(vec![C64::ZERO; pairs * length])),
-        bytes => {
-            let (size, folder) = (size(bytes), task.scratch.display());
-            log::info!("{size} of series go to a scratch file in {folder}");
-            Store::on_disk(&task.scratch)
-        }
-    })?;
+    let mut store = world.agree(task.store(pairs))?;
 
     // With more ranks than pairs, a rank receives more than it sends.
     let load = task.sample_bytes().max(pairs_of(0) * world.size * record * size_of::<C64>());
@@ -63,11 +55,8 @@ pub fn collect(world: &World, task: &Task) -> Result<(Store, Averages)> {
 
         // Adding them in order of time keeps the sums independent of the number of ranks.
         if survey.has_moments {
-            let sums = averages.0.as_flattened_mut();
-            batch.moments.resize(each * sums.len(), 0.0);
-            for (i, term) in world.gather(&batch.moments).iter().enumerate() {
-                sums[i % sums.len()] += term / survey.samples as f64;
-            }
+            batch.moments.resize(each * MOMENTS * survey.y.len(), 0.0);
+            averages.add(&world.gather(&batch.moments), survey.samples);
         }
     }
     Ok((store, averages))

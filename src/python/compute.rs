@@ -13,7 +13,7 @@ use crate::config::deserializer::keys_of;
 use crate::config::document::Document;
 use crate::config::grid::GridKeys;
 use crate::config::{run, spectra as spectra_config};
-use crate::dataset::{Attribute, Column, Element, Variable};
+use crate::dataset::{Attribute, Column, Element};
 use crate::words::size;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
@@ -30,8 +30,24 @@ pub struct Host {
     free_bytes: usize,
 }
 
-/// The attributes; and each variable's axes, shape, type, bytes, units and long name.
-type Outcome<'py> = PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)>;
+impl Host {
+    /// Tells of the progress, and fails at Ctrl-C.
+    pub fn poll(&self, done: usize, all: usize) -> PyResult<()> {
+        Python::attach(|py| {
+            py.check_signals().and_then(|()| self.progress.call1(py, (done, all))).map(drop)
+        })
+    }
+
+    pub fn check_room(&self, bytes: usize, remedy: &str) -> PyResult<()> {
+        let [needed, free] = [bytes, self.free_bytes].map(size);
+        let problem =
+            format!("the result would take {needed}, but {free} of memory is free; {remedy}");
+        if bytes > self.free_bytes { Err(PyValueError::new_err(problem)) } else { Ok(()) }
+    }
+}
+
+/// The attributes; and each variable's axes, shape, type, bytes and own attributes.
+pub type Outcome<'py> = PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)>;
 
 #[pyfunction]
 pub fn solve<'py>(flow: &Flow, keywords: &Bound<'py, PyDict>, host: Host) -> Outcome<'py> {
@@ -65,27 +81,29 @@ fn run<'py, C: Campaign>(
         let (campaign, origin) = C::load(document, Context { open: &open, flow: Some(&flow.0) })?;
         let layout = campaign.layout(&origin);
         // Each variable is copied once on its way to Python.
-        let largest = layout.variables().map(|variable| layout.bytes(variable, 0)).max().unwrap_or(0);
-        if layout.file_bytes() + largest > host.free_bytes {
-            let smaller = campaign.smaller_output().map_or(String::new(), |remedy| format!("{remedy}, or "));
-            return Err(PyValueError::new_err(format!(
-                "the result would take {}, but {} of memory is free; {smaller}take fewer {}s, or use `fslm {}`",
-                size(layout.file_bytes() + largest),
-                size(host.free_bytes),
-                C::UNIT,
-                C::COMMAND
-            )));
-        }
-        let poll = |done: usize| {
-            Python::attach(|py| py.check_signals().and_then(|()| host.progress.call1(py, (done, campaign.units()))).map(drop))
-        };
-        let records = compute(&campaign, &Column::all(&layout, campaign.shape().len()), &open, host.threads, poll)?;
+        let largest =
+            layout.variables().map(|variable| layout.bytes(variable, 0)).max().unwrap_or(0);
+        let smaller =
+            campaign.smaller_output().map_or(String::new(), |remedy| format!("{remedy}, or "));
+        let remedy = format!("{smaller}take fewer {}s, or use `fslm {}`", C::UNIT, C::COMMAND);
+        host.check_room(layout.file_bytes() + largest, &remedy)?;
+        let poll = |done: usize| host.poll(done, campaign.units());
+        let records = compute(
+            &campaign,
+            &Column::all(&layout, campaign.shape().len()),
+            &open,
+            host.threads,
+            poll,
+        )?;
         let memory = Memory::new(&campaign, &layout, records)?;
         let summary = C::summary(&C::results(&memory)?)?;
         summary.flags.iter().chain(&summary.warnings).for_each(|warning| log::warn!("{warning}"));
         Ok(memory)
     })?;
+    hand_over(py, memory)
+}
 
+pub fn hand_over(py: Python, memory: Memory) -> Outcome {
     let (attributes, variables) = (PyDict::new(py), PyDict::new(py));
     for (name, attribute) in memory.attributes {
         match attribute {
@@ -103,8 +121,7 @@ fn run<'py, C: Campaign>(
         };
         let (kind, bytes) =
             (format!("{kind}{}", variable.element.size()), PyByteArray::new(py, &bytes));
-        let Variable { axes, units, long_name, .. } = variable;
-        variables.set_item(name, (axes, shape, kind, bytes, units, long_name))?;
+        variables.set_item(name, (&variable.axes, shape, kind, bytes, variable.attributes()))?;
     }
     Ok((attributes, variables))
 }

@@ -58,6 +58,8 @@ pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("SAMPLING_LIMITS", SAMPLING_LIMITS)?;
     module.add("LOCAL_FORMS", local::forms().map(|form| local::named(form).collect::<Vec<_>>()))?;
     module.add("RESULT", Sweep::CONTENT)?;
+    module.add("SPOD", crate::work::spod::CONTENT)?;
+    module.add("MOST_ELEMENTS", crate::model::Linear::ELEMENTS.end())?;
     module.add("SPECTRA", Spectra::CONTENT)
 }
 

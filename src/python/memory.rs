@@ -80,8 +80,8 @@ pub fn compute<C: Campaign, E: From<Error>>(
 }
 
 impl Memory {
-    /// From the bytes of each record. The reductions are added.
-    pub fn new<C: Campaign>(campaign: &C, layout: &Layout, records: Vec<Vec<u8>>) -> Result<Self> {
+    /// From the bytes of each record.
+    pub fn of(layout: &Layout, records: Vec<Vec<u8>>) -> Self {
         let mut memory = Self { attributes: layout.attributes.clone(), arrays: BTreeMap::new() };
         for constant in layout.known() {
             let elements = layout.shape(&constant.variable.axes).iter().product();
@@ -92,6 +92,12 @@ impl Memory {
             .iter()
             .zip(records)
             .for_each(|(variable, bytes)| memory.add(layout, variable, bytes));
+        memory
+    }
+
+    /// The same with a campaign's reductions.
+    pub fn new<C: Campaign>(campaign: &C, layout: &Layout, records: Vec<Vec<u8>>) -> Result<Self> {
+        let mut memory = Self::of(layout, records);
         for (variable, numbers) in
             layout.reductions.iter().zip(campaign.reduce(&C::results(&memory)?)?)
         {

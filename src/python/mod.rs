@@ -7,7 +7,9 @@ mod keywords;
 mod lookup;
 mod measured;
 mod memory;
+mod operator;
 mod source;
+mod spod;
 
 use pyo3::prelude::*;
 
@@ -15,6 +17,9 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     bridge::collect_logs();
     module.add_class::<flow::Flow>()?;
+    module.add_class::<operator::Operator>()?;
+    module.add_function(wrap_pyfunction!(spod::spod, module)?)?;
+    module.add_function(wrap_pyfunction!(spod::mean_flow, module)?)?;
     module.add_function(wrap_pyfunction!(bridge::messages, module)?)?;
     module.add_function(wrap_pyfunction!(compute::solve, module)?)?;
     module.add_function(wrap_pyfunction!(compute::spectra, module)?)?;

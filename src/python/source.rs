@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -25,7 +26,11 @@ impl PySource {
         let object = Python::attach(|py| {
             opener.call1(py, (path,)).map_err(|error| Error::Input(error.value(py).to_string()))
         })?;
-        Ok(Box::new(Self { path: path.into(), object }))
+        Ok(Self::of(object, path))
+    }
+
+    pub fn of(object: Py<PyAny>, path: &Path) -> Box<dyn Source> {
+        Box::new(Self { path: path.into(), object })
     }
 
     fn ask<T: for<'a, 'py> FromPyObject<'a, 'py>>(&self, method: &str, name: &str) -> Option<T> {
@@ -45,6 +50,10 @@ impl PySource {
             Ok(from_bytes(&read.extract::<PyBackedBytes>(py)?))
         })
         .map_err(|cause| {
+            // Ctrl-C may come while Python reads.
+            if Python::attach(|py| cause.is_instance_of::<PyKeyboardInterrupt>(py)) {
+                return Error::Failure("the reading was interrupted".into());
+            }
             let problem = "cannot be read; check its type, and that the file is whole";
             Error::in_file(&self.path, format!("{name} {problem} ({cause})"))
         })

@@ -17,6 +17,13 @@ pub fn covering(re_tau: f64, lowest_y_plus: f64, accuracy: f64) -> [Vec<f64>; 2]
     })
 }
 
+/// A geometric axis that starts a decade lower.
+pub fn lengthened(axis: &[f64]) -> Vec<f64> {
+    let step = libm::log(axis[1] / axis[0]);
+    let added = (1..=(std::f64::consts::LN_10 / step).ceil() as i32).rev();
+    added.map(|j| axis[0] * libm::exp(-step * f64::from(j))).chain(axis.iter().copied()).collect()
+}
+
 /// Every order at first, and then ever fewer, up to `last`.
 pub fn orders(last: f64, accuracy: f64) -> Vec<f64> {
     let growth = 1.0 + 0.3 * libm::pow((accuracy / 1e-2).min(1.0), 0.4);

@@ -170,8 +170,9 @@ fn create_dataset(
         .empty_as(descriptor(variable.element))
         .shape(layout.shape(&variable.axes))
         .create(&*variable.name)?;
-    set_attribute(&dataset, "units", &Attribute::Text(variable.units.into()))?;
-    set_attribute(&dataset, "long_name", &Attribute::Text(variable.long_name.clone()))?;
+    for (name, text) in variable.attributes() {
+        set_attribute(&dataset, name, &Attribute::Text(text.into()))?;
+    }
     Ok(dataset)
 }
 

@@ -2,13 +2,16 @@ import subprocess
 import sys
 
 import h5py
+import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import fslm
 from checks import assert_close
 from fslm._commands.plot import main
 from fslm.plot._shapes import Shape, spod_shapes
+from fslm.plot._style import figures
 
 
 def drawn(result, *arguments):
@@ -155,3 +158,48 @@ except KeyError:
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "shown\n", done.stderr
+
+
+@pytest.mark.filterwarnings("ignore::fslm.FslmWarning")
+def test_each_figure_draws_one_panel_on_given_axes_in_the_users_style(flow, project):
+    keys = {"lambda_x_plus": [500, 1000], "lambda_z_plus": [100, 200], "c_plus": [10, 12]}
+    grid = fslm.solve(flow, **keys, totals=True)
+    wave = grid.isel(lambda_x_plus=0, lambda_z_plus=0, c_plus=0)
+    spectra = fslm.spectra(flow, y_plus=[10, 30, 90], reference_y_plus=10)
+    data = dict.fromkeys(["maps", "low_rank", "curve"], grid) | {"iterates": [wave]}
+    data |= dict.fromkeys(["sections", "energy", "drift", "profiles", "convergence"], wave)
+    data["spod_eigenvalues"] = fslm.open(project / "configs/data/re180_spod.h5")
+    with matplotlib.rc_context({"font.size": 17, "font.family": "monospace"}):
+        for name in set(fslm.plot.__all__) - {"STYLE"}:
+            figure, draw = Figure(), getattr(fslm.plot, name)
+            other, axes = figure.subplots(1, 2)
+            assert draw(data.get(name, spectra), ax=axes) is figure
+            assert axes.has_data() and not other.has_data() and not figure.get_suptitle()
+            own = draw(data.get(name, spectra))
+            label = own.axes[0].yaxis.label
+            assert (label.get_fontsize(), label.get_fontfamily()) == (17, ["monospace"])
+            assert own.get_figwidth() <= 7
+    with pytest.raises(ValueError, match="one panel"):
+        fslm.plot.maps(grid, ax=axes, speeds=[10, 12])
+
+
+def test_maps_wrap_and_can_be_premultiplied(flow):
+    keys = {"alpha": [1, 2], "beta": [3, 6], "c_plus": np.arange(4, 18), "run": "eddy_resolvent"}
+    data = fslm.solve(flow, **keys, modes=0)
+    figure = fslm.plot.maps(data, premultiplied=True)
+    assert figure.get_figwidth() <= 7 and sum(bool(axes.get_title()) for axes in figure.axes) == 14
+    expected = (data.alpha * data.beta * data.eddy_resolvent_gain**2)[::-1, ::-1, 0, 0].T
+    assert_close(figure.axes[0].collections[0].get_array(), expected)
+
+
+def test_numbers_are_written_without_an_exponent_sign():
+    written = [figures(x) for x in (1000, 5186, 29.67, 1e6, 2.5e5, 1e-5, np.inf)]
+    assert written == [
+        "10^{3}",
+        "5186",
+        "29.7",
+        "10^{6}",
+        r"2.5 \times 10^{5}",
+        "10^{-5}",
+        r"\infty",
+    ]

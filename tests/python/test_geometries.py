@@ -245,12 +245,19 @@ def test_a_table_gives_one_flow_however_it_is_laid_out():
 
 
 def test_spectra_hold_on_a_pipes_axis_and_at_both_walls_of_couette_flow():
-    axis = fslm.spectra(built_in("pipe"), y=[0.9999, 1], reference_y_plus=360)
-    assert (axis.status == 1).all() and (axis.variance_status == 1).all()
+    # Just off the axis, the high orders hold next to nothing, and are flagged as unresolved.
+    with pytest.warns(fslm.FslmWarning):
+        axis = fslm.spectra(built_in("pipe"), y=[0.9999, 1], reference_y_plus=360)
+    assert (axis.status[1] == 1).all() and (axis.status.sel(beta=[0, 1]) == 1).all()
+    assert (axis.variance_status == 1).all()
     assert_close(axis.variance[1, :3], axis.variance[0, [0, 1, 1]], rtol=2e-2)
     assert_close(axis.streamwise_coherence[1], 1, rtol=1e-9)
     walls = fslm.spectra(built_in("couette"), y_plus=[15, 705])
     assert_close(walls.variance[1], walls.variance[0], rtol=1e-2)
+
+
+def test_the_default_axes_cover_the_edge_of_a_boundary_layer():
+    assert (fslm.spectra(built_in("boundary_layer"), y=[0.8, 1]).variance_status == 1).all()
 
 
 @pytest.mark.parametrize("geometry", OTHERS)

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -96,3 +97,27 @@ def test_no_modules_import_each_other_in_a_circle(project):
             )
         }
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 20
+
+
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        (
+            "pipe_large_scales",
+            lambda names: names["data"].resolvent_gain[0] > 5 * names["data"].resolvent_gain[1],
+        ),
+        ("couette_rolls", lambda names: 5.5 < 2 * np.pi / names["strongest"].beta < 7),
+        ("layer_coherence", lambda names: (names["data"].variance_status == 1).all()),
+        ("from_snapshots", lambda names: names["data"].fslm_collinearity > 0.9),
+        (
+            "transient_growth",
+            lambda names: np.allclose(names["peaks"][5000], [90, 20_000], rtol=0.25),
+        ),
+        ("across_reynolds_numbers", lambda names: names["campaign"].sizes["re_tau"] == 4),
+    ],
+)
+def test_an_example_finds_what_it_says(project, name, check):
+    with matplotlib.rc_context():
+        assert (
+            check(runpy.run_path(project / f"examples/{name}.py")) and Path(f"{name}.png").exists()
+        )

@@ -41,7 +41,7 @@ def test_samples_are_interpolated_to_any_y(run):
     )
     for name in ("fslm_mode", "fslm_pressure", "resolvent_forcing"):
         assert abs(sampled[name] - spline[name]).values.max() < 1e-3 * abs(spline[name]).max()
-    with pytest.raises(ValueError, match="inside the channel"):
+    with pytest.raises(ValueError, match="inside the flow"):
         fslm.resample(spline, [1.5])
 
 
@@ -76,11 +76,11 @@ def test_other_files_are_refused(run, tmp_path):
     (tmp_path / "text.h5").write_text("y U\n")
     h5py.File(tmp_path / "empty.h5", "w").close()
     with h5py.File(run("paper_waves_180.toml"), "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     for name, words in [
         ("text", "not an HDF5"),
         ("empty", "not a result"),
-        ("result", "version 3"),
+        ("result", "version 4"),
     ]:
         with pytest.raises(ValueError, match=f"{name}.h5.*{words}"):
             fslm.open(tmp_path / f"{name}.h5")

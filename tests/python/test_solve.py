@@ -56,14 +56,13 @@ def test_the_default_has_every_noise_mode(project):
         assert (data[f"{model}_truncation_error"] == 0).all()
 
 
-def test_mistakes_of_a_notebook_get_their_remedy(flow, project):
+def test_mistakes_of_a_notebook_get_their_remedy(flow):
     data, at = fslm.solve(flow, **WAVE), flow.profiles()
-    spod = fslm.open(project / "configs/data/re180_spod.h5")
     rms = {name: at[name] ** 0.5 for name in ("uu", "vv", "ww")}
     for mistake, words in [
         (lambda: fslm.solve(re_tau=550, **WAVE), r"fslm.Flow.built_in\(550\)"),
         (lambda: fslm.spectra(flow, re_tau=550, y_plus=15), r"fslm.Flow.built_in\(550\)"),
-        (lambda: fslm.solve(flow, **WAVE, spod=spod), "the path of a SPOD file"),
+        (lambda: fslm.solve(flow, **WAVE, spod=data), "a result of fslm.spod"),
         (lambda: fslm.plot.sections(data, mode=0), "count from 1"),
         (lambda: fslm.field(data, mode=0), "count from 1"),
         (

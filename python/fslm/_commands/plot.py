@@ -1,4 +1,4 @@
-"""Draw the figures of a file of `fslm run` or `fslm spectra`, finished or not."""
+"""Draw the figures of a file of `fslm run`, `fslm spectra` or `fslm spod`, finished or not."""
 
 import argparse
 import re
@@ -15,9 +15,10 @@ from .. import _core
 from .._measured import read_spectra
 from .._messages import warn
 from .._open import open
-from .._waves import MOST_WAVES, PENDING, checked, each_wave, re_tau
-from ..plot import _coherence, _curves, _maps, _modes, _profiles, _spectra
-from ..plot._style import SETTINGS, NothingToDraw, pyplot
+from .._waves import MOST_WAVES, PENDING, checked, each_wave, is_spod, least, nearest, re_tau
+from ..plot import _coherence, _curves, _maps, _modes, _profiles, _spectra, _spod
+from ..plot._page import NothingToDraw, pyplot
+from ..plot._style import STYLE
 from .shared import add_wave_options, chosen_waves, report
 
 KINDS = [
@@ -36,6 +37,7 @@ KINDS = [
     "convection",
     "variances",
     "coherence",
+    "eigenvalues",
 ]
 MAP_COLUMNS = 4
 # A figure's kind, the name of its file, and how to draw it.
@@ -52,6 +54,9 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add("--no-title", action="store_true", help="leave the titles out, for a caption to replace")
     add_wave_options(parser, "the middle of a grid, or the first 12 of a list")
     add("--label", default="wave", help="what to call the wave of --near")
+    add("--plane", choices=["zy", "xy", "disc"], help="of the sections")
+    add("--units", choices=["wall", "outer"], default="wall", help="of the sections and the energy")
+    add("--log", action="store_true", help="draw the energy against the logarithm of the height")
     add("--mode", type=int, default=1, metavar="N", help="the mode to draw, from 1")
     add(
         "--speeds",
@@ -63,7 +68,9 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add("--marks", type=Path, metavar="FILE", help="a result whose waves get crosses on the maps")
     add("--along", metavar="AXIS", help="the axis of the curves; default: the longest")
     add(
-        "--premultiplied", action="store_true", help="draw the curves times k^2, with gains squared"
+        "--premultiplied",
+        action="store_true",
+        help="draw curves times k^2 and maps times alpha beta, with gains squared",
     )
     add(
         "--beside",
@@ -120,7 +127,7 @@ def wave_drawings(
 ) -> Iterator[Drawing]:
     suffix, shape = (
         (f"_mode_{options.mode}" if options.mode != 1 else ""),
-        {"mode": options.mode, "spod": options.spod},
+        {"mode": options.mode, "spod": options.spod, "units": options.units},
     )
     # In a grid the wave has no name of its own.
     named = (
@@ -129,12 +136,20 @@ def wave_drawings(
         else wave.assign_coords(wave=options.label)
     )
     yield "drift", f"{stem}_drift", partial(_profiles.drift, named)
-    yield "sections", f"{stem}_sections{suffix}", partial(_modes.sections, named, **shape)
-    yield "energy", f"{stem}_energy{suffix}", partial(_modes.energy, named, **shape)
+    yield (
+        "sections",
+        f"{stem}_sections{suffix}",
+        partial(_modes.sections, named, plane=options.plane, **shape),
+    )
+    yield (
+        "energy",
+        f"{stem}_energy{suffix}",
+        partial(_modes.energy, named, log=options.log, **shape),
+    )
     yield (
         "forcing",
         f"{stem}_forcing{suffix}",
-        partial(_modes.sections, named, forcing=True, **shape),
+        partial(_modes.sections, named, forcing=True, plane=options.plane, **shape),
     )
     runs = [same_wave(open(path), data, wave) for path in options.iterates]
     yield "iterates", f"{stem}_iterates", partial(_modes.iterates, [*runs, named] if runs else [])
@@ -155,7 +170,14 @@ def map_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[Draw
             yield (
                 "maps",
                 f"map_{quantity}{suffix}",
-                partial(_maps.maps, data, quantity, speeds=page, marks=marks),
+                partial(
+                    _maps.maps,
+                    data,
+                    quantity,
+                    premultiplied=options.premultiplied and quantity in _maps.QUANTITIES[:2],
+                    speeds=page,
+                    marks=marks,
+                ),
             )
         yield (
             "low_rank",
@@ -220,7 +242,7 @@ def spectra_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[
             re_tau=re_tau(data),
         )
     ]
-    yield "spectra", "spectra", partial(_spectra.spectra, data, measured=measured)
+    yield "spectra", "spectra", partial(_spectra.spectra, data, stress=None, measured=measured)
     yield (
         "spectra",
         "spectrum_lines",
@@ -242,9 +264,24 @@ def spectra_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[
     yield "coherence", "coherence", partial(_coherence.coherence, data)
 
 
-def draw(options: argparse.Namespace) -> str:
-    folder = options.output or options.result.with_name(f"{options.result.stem}_figures")
-    data = open(options.result)
+def spod_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[Drawing]:
+    """Of the wave of --near, or else of the most energetic one that is not the mean."""
+    if options.wave:
+        raise ValueError(f"{options.result}: is a grid, so choose a wave with --near")
+    first = data["eigenvalue"].isel(value=0) * ((data["alpha"] != 0) | (data["beta"] != 0))
+    wave = nearest(data, *options.near) if options.near else data.isel(least(-first.variable))
+    pair, shape = (
+        data.sel(alpha=wave["alpha"].item(), beta=wave["beta"].item()),
+        {"mode": options.mode, "units": options.units},
+    )
+    yield "eigenvalues", "eigenvalues", partial(_spod.spod_eigenvalues, pair)
+    yield "sections", "sections", partial(_modes.sections, wave, plane=options.plane, **shape)
+    yield "energy", "energy", partial(_modes.energy, wave, log=options.log, **shape)
+
+
+def drawings(options: argparse.Namespace) -> Iterator[Drawing]:
+    if is_spod(data := open(options.result)):
+        return spod_drawings(data, options)
     is_spectra = data.attrs.get("content") == _core.SPECTRA
     data = checked(data, _core.SPECTRA if is_spectra else _core.RESULT)
     if pending := int((data["status"] == PENDING).sum()):
@@ -252,9 +289,14 @@ def draw(options: argparse.Namespace) -> str:
             f"{options.result} is unfinished, with {pending} of {data['status'].size} pending; "
             "continue it with --resume"
         )
+    return (spectra_drawings if is_spectra else sweep_drawings)(data, options)
+
+
+def draw(options: argparse.Namespace) -> str:
+    folder = options.output or options.result.with_name(f"{options.result.stem}_figures")
     count, drawn = 0, set()
     reasons: dict[str, str] = {}
-    for kind, name, make in (spectra_drawings if is_spectra else sweep_drawings)(data, options):
+    for kind, name, make in drawings(options):
         if options.only and kind not in options.only:
             continue
         try:
@@ -263,8 +305,7 @@ def draw(options: argparse.Namespace) -> str:
             reasons.setdefault(kind, str(reason))
             continue
         folder.mkdir(parents=True, exist_ok=True)
-        with matplotlib.rc_context(SETTINGS):
-            figure.savefig(folder / f"{name}.{options.format}")
+        figure.savefig(folder / f"{name}.{options.format}")
         if pyplot():
             pyplot().close(figure)
         count += 1
@@ -282,4 +323,5 @@ def draw(options: argparse.Namespace) -> str:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    return report(partial(draw, parse(arguments)))
+    with matplotlib.rc_context(STYLE):
+        return report(partial(draw, parse(arguments)))

@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -19,18 +20,15 @@ from .._waves import (
     models,
     source,
 )
+from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
 from ._style import (
-    LINES,
     SYMBOLS,
-    NothingToDraw,
-    Title,
     axis_label,
+    figures,
+    line,
     literal,
-    panels,
     reynolds,
     series,
-    styled,
-    titled,
     wave_name,
 )
 
@@ -44,9 +42,7 @@ def value_label(model: str) -> str:
 
 
 def label_of(value: object) -> str:
-    if not isinstance(value, float):
-        return literal(value)
-    return f"{value:.4g}" if abs(value) < 1e3 else f"{value:.0f}"
+    return f"${figures(value, 4)}$" if isinstance(value, int | float) else literal(value)
 
 
 def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
@@ -59,16 +55,22 @@ def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
     return values.where(data[f"{model}_status"] == OK)
 
 
-@styled
+@tidy
 def curve(
-    data: xr.Dataset, *, along: str | None = None, premultiplied: bool = False, title: Title = True
+    data: xr.Dataset,
+    *,
+    along: str | None = None,
+    model: Choice = None,
+    premultiplied: bool = False,
+    ax: Axes | None = None,
+    title: Title = True,
 ) -> Figure:
     """Each model's first gain or eigenvalue against the axis that was swept.
 
-    `along` names it, and defaults to the longest. Results that were joined have the axis `re_tau`.
-    The other axes give one line for each wave, up to
-    twelve. `premultiplied` draws k^2 = alpha^2 + beta^2 times the squared gain, or times the
-    eigenvalue. Flagged waves leave gaps.
+    `along` names it, and defaults to the longest. Several files have the axis `re_tau`. The other
+    axes give one line for each wave, up to twelve, and each `model` has a panel. `premultiplied`
+    draws k^2 = alpha^2 + beta^2 times the squared gain, or times the eigenvalue. Flagged waves
+    leave gaps.
     """
     data = checked(data, _core.RESULT, joined=True)
     swept = {
@@ -84,51 +86,42 @@ def curve(
     others = [dim for dim in data["status"].dims if dim != along]
     picks = list(np.ndindex(*(data.sizes[dim] for dim in others)))
     picks = picks[:: -(-len(picks) // MOST_WAVES)]
-    run, x = models(data), np.sort(data[along].values)
-    columns = len(run) if len(run) < 4 else (len(run) + 1) // 2
-    figure, grid = panels(
-        -(-len(run) // columns), columns, (3.2 if len(run) > 1 else 3.8, 2.3), sharex=True
-    )
-    for axes, model in zip(grid.flat, run, strict=False):
+    run, x = chosen("model", model, models(data), ax), np.sort(data[along].values)
+    page, panels = Page.of(ax, len(run), 2, (3.1 if len(run) > 1 else 3.8, 2.3), sharex=True)
+    for axes, model in zip(panels, run, strict=True):
         label, power = value_label(model), 1 + is_resolvent(model)
         if premultiplied:
             label = r"$(k s_1 u_\tau)^2$" if is_resolvent(model) else f"$(k h)^2$ {label}"
         for i, pick in enumerate(picks):
-            line = data.isel(dict(zip(others, pick, strict=True))).sortby(along)
-            values = first_value(line, model)
+            own = data.isel(dict(zip(others, pick, strict=True))).sortby(along)
+            values = first_value(own, model)
             if premultiplied:
-                values = (line["alpha"] ** 2 + line["beta"] ** 2) * values**power
+                values = (own["alpha"] ** 2 + own["beta"] ** 2) * values**power
             name = ", ".join(
-                f"{axis_label(dim)} = {label_of(line[dim].item())}"
+                f"{axis_label(dim)} = {label_of(own[dim].item())}"
                 for dim in others
                 if data.sizes[dim] > 1
             )
-            style = series(i) if len(picks) > 1 else {"color": LINES[model]["color"]}
+            style = series(i) if len(picks) > 1 else {"color": line(model)["color"]}
             axes.plot(x, values, marker="o" * (len(x) < 16), markersize=3, label=name, **style)
         is_wide = x.dtype.kind in "fi" and x[0] > 0 and x[-1] > 8 * x[0]
         axes.set(title=_core.TITLES[model], xlabel=axis_label(along), ylabel=label)
         axes.set_xscale("log" if is_wide else "linear")
-        if any(np.isfinite(line.get_ydata()).any() for line in axes.lines):
+        if any(np.isfinite(drawn.get_ydata()).any() for drawn in axes.lines):
             axes.set_yscale("log")
-    for axes in grid.flat[len(run) :]:
-        axes.set_axis_off()
     if len(picks) > 1:
-        figure.legend(
-            *grid.flat[0].get_legend_handles_labels(),
-            loc="outside lower center",
-            ncols=min(3, len(picks)),
-        )
+        page.legend(2 + (sum(data.sizes[dim] > 1 for dim in others) < 2))
     fixed = [
-        f"${SYMBOLS[name]} = {float(data[name].values.flat[0]):.4g}$"
+        f"${SYMBOLS[name]} = {figures(data[name].values.flat[0], 4)}$"
         for name in SYMBOLS
         if name in configuration(data).get("grid", {}) and data[name].size == 1
     ]
     is_joined = np.unique(data.coords.get("re_tau", 0)).size > 1
-    return titled(figure, title, ", ".join(fixed if is_joined else [reynolds(data), *fixed]))
+    return page.titled(title, ", ".join(fixed if is_joined else [reynolds(data), *fixed]))
 
 
-@styled
-def convergence(data: xr.Dataset, *, title: Title = True) -> Figure:
+@tidy
+def convergence(data: xr.Dataset, *, ax: Axes | None = None, title: Title = True) -> Figure:
     """The stopping measure at each iteration of each wave, up to twelve."""
     data = checked(data, _core.RESULT)
     waves = [wave for wave in islice(each_wave(data), MOST_WAVES) if int(wave["fslm_iterations"])]
@@ -136,7 +129,7 @@ def convergence(data: xr.Dataset, *, title: Title = True) -> Figure:
         raise NothingToDraw(
             f"{source(data)} has no convergence history, which needs a solved wave of slm or fslm"
         )
-    figure, ((axes,),) = panels(1, 1, (3.6, 2.4))
+    page, (axes,) = Page.of(ax, 1, 1, (3.6, 2.4))
     for i, wave in enumerate(waves):
         history = wave["fslm_convergence"].values
         steps = np.flatnonzero(history > 0)
@@ -152,4 +145,4 @@ def convergence(data: xr.Dataset, *, title: Title = True) -> Figure:
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend()
-    return titled(figure, title, reynolds(data))
+    return page.titled(title, reynolds(data))

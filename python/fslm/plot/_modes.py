@@ -4,152 +4,105 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
-from matplotlib.quiver import Quiver
 
-from .._values import Complex, FilePath, Real
-from .._waves import OK, configuration, critical_layer, one_wave, re_tau, source
-from ._shapes import Shape, all_shapes, height, model_shape
-from ._style import DIVERGING, LINES, NothingToDraw, Title, describe, panels, styled, titled
+from .._values import FilePath
+from .._waves import OK, configuration, one_wave, re_tau, source
+from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
+from ._sections import draw_sections
+from ._shapes import Shape, all_shapes, extent, model_shape, one_shape_wave
+from ._style import Lengths, describe, line
 
 # These say when the iteration stops, how finely it is solved, or what is run beside it.
 FREE_IN_ITERATES = (
     "max_iterations tolerance criterion accuracy run slm_noise eddy_viscosity local".split()
 )
-# A section is at most this many times as high as it is wide, or as wide as it is high.
-SLIMMEST = 2.5
-ARROWS: dict[str, Any] = dict(
-    angles="xy", scale_units="xy", units="inches", width=0.011, pivot="middle", minlength=0
-)
-
-
-def over_phases(velocity: Complex, phases: Real) -> Real:
-    return np.asarray((velocity[:, :, None] * np.exp(1j * phases)).real)
-
-
-def draw_section(
-    axes: Axes, shape: Shape, wave: xr.Dataset, extent: Real, scales: tuple[float, float]
-) -> tuple[QuadContourSet, Quiver]:
-    """`extent` is its height and length, and `scales` are those of the colours and the arrows."""
-    (top, length), plus = extent, re_tau(wave)
-    k, across = (float(wave["beta"]), 2) if wave["beta"] else (float(wave["alpha"]), 0)
-    y, z = np.linspace(0, top, 200), np.linspace(-length / 2, length / 2, 160)
-    colours = (over_phases(shape.at(y), k * z)[0] / scales[0]).clip(-1, 1)
-    image = axes.contourf(z * plus, y * plus, colours, np.linspace(-1, 1, 22), cmap=DIVERGING)
-    step = np.sqrt(top * length / 130)
-    y, z = np.arange(step / 2, top, step), np.arange((step - length) / 2, length / 2, step)
-    arrows = over_phases(shape.at(y), k * z)[[across, 1]] / scales[1]
-    axes.set(title=shape.label, aspect="equal", ylim=(0, top * plus))
-    return image, axes.quiver(z * plus, y * plus, *arrows, scale=0.7 / (step * plus), **ARROWS)
-
-
-def draw_sections(shapes: list[Shape], wave: xr.Dataset, symbol: str = "") -> Figure:
-    alpha, beta = float(wave["alpha"]), float(wave["beta"])
-    # The axes are to one scale, so a tall mode gets more wavelengths, and a flat one more height.
-    wavelength, across = 2 * np.pi / abs(beta or alpha), 2 if beta else 0
-    top = min(1.0, max(height(shapes), wavelength / SLIMMEST))
-    length = min(wavelength * np.ceil(top / wavelength / SLIMMEST), max(top, 1e-9) * 4 * SLIMMEST)
-    # The first shape's strongest u is put in the middle.
-    first, u = shapes[0], shapes[0].velocity[0]
-    centred = replace(first, velocity=first.velocity * np.exp(-1j * np.angle(u[np.argmax(abs(u))])))
-    shapes = [shape.aligned_with(centred) for shape in shapes]
-    colours = max(abs(shape.velocity[0]).max() for shape in shapes) or 1.0
-    arrows = max(abs(shape.velocity[[1, across]]).max() for shape in shapes) or 1.0
-
-    columns = len(shapes) if top / length > 0.6 or len(shapes) < 4 else (len(shapes) + 1) // 2
-    rows, width = -(-len(shapes) // columns), min(2.6, 8.5 / columns, 2.6 * length / top)
-    size = (max(width, 1.2), width * top / length + 0.5)
-    figure, grid = panels(rows, columns, size, sharex=True, sharey=True, layout="compressed")
-    critical = critical_layer(wave, float(wave["omega"]) / alpha) if alpha else np.nan
-    is_critical = critical < top * re_tau(wave)
-    for axes, shape in zip(grid.flat, shapes, strict=False):
-        image, quiver = draw_section(axes, shape, wave, np.array([top, length]), (colours, arrows))
-        if is_critical:
-            axes.axhline(critical, color="0.25", linestyle="--", linewidth=0.7)
-    for axes in grid.flat[len(shapes) :]:
-        axes.set_axis_off()
-    for axes in grid.flat[max(0, len(shapes) - columns) : len(shapes)]:
-        axes.set_xlabel("$z^+$" if beta else "$x^+$")
-        axes.tick_params(labelbottom=True)
-    for axes in grid[:, 0]:
-        axes.set_ylabel("$y^+$")
-    along = f"{symbol}_x" if symbol else "u"
-    label = rf"${along} \,/\, \max |{along}|$"
-    figure.colorbar(image, ax=grid, label=label, ticks=[-1, -0.5, 0, 0.5, 1], pad=0.015)
-    key = rf"${arrows / colours:.2g} \; \max |{along}|$ in the plane"
-    key += "; dashes: critical layer" * is_critical
-    figure.supxlabel(" ", fontsize=9)
-    grid.flat[len(shapes) - 1].quiverkey(
-        quiver, 0.45, 0.1, 1, key, coordinates="inches", labelpos="E", fontproperties={"size": 9}
-    )
-    return figure
 
 
 def which(mode: int, forcing: bool) -> str:
     return (", forcing" if forcing else "") + (f", mode {mode}" if mode != 1 else "")
 
 
-@styled
+def among(shapes: list[Shape], model: Choice, ax: Axes | None) -> list[Shape]:
+    kinds = chosen("model", model, list(dict.fromkeys(shape.kind for shape in shapes)), ax)
+    return [shape for kind in kinds for shape in shapes if shape.kind == kind]
+
+
+@tidy
 def sections(
     data: xr.Dataset,
     *,
+    model: Choice = None,
+    plane: str | None = None,
+    units: str = "wall",
     mode: int = 1,
     forcing: bool = False,
-    spod: FilePath | None = None,
+    spod: xr.Dataset | FilePath | None = None,
+    ax: Axes | None = None,
     title: Title = True,
 ) -> Figure:
     """Cross-sections of one wave's modes: u in colour, and the velocity in the plane as arrows.
 
-    The plane is z-y, or x-y for a wave with beta = 0. All shapes have unit energy, one scale, and
-    the phase of the first. `forcing` draws the resolvents' forcing modes instead. SPOD comes first
-    if the run was compared with it; `spod` is that file, if it has moved.
+    `plane` is "zy", "xy" or a pipe's "disc", and `units` is "wall" or "outer". All shapes have unit
+    energy, one scale, and the phase of the first. `model` chooses among them, and `forcing` draws
+    the resolvents' forcing modes instead. SPOD comes first if the run was compared with it; `spod`
+    is that file, if it has moved. `data` may also be one wave of SPOD itself.
     """
-    wave = one_wave(data)
-    figure = draw_sections(all_shapes(wave, mode, forcing, spod), wave, "f" if forcing else "")
-    return titled(figure, title, describe(wave) + which(mode, forcing))
+    wave = one_shape_wave(data)
+    shapes = among(all_shapes(wave, mode, forcing, spod), model, ax)
+    page = draw_sections(shapes, wave, plane, Lengths(units, wave), ax, "f_x" if forcing else "u")
+    return page.titled(title, describe(wave) + which(mode, forcing))
 
 
-@styled
+@tidy
 def energy(
     data: xr.Dataset,
     *,
+    model: Choice = None,
+    component: Choice = None,
+    log: bool = False,
+    units: str = "wall",
     mode: int = 1,
     forcing: bool = False,
-    spod: FilePath | None = None,
+    spod: xr.Dataset | FilePath | None = None,
+    ax: Axes | None = None,
     title: Title = True,
+    **style: Any,
 ) -> Figure:
-    """Profiles of |u|^2, |v|^2 and |w|^2 of one wave's modes. The keywords are those of `sections`.
+    """Profiles of |u|^2, |v|^2 and |w|^2 of one wave's modes, with a panel for each `component`.
 
-    Each mode has unit energy: its three curves integrate to 1 over y+ across the channel.
+    Each mode has unit energy: its three curves integrate to 1 across the flow. `log` makes the
+    wall distance logarithmic. The other keywords are those of `sections`, and any further ones,
+    such as `label` and `color`, go to the lines.
     """
-    wave = one_wave(data)
-    shapes, wall_units = all_shapes(wave, mode, forcing, spod), re_tau(wave)
-    figure, (row,) = panels(1, 3, (2.3, 2.4), sharey=True)
-    for component, axes in enumerate(row):
+    wave, components = one_shape_wave(data), chosen("component", component, "uvw", ax)
+    shapes, lengths = (
+        among(all_shapes(wave, mode, forcing, spod), model, None),
+        Lengths(units, wave),
+    )
+    page, row = Page.of(
+        ax, len(components), 3, (2.0 if len(components) > 1 else 2.6, 2.4), sharey=True
+    )
+    (low, high), scale = extent(shapes), lengths.scale
+    low = max(low, min(0.5 / re_tau(wave), 0.01 * high)) if log else low
+    for letter, axes in zip(components, row, strict=True):
+        index = "uvw".index(letter)
+        # The caller's axes may hold other modes already.
+        ends = [low * scale, high * scale, *(axes.get_ylim() if axes.lines else ())]
         for shape in shapes:
-            axes.plot(
-                abs(shape.velocity[component]) ** 2 / wall_units,
-                shape.distance * wall_units,
-                label=shape.label,
-                **LINES[shape.kind],
-            )
-        name = f"f_{'xyz'[component]}" if forcing else "uvw"[component]
-        axes.set(
-            xlabel=f"$|{name}|^2$ per unit $y^+$",
-            xlim=(0, None),
-            ylim=(0, height(shapes) * wall_units),
-        )
+            keys = {"label": shape.label, **line(shape.kind), **style}
+            axes.plot(abs(shape.velocity[index]) ** 2 / scale, shape.distance * scale, **keys)
+        name = f"f_{'xyz'[index]}" if forcing else letter
+        axes.set(yscale="log" if log else "linear", ylim=(min(ends), max(ends)))
+        axes.set_xlabel(f"$|{name}|^2$ per unit {lengths.label('y')}")
+        axes.set_xlim(0, None, auto=True)
         axes.ticklabel_format(axis="x", style="sci", scilimits=(-3, 3), useMathText=True)
         axes.locator_params(axis="x", nbins=4)
-    row[0].set_ylabel("$y^+$")
-    figure.legend(
-        *row[0].get_legend_handles_labels(), loc="outside lower center", ncols=6, columnspacing=1.2
-    )
-    return titled(figure, title, describe(wave) + which(mode, forcing))
+    row[0].set_ylabel(lengths.label("y"))
+    page.legend(6 if len(components) > 1 else 2)
+    return page.titled(title, describe(wave) + which(mode, forcing))
 
 
 def physics(wave: xr.Dataset) -> dict[str, Any]:
@@ -172,11 +125,12 @@ def physics(wave: xr.Dataset) -> dict[str, Any]:
     }
 
 
-@styled
-def iterates(runs: Sequence[xr.Dataset], *, title: Title = True) -> Figure:
+@tidy
+def iterates(runs: Sequence[xr.Dataset], *, ax: Axes | None = None, title: Title = True) -> Figure:
     """One wave's FSLM mode in runs that differ in `max_iterations` alone, as cross-sections.
 
     With a number of noise modes the iteration starts from the resolvent, whose mode is drawn first.
+    On `ax` the last run alone is drawn.
     """
     waves = [one_wave(run) for run in runs]
     if not waves:
@@ -199,4 +153,7 @@ def iterates(runs: Sequence[xr.Dataset], *, title: Title = True) -> Figure:
             f"{source(waves[-1])} has no mode of FSLM; run that model, with output.modes = 1 or "
             "more"
         )
-    return titled(draw_sections(shapes, waves[-1]), title, describe(waves[-1]))
+    shapes, lengths = shapes if ax is None else shapes[-1:], Lengths("wall", waves[-1])
+    return draw_sections(shapes, waves[-1], None, lengths, ax, "u").titled(
+        title, describe(waves[-1])
+    )

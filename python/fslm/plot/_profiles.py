@@ -5,30 +5,39 @@ from itertools import islice
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import _core
 from .._resample import resample
 from .._values import Real
-from .._waves import MOST_WAVES, check_whole, checked, each_wave, models, re_tau, source
+from .._waves import (
+    MOST_WAVES,
+    check_whole,
+    checked,
+    depth,
+    each_wave,
+    geometry,
+    models,
+    re_tau,
+    source,
+)
+from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
 from ._shapes import model_shape
 from ._style import (
-    NothingToDraw,
-    Title,
     describe,
+    foreground,
     literal,
-    panels,
     reynolds,
     series,
-    styled,
-    titled,
     wave_name,
 )
 
 
 def lower(data: xr.Dataset, name: str) -> tuple[Real, Real]:
-    """y+ and a profile, from near the lower wall to the centre."""
-    distance = np.geomspace(min(0.5 / re_tau(data), 0.01), 1, 400)
+    """y+ and a profile, from near the lower wall to the centre or the open top."""
+    end = 1 if geometry(data.attrs)[0] == "couette" else depth(data)
+    distance = np.geomspace(min(0.5 / re_tau(data), 0.01), end, 400)
     return distance * re_tau(data), resample(data[[name]], wall_distance=distance)[name].values
 
 
@@ -42,59 +51,62 @@ def support(wave: xr.Dataset) -> tuple[float, float] | None:
     return None
 
 
-@styled
+@tidy
 def profiles(
     data: xr.Dataset,
     *,
+    quantity: Choice = None,
     others: Sequence[xr.Dataset] = (),
     supports: xr.Dataset | None = None,
+    ax: Axes | None = None,
     title: Title = True,
 ) -> Figure:
-    """The mean and RMS profiles of a result's flow.
+    """The "mean" and "rms" profiles of a result's flow, or the one `quantity`.
 
     The means of `others` are drawn beside its own. The waves of `supports` are shaded grey, where
     their modes have over half of their peak energy.
     """
     data, supports = checked(data, _core.RESULT), supports and checked(supports, _core.RESULT)
     flows = sorted([data, *(checked(other, _core.RESULT) for other in others)], key=re_tau)
-    figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
-    for i, flow in enumerate(flows):
-        style = series(i) if others else {"color": "black"}
-        left.semilogx(*lower(flow, "mean_velocity"), label=reynolds(flow), **style)
-    for i, component in enumerate("uvw"):
-        y_plus, variance = lower(data, 2 * component)
-        right.semilogx(
-            y_plus, np.sqrt(variance.clip(0)), label=rf"${component}^+_\mathrm{{rms}}$", **series(i)
-        )
-    left.set(xlabel="$y^+$", ylabel="$U^+$", xlim=(y_plus[0], re_tau(flows[-1])), ylim=(0, None))
-    right.set(
-        xlabel="$y^+$",
-        ylabel="RMS velocity" + (f", {reynolds(data)}" if others else ""),
-        ylim=(0, 1.1 * right.get_ylim()[1]),
-    )
-    right.legend(loc="upper left")
-    if others:
-        left.legend(loc="upper left")
+    quantities = chosen("quantity", quantity, ["mean", "rms"], ax)
+    page, panels = Page.of(ax, len(quantities), 2, (3.0, 2.3), sharex=True)
+    for name, axes in zip(quantities, panels, strict=True):
+        for i, flow in enumerate(flows if name == "mean" else ()):
+            style = series(i) if others else {"color": foreground()}
+            axes.semilogx(*lower(flow, "mean_velocity"), label=reynolds(flow), **style)
+        for i, component in enumerate("uvw" if name == "rms" else ""):
+            y_plus, variance = lower(data, 2 * component)
+            label = rf"${component}^+_\mathrm{{rms}}$"
+            axes.semilogx(y_plus, np.sqrt(variance.clip(0)), label=label, **series(i))
+        label = "RMS velocity" + (f", {reynolds(data)}" if others else "")
+        axes.set(xlabel="$y^+$", ylabel="$U^+$" if name == "mean" else label)
+        axes.set(xmargin=0, ylim=(0, axes.get_ylim()[1] * (1.25 if name == "rms" else 1)))
+        if name == "rms":
+            axes.legend(loc="upper center", ncols=3, columnspacing=1, borderaxespad=0)
+        elif others:
+            axes.legend(loc="upper left")
     for i, wave in enumerate(islice(each_wave(supports), MOST_WAVES) if supports else ()):
         if not (span := support(wave)):
             continue
-        for axes in (left, right):
-            axes.axvspan(*span, color="black", alpha=0.12, linewidth=0)
-            middle = np.sqrt(max(span[0], y_plus[0]) * span[1])
+        for axes in panels:
+            axes.axvspan(*span, color=foreground(), alpha=0.12, linewidth=0)
+            middle = np.sqrt(max(span[0], 0.5) * span[1])
             axes.text(
                 middle,
                 0.02 + 0.08 * (i % 3),
                 wave_name(wave),
                 ha="center",
-                size=8,
+                size="small",
                 transform=axes.get_xaxis_transform(),
             )
-    return titled(figure, title, f"{reynolds(data)}, profile: {literal(data.attrs['profile'])}")
+    return page.titled(title, f"{reynolds(data)}, profile: {literal(data.attrs['profile'])}")
 
 
-@styled
-def drift(data: xr.Dataset, *, title: Title = True) -> Figure:
-    """The drift velocity of each wave, up to twelve, beside the mean."""
+@tidy
+def drift(
+    data: xr.Dataset, *, quantity: Choice = None, ax: Axes | None = None, title: Title = True
+) -> Figure:
+    """The drift "velocity" of up to twelve waves beside the mean, and their "difference"."""
     data = checked(data, _core.RESULT)
     (y_plus, mean), gradient = lower(data, "mean_velocity"), lower(data, "uv_gradient")[1]
     waves = [
@@ -106,19 +118,19 @@ def drift(data: xr.Dataset, *, title: Title = True) -> Figure:
         raise NothingToDraw(
             f"{source(data)} has no drift velocity, which needs a solved wave and a profile with uv"
         )
-    figure, ((left, right),) = panels(1, 2, (3.0, 2.3), sharex=True)
-    left.semilogx(y_plus, mean, color="black", label="mean, $U^+$")
-    right.axhline(0, color="grey", linewidth=0.5)
-    for i, wave in enumerate(waves):
-        correction, style = -float(wave["decorrelation_time"]) * gradient / 2, series(i + 1)
-        label = (wave_name(wave) or f"wave {i}") if len(waves) > 1 else "drift, $U_d^+$"
-        left.semilogx(y_plus, mean + correction, label=label, **style)
-        right.semilogx(y_plus, correction, **style)
-    left.set(xlabel="$y^+$", ylabel="Velocity", xlim=(y_plus[0], y_plus[-1]), ylim=(0, None))
-    left.legend()
-    right.set(xlabel="$y^+$", ylabel="$U_d^+ - U^+$")
-    return titled(
-        figure,
+    quantities = chosen("quantity", quantity, ["velocity", "difference"], ax)
+    page, panels = Page.of(ax, len(quantities), 2, (3.0, 2.3), sharex=True)
+    for name, axes in zip(quantities, panels, strict=True):
+        base = mean if name == "velocity" else 0 * mean
+        axes.semilogx(y_plus, base, color=foreground(), label="mean, $U^+$")
+        for i, wave in enumerate(waves):
+            label = (wave_name(wave) or f"wave {i}") if len(waves) > 1 else "drift, $U_d^+$"
+            correction = -float(wave["decorrelation_time"]) * gradient / 2
+            axes.semilogx(y_plus, base + correction, label=label, **series(i + 1))
+        label = "Velocity" if name == "velocity" else "$U_d^+ - U^+$"
+        axes.set(xlabel="$y^+$", ylabel=label, xlim=(y_plus[0], y_plus[-1]))
+    panels[0].legend()
+    return page.titled(
         title,
         describe(waves[0]) if len(waves) == 1 else f"Drift velocities, {reynolds(data)}",
     )

@@ -1,40 +1,34 @@
-"""What all figures share."""
+"""The colours, symbols and labels that all figures share."""
 
-import functools
-import io
-import sys
-from collections.abc import Callable
-from typing import Any, ParamSpec
+from typing import Any
 
-import matplotlib
+import matplotlib.rcsetup
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from .. import _core
 from .._values import Real
-from .._waves import OK, re_tau
+from .._waves import OK, geometry, re_tau
 
-SETTINGS: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
-    "font.size": 10,
-    "axes.titlesize": 10,
-    "figure.titlesize": 10,
+    "axes.titlesize": "medium",
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(
+        color=["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+    ),
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "pdf.fonttype": 42,
-    "figure.dpi": 200,
+    "savefig.dpi": 200,
 }
 # Told apart by dashes as well as by colour, for print and for colour-blind readers.
-LINES: dict[str, dict[str, Any]] = {model: {"color": "0.5"} for model in _core.MODELS} | {
-    "spod": {"color": "black", "linewidth": 2},
-    "resolvent": {"color": "#0072B2", "linestyle": ":"},
-    "eddy_resolvent": {"color": "#009E73", "linestyle": "--"},
-    "slm": {"color": "#CC79A7", "linestyle": "-."},
-    "fslm": {"color": "#D55E00"},
-    "local": {"color": "#E69F00", "linestyle": (0, (5, 1, 1, 1, 1, 1))},
+LINES: dict[str, dict[str, Any]] = {
+    "resolvent": {"color": "C0", "linestyle": ":"},
+    "eddy_resolvent": {"color": "C2", "linestyle": "--"},
+    "slm": {"color": "C3", "linestyle": "-."},
+    "fslm": {"color": "C1"},
+    "local": {"color": "C4", "linestyle": (0, (5, 1, 1, 1, 1, 1))},
 }
 SYMBOLS = {
     "alpha": r"\alpha h",
@@ -48,63 +42,35 @@ SYMBOLS = {
     "re_tau": r"Re_\tau",
 }
 DIVERGING = "RdBu_r"
-Title = bool | str
-Arguments = ParamSpec("Arguments")
 
 
-class NothingToDraw(ValueError):
-    """The dataset lacks what a figure needs. The message says what would provide it."""
+def foreground() -> Any:
+    return matplotlib.rcParams["text.color"]
 
 
-def pyplot() -> Any:
-    """pyplot, if the caller uses it. Otherwise no figure is kept, and no window can open."""
-    return sys.modules.get("matplotlib.pyplot")
+def sequential() -> str:
+    """For what is mostly zero: light at first, unless the user has a colour map of their own."""
+    own = matplotlib.rcParams["image.cmap"]
+    return "YlOrRd" if own == matplotlib.rcParamsDefault["image.cmap"] else str(own)
 
 
-class ShownFigure(Figure):
-    """A figure that a notebook shows once, with pyplot or without."""
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, bytes]:
-        # The inline backend would show it again at the end of the cell.
-        if pyplot() and "inline" in matplotlib.get_backend():
-            pyplot().close(self)
-        return {"image/png": self._repr_png_()}
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=110)
-        return buffer.getvalue()
+def line(kind: str) -> dict[str, Any]:
+    """The style of a model, or of SPOD."""
+    return LINES.get(kind, {"color": foreground() if kind == "spod" else "0.5", "linewidth": 2})
 
 
-def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
-    @functools.wraps(draw)
-    def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
-        before = set(pyplot().get_fignums()) if pyplot() else set()
-        if pyplot():
-            # A notebook's backend starts at first use, and its settings must outlast the context.
-            pyplot().draw_if_interactive()
-        try:
-            with matplotlib.rc_context(SETTINGS):
-                figure = draw(*arguments, **keywords)
-                # Ticks take their fonts when they are first drawn.
-                figure.draw_without_rendering()
-        except BaseException:
-            for number in set(pyplot().get_fignums()) - before if pyplot() else ():
-                pyplot().close(number)
-            raise
-        return figure
+class Lengths:
+    """In "wall" or "outer" units."""
 
-    return wrapper
+    def __init__(self, units: str, data: xr.Dataset) -> None:
+        if units not in ("wall", "outer"):
+            raise ValueError(f"units cannot be {units!r}; the choices are wall, outer")
+        self.scale = re_tau(data) if units == "wall" else 1.0
+        outer = {"pipe": "R", "boundary_layer": r"\delta_{99}"}.get(geometry(data.attrs)[0], "h")
+        self.unit = "^+" if units == "wall" else f" / {outer}"
 
-
-def panels(
-    rows: int, columns: int, size: tuple[float, float], **options: Any
-) -> tuple[Figure, NDArray[Any]]:
-    """A figure with a grid of axes, each of about `size` inches."""
-    make = functools.partial(pyplot().figure, FigureClass=ShownFigure) if pyplot() else ShownFigure
-    layout = options.pop("layout", "constrained")
-    figure = make(figsize=(size[0] * columns + 0.9, size[1] * rows + 0.6), layout=layout)
-    return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))
+    def label(self, axis: str) -> str:
+        return f"${axis}{self.unit}$"
 
 
 def axis_label(name: object) -> str:
@@ -113,19 +79,12 @@ def axis_label(name: object) -> str:
 
 def series(index: int) -> dict[str, Any]:
     """A line style for each of several waves or flows."""
-    colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
-    return {"color": colours[index % 6], "linestyle": ["-", "--", "-.", ":"][index % 4]}
+    return {"color": f"C{index}", "linestyle": ["-", "--", "-.", ":"][index % 4]}
 
 
 def literal(text: object) -> str:
     """A user's text, which must not be read as mathematics, nor hidden from a legend."""
     return str(text).replace("$", r"\$").replace("_", " _", str(text).startswith("_"))
-
-
-def titled(figure: Figure, title: Title, usual: str) -> Figure:
-    if title:
-        figure.suptitle(usual if title is True else literal(title))
-    return figure
 
 
 def figures(value: Any, digits: int = 3) -> str:
@@ -142,7 +101,7 @@ def figures(value: Any, digits: int = 3) -> str:
 
 
 def reynolds(data: xr.Dataset) -> str:
-    return rf"$Re_\tau = {re_tau(data):.0f}$"
+    return rf"$Re_\tau = {figures(re_tau(data))}$"
 
 
 def wave_name(wave: xr.Dataset) -> str:
@@ -151,13 +110,19 @@ def wave_name(wave: xr.Dataset) -> str:
 
 def describe(wave: xr.Dataset) -> str:
     """One wave in wall units, with its name."""
-    x, z = (
-        f"{float(wave[name]):.0f}".replace("inf", r"\infty")
-        for name in ("lambda_x_plus", "lambda_z_plus")
-    )
+    x, z = (figures(wave[name]) for name in ("lambda_x_plus", "lambda_z_plus"))
     alpha, omega = float(wave["alpha"]), float(wave["omega"])
-    timing = rf"c^+ = {omega / alpha:.3g}" if alpha else rf"\omega^+ = {omega / re_tau(wave):.3g}"
-    text = rf"{reynolds(wave)}, $\lambda_x^+ = {x}$, $\lambda_z^+ = {z}$, ${timing}$"
+    across = (
+        f"n = {float(wave['beta']):.0f}"
+        if geometry(wave.attrs)[0] == "pipe"
+        else rf"\lambda_z^+ = {z}"
+    )
+    timing = (
+        f"c^+ = {figures(omega / alpha)}"
+        if alpha
+        else rf"\omega^+ = {figures(omega / re_tau(wave))}"
+    )
+    text = rf"{reynolds(wave)}, $\lambda_x^+ = {x}$, ${across}$, ${timing}$"
     return f"{wave_name(wave)}: {text}" if wave_name(wave) else text
 
 

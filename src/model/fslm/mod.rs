@@ -15,8 +15,8 @@ mod operator;
 mod stopping;
 mod truncated;
 
-use operator::symbol;
 pub use operator::{Equation, slm_symbol};
+use operator::{operator, symbol};
 pub use stopping::{DOMINANCE_LIMIT, has_no_dominant_mode};
 pub use truncated::METHOD as TRUNCATED;
 
@@ -26,7 +26,7 @@ use super::problem::Problem;
 use super::solution::Findings;
 use super::{Spectrum, Status};
 
-pub const METHOD: Method = Method { meshes, attempt, symbol: Some(symbol) };
+pub const METHOD: Method = Method { operator, meshes, attempt, symbol: Some(symbol) };
 const RECIPE: Recipe = Recipe {
     logarithmic: 0.9,
     wall_plus: 11.0,

@@ -29,6 +29,25 @@ impl Transport {
     }
 }
 
+/// `A~`.
+pub fn operator(on @ &Operators { problem, .. }: &Operators) -> BlockBand {
+    let (wave, nu) = (problem.straight_wave(), problem.flow.viscosity());
+    let spanwise = |at: &Statistics| nu + 0.5 * problem.tau * at.ww;
+    on.assembler.operator(&Form {
+        spanwise: if problem.flow.geometry() == Geometry::Pipe {
+            on.profile(spanwise)
+        } else {
+            vec![]
+        },
+        reaction: on.profile(|at| Transport::at(problem, wave, at).damping),
+        advection: on.profile(|at| Transport::at(problem, wave, at).detuning),
+        diffusion: on.profile(|at| Transport::at(problem, wave, at).diffusion),
+        skew: on.profile(|at| Transport::at(problem, wave, at).skew),
+        shear: on.profile(|at| at.shear),
+        ..Form::default()
+    })
+}
+
 /// On one mesh.
 pub struct Dynamics {
     /// `A~`.
@@ -41,25 +60,10 @@ pub struct Dynamics {
 
 impl Dynamics {
     pub fn new(on @ &Operators { problem, ref assembler, .. }: &Operators) -> Self {
-        let (wave, nu) = (problem.straight_wave(), problem.flow.viscosity());
-        let spanwise = |at: &Statistics| nu + 0.5 * problem.tau * at.ww;
-        let operator = assembler.operator(&Form {
-            spanwise: if problem.flow.geometry() == Geometry::Pipe {
-                on.profile(spanwise)
-            } else {
-                vec![]
-            },
-            reaction: on.profile(|at| Transport::at(problem, wave, at).damping),
-            advection: on.profile(|at| Transport::at(problem, wave, at).detuning),
-            diffusion: on.profile(|at| Transport::at(problem, wave, at).diffusion),
-            skew: on.profile(|at| Transport::at(problem, wave, at).skew),
-            shear: on.profile(|at| at.shear),
-            ..Form::default()
-        });
         let scale = 1.0 / problem.flow.peak_energy();
         let reaction = on.profile(|at| (scale * at.energy()) * (scale * at.energy()));
         Self {
-            lu: operator.factorise(),
+            lu: operator(on).factorise(),
             noise_input: assembler.operator(&on.viscous_and_lift_up()),
             forcing: assembler.operator(&Form { reaction, ..Form::default() }),
         }

@@ -16,12 +16,20 @@ use super::method::Method;
 use super::problem::{Operators, Problem};
 use super::solution::Findings;
 use crate::flow::Statistics;
-use crate::linalg::{Op, leading_eigenpairs};
+use crate::linalg::{BlockBand, Op, leading_eigenpairs};
 
-pub const METHOD: Method = Method { meshes, attempt, symbol: Some(symbol) };
+pub const METHOD: Method = Method { operator, meshes, attempt, symbol: Some(symbol) };
 
 fn model(Problem { flow, wave, settings, .. }: Problem) -> LocalModel {
     LocalModel { flow, wave, constants: &settings.local }
+}
+
+fn discretise(on: &Operators) -> Discrete {
+    model(on.problem).discretise(&on.assembler, &on.statistics)
+}
+
+fn operator(on: &Operators) -> BlockBand {
+    discretise(on).operator
 }
 
 fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
@@ -53,7 +61,6 @@ fn meshes(problem @ Problem { flow, wave, .. }: Problem) -> Option<Refinement> {
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
     let Meshes { coarse, energy, .. } = meshes;
     let Problem { wave, settings, .. } = coarse.problem;
-    let discretise = |on: &Operators| model(on.problem).discretise(&on.assembler, &on.statistics);
     let discrete = discretise(coarse);
     let (force, lu) =
         (discrete.force(&coarse.assembler, wave), discrete.operator.clone().factorise());

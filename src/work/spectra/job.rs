@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::flow::{Flow, Geometry};
 use crate::model::{LocalConstants, Model, Settings, SettingsError};
 use crate::spectra::Height;
-use crate::spectra::wavenumbers::{covering, orders, weights};
+use crate::spectra::wavenumbers::{covering, lengthened, orders, weights};
 use crate::work::{Context, Origin};
 
 /// The most pairs of wavenumbers at one height. One rank integrates over them, at 56 bytes each.
@@ -152,6 +152,10 @@ fn wavenumbers(
     let mut axes = covering(re_tau, lowest, keys.accuracy);
     if flow.geometry() == Geometry::Pipe {
         axes[1] = orders(axes[1][axes[1].len() - 1], keys.accuracy);
+    }
+    // Towards a boundary layer's edge, little damps the longest waves.
+    if flow.geometry().is_open() && y_plus.iter().any(|y| *y > 0.5 * re_tau) {
+        axes[0] = lengthened(&axes[0]);
     }
     for (which, axis) in axes.iter_mut().enumerate() {
         let Some(given) = GridAxis::new(document, "spectra", &keys.axes(), which, flow)? else {

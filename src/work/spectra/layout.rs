@@ -18,26 +18,26 @@ pub struct Point {
 
 pub fn records(job: &Job) -> Variables<Point> {
     let mut list = Variables::<Point>::over(&["y_plus", "alpha", "beta"]);
-    let meaning = "one-sided density per unit alpha and beta";
+    let meaning = "spectrum: one-sided density per unit alpha and beta";
     list.add("spectrum", &["stress"], "u_tau2 h2", meaning, |at| at.density.stresses.into());
-    let meaning = "the spectrum's mean omega, over alpha";
+    let meaning = "convection velocity: the spectrum's mean omega, over alpha";
     list.add("convection_velocity", &["component"], "u_tau", meaning, |at| {
         let speed = |omega: f64| Some(omega / at.alpha).filter(|speed| speed.is_finite());
         at.density.frequencies.map(|omega| speed(omega).unwrap_or(f64::NAN)).into()
     });
     if job.reference_y_plus.is_some() {
-        let meaning = "one-sided density of a velocity times its conjugate at the reference height";
+        let meaning = "cross-spectrum: one-sided density of a velocity times its conjugate at the reference height";
         let parts = |at: &Point| at.density.cross.iter().flat_map(|z| [z.re, z.im]).collect();
         list.add("cross_spectrum", &["component"], "u_tau2 h2", meaning, parts).element =
             Element::Complex64;
-        let meaning = "one-sided density at the reference height";
+        let meaning = "reference spectrum: one-sided density at the reference height";
         list.add("reference_spectrum", &["component"], "u_tau2 h2", meaning, |at| {
             at.density.reference.into()
         });
     }
-    let meaning = "estimated relative error from the mesh";
+    let meaning = "mesh error: estimated relative error from the mesh";
     list.number("mesh_error", "1", meaning, |at| at.density.mesh_error);
-    let meaning = "estimated relative error from the sum over frequencies";
+    let meaning = "frequency error: estimated relative error from the sum over frequencies";
     list.number("frequency_error", "1", meaning, |at| at.density.frequency_error);
     list.status("status", |at| at.status);
     list
@@ -48,21 +48,24 @@ pub fn reductions(job: &Job) -> Variables<Integrals> {
     for (i, (direction, axis)) in
         [("streamwise", "alpha"), ("spanwise", "beta")].into_iter().enumerate()
     {
-        let (name, meaning) =
-            (format!("{direction}_spectrum"), format!("one-sided density per unit {axis}"));
+        let (name, meaning) = (
+            format!("{direction}_spectrum"),
+            format!("{direction} spectrum: one-sided density per unit {axis}"),
+        );
         list.add(&name, &[axis, "stress"], "u_tau2 h", &meaning, move |at| at.spectra[i].concat());
     }
     if job.reference_y_plus.is_some() {
-        let (axes, meaning) = (["alpha", "component"], "coherence with the reference height");
+        let (axes, meaning) =
+            (["alpha", "component"], "coherence: coherence with the reference height");
         list.add("streamwise_coherence", &axes, "1", meaning, |at| at.coherence.clone());
-        let meaning = "phase over that at the reference height";
+        let meaning = "phase: phase over that at the reference height";
         list.add("streamwise_phase", &axes, "rad", meaning, |at| at.phase.clone());
     }
-    let meaning = "the integral of the spectrum";
+    let meaning = "variance: the integral of the spectrum";
     list.add("variance", &["stress"], "u_tau2", meaning, |at| at.variance.into());
-    let meaning = "estimated relative error of the variances from the sums over alpha and beta";
+    let meaning = "wavenumber error: estimated relative error of the variances from the sums over alpha and beta";
     list.number("wavenumber_error", "1", meaning, |at| at.wavenumber_error);
-    let meaning = "estimated relative error of the variances from all causes";
+    let meaning = "variance error: estimated relative error of the variances from all causes";
     list.number("variance_error", "1", meaning, |at| at.error);
     list.status("variance_status", |at| at.status);
     list
@@ -78,7 +81,7 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
         mean.push(at.mean);
         given.extend([at.uu, at.vv, at.ww, at.uv]);
     }
-    let meaning = "the given profile's value";
+    let meaning = "given variance: the given profile's value";
     let mut layout = Layout {
         axes: vec![
             Axis::new("y_plus", &job.y_plus, "nu/u_tau", "distance from the lower wall"),

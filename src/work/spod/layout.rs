@@ -7,32 +7,40 @@ use super::survey::values;
 use crate::dataset::spod_file::GRID;
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
 
+pub const CONTENT: &str = "fslm spod";
+
 /// The records are the eigenvalues, then any modes.
 pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
-    let (task, survey, mut layout) =
-        (analysis.task, &analysis.task.survey, Layout::new("fslm spod"));
+    let (task, survey, mut layout) = (analysis.task, &analysis.task.survey, Layout::new(CONTENT));
     let over = |more: &[&'static str]| [&GRID, more].concat();
     layout.axes = vec![
         Axis::new("alpha", &values(&survey.alpha), "1/h", "streamwise wavenumber"),
         Axis::new("beta", &values(&survey.beta), "1/h", "spanwise wavenumber"),
         Axis::new("omega", &analysis.omega(), "u_tau/h", "angular frequency"),
         Axis::counting("value", 1, task.values, "rank of the eigenvalue"),
-        Axis::new("probability", &[0.025, 0.975], "1", "ends of the 95% confidence interval"),
+        Axis::new(
+            "probability",
+            &[0.025, 0.975],
+            "1",
+            "probability: ends of the 95% confidence interval",
+        ),
         Axis::y(survey.geometry, &survey.y),
     ];
-    let meaning = "SPOD eigenvalue, as a density per unit omega";
+    let meaning = "SPOD eigenvalue: SPOD eigenvalue, as a density per unit omega";
     layout.records.push(Variable::real("eigenvalue", &over(&["value"]), "u_tau h2", meaning));
     if task.modes > 0 {
         let rank = Axis::counting("rank", 1, task.modes, "rank of the mode");
         layout.axes.extend([rank, Axis::labelled("component")]);
-        let (axes, meaning) = (over(&["rank", "component", "y"]), "SPOD mode of unit energy");
+        let (axes, meaning) =
+            (over(&["rank", "component", "y"]), "SPOD mode: SPOD mode of unit energy");
         layout.records.push(Variable::real("mode", &axes, "h-1/2", meaning).of(Element::Complex32));
     }
     let counts = (0..survey.pairs()).map(|pair| analysis.realisations(pair));
-    let meaning = "Welch blocks, counting those of the mirror image in z";
+    let meaning = "realisations: Welch blocks, counting those of the mirror image in z";
     let variable = Variable::real("realisations", &GRID[..2], "1", meaning).of(Element::I32);
     layout.constants.push(Constant::new(variable, counts.clone().map(|n| n as f64).collect()));
-    let meaning = "factors on an eigenvalue that bound its 95% confidence interval";
+    let meaning =
+        "confidence factor: factors on an eigenvalue that bound its 95% confidence interval";
     let variable = Variable::real("confidence", &["alpha", "beta", "probability"], "1", meaning);
     let factors = (0..survey.pairs()).flat_map(|pair| analysis.confidence(pair));
     layout.constants.push(Constant::new(variable, factors.collect()));

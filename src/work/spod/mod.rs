@@ -2,8 +2,12 @@
 //! samples are read in batches into a [`Store`], and an [`Analysis`] decomposes each pair of
 //! wavenumbers.
 
+#[cfg(feature = "python")]
+pub mod alone;
 mod analysis;
+mod fields;
 mod layout;
+mod planes;
 mod samples;
 mod series;
 mod snapshots;
@@ -13,7 +17,7 @@ mod survey;
 mod task;
 
 pub use analysis::Analysis;
-pub use layout::{layout, summary};
+pub use layout::{CONTENT, layout, summary};
 pub use samples::Batch;
 pub use statistics::{Averages, MOMENTS};
 pub use store::Store;

@@ -1,6 +1,6 @@
 //! A time series of Fourier coefficients in an HDF5 file, in half-heights and friction velocities.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
@@ -25,25 +25,11 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn survey(path: &Path, wanted: Option<Geometry>, open: Open) -> Result<(Self, Survey)> {
-        let file = open(path)?;
-        let geometry = match (file.geometry()?, wanted) {
-            (Some(own), Some(wanted)) if own != wanted => {
-                return file.refuse(format!(
-                    "holds {}, but spod.geometry is {}; make them agree",
-                    own.noun(),
-                    wanted.name()
-                ));
-            }
-            (own, wanted) => own.or(wanted).unwrap_or_default(),
-        };
+    pub fn survey(file: &dyn Source, geometry: Geometry, re_tau: f64) -> Result<(Self, Survey)> {
         let [time, alpha, beta, mut y] =
             [file.axis("time")?, file.axis("alpha")?, file.axis("beta")?, file.axis("y")?];
         let shape = [time.len(), alpha.len(), beta.len(), 3, y.len()].map(Some);
         file.shaped("velocity", &shape, "time, alpha, beta, component, y")?;
-        let Some(re_tau) = file.number("re_tau").filter(|x| x.is_finite() && *x > 0.0) else {
-            return file.refuse("lacks a positive attribute `re_tau`; add it");
-        };
         file.complexes("velocity", &[0..1, 0..1, 0..1])?;
         let time_step = even_step(&time, 0.0, |i| format!("sample {i}"))
             .or_else(|problem| file.refuse(problem))?;
@@ -51,7 +37,7 @@ impl Series {
         if descending {
             y.reverse();
         }
-        let series = Self { path: path.into(), re_tau, betas: beta.len() };
+        let series = Self { path: file.path().into(), re_tau, betas: beta.len() };
         let (alpha, mut beta) = (group(&alpha, |k| k), group(&beta, f64::abs));
         if alpha.iter().any(|k| k.sources.len() > 1)
             || beta.iter().any(|k| k.sources.windows(2).any(|pair| pair[0].1 == pair[1].1))

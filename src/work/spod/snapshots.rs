@@ -1,21 +1,21 @@
 //! A run of Channelflow as a source of samples.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::samples::{Batch, Reader, Samples, Scaling};
+use super::planes::{Planes, harmonics};
+use super::samples::{Reader, Samples, Scaling};
 use super::statistics::{Averages, MOMENTS};
-use super::survey::{Survey, Wavenumber};
+use super::survey::Survey;
 use crate::config::document::Document;
 use crate::config::spod::InputKeys;
 use crate::dataset::channelflow::{self, ALONG_X, Mesh, Snapshot};
 use crate::dataset::{Open, SourceExt};
 use crate::error::{Error, Result};
 use crate::flow::Geometry;
-use crate::spod::{PlaneTransform, even_step};
+use crate::spod::even_step;
 
 #[derive(Serialize, Deserialize)]
 pub struct Snapshots {
@@ -49,14 +49,7 @@ impl Snapshots {
             return reader
                 .refuse("Y is not a descending Chebyshev grid; is it a Channelflow snapshot?");
         }
-        // The Nyquist harmonic has no phase, and is left out.
-        let harmonics = |n: usize, length: f64, sides: usize| {
-            let sources = |k: usize| [(k, false), ((n - k) % n, true)][..sides].into();
-            let each =
-                |k: usize| Wavenumber { value: TAU * k as f64 * h / length, sources: sources(k) };
-            (0..n.div_ceil(2)).map(each).collect()
-        };
-        let (alpha, beta) = (harmonics(mesh.nx, mesh.lx, 1), harmonics(mesh.nz, mesh.lz, 2));
+        let (alpha, beta) = (harmonics(mesh.nx, mesh.lx, h, 1), harmonics(mesh.nz, mesh.lz, h, 2));
         let values = channelflow::read_base_flow(&base, y.len())?;
         channelflow::check_no_spanwise_base_flow(&base, &values)?;
         let (samples, descending, has_moments) = (times.len(), true, true);
@@ -65,20 +58,6 @@ impl Snapshots {
             Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
         Ok((Self { files, mesh, base_flow, nu, u_tau: keys.u_tau }, survey))
     }
-}
-
-/// Of a plane whose rows of u, v and w are given, and whose base flow is `base`.
-fn moments<'a>(
-    [u, v, w]: [impl Iterator<Item = &'a [f64]>; 3],
-    base: f64,
-    points: usize,
-) -> [f64; MOMENTS] {
-    let mut sums = [0.0; MOMENTS];
-    for ((u, v), w) in u.flatten().map(|u| u + base).zip(v.flatten()).zip(w.flatten()) {
-        let terms = [u, *v, *w, u * u, v * v, w * w, u * v];
-        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-    }
-    sums.map(|sum| sum / points as f64)
 }
 
 impl Samples for Snapshots {
@@ -110,35 +89,12 @@ impl Samples for Snapshots {
         open: Open<'a>,
         bytes: usize,
     ) -> Result<Reader<'a>> {
-        let (nx, ny, nz) = (self.mesh.nx, survey.y.len(), self.mesh.nz);
-        let harmonics: Vec<usize> = survey.alpha.iter().map(|alpha| alpha.sources[0].0).collect();
-        let mut transform = PlaneTransform::new(nx, nz, &harmonics);
-        let mut add_planes = move |batch: &mut Batch,
-                                   time,
-                                   planes: Range<usize>,
-                                   velocity: [Vec<f64>; 3]| {
-            for (plane, j) in planes.clone().enumerate() {
-                let rows =
-                    |i: usize| velocity[i].chunks_exact(nx).skip(plane).step_by(planes.len());
-                batch.moments.extend(moments([0, 1, 2].map(rows), self.base_flow.1[j], nx * nz));
-                for component in 0..3 {
-                    let alphas =
-                        transform.coefficients(rows(component)).chunks_exact(nz).enumerate();
-                    for (all, (pair, k, side)) in
-                        alphas.flat_map(|(a, all)| survey.rows(a).map(move |row| (all, row)))
-                    {
-                        batch.add(pair, time, side, component * ny + j, &all[k..=k]);
-                    }
-                }
-            }
-        };
-        let step = (bytes / (3 * nx * nz * size_of::<f64>())).max(1);
+        let (mut planes, ny) =
+            (Planes::new(survey, self.mesh.nx, self.mesh.nz, bytes), survey.y.len());
         Ok(Box::new(move |batch| {
             batch.times.clone().try_for_each(|time| {
                 let snapshot = Snapshot::new(open(&self.files[time])?)?;
-                for planes in (0..ny).step_by(step).map(|first| first..ny.min(first + step)) {
-                    add_planes(batch, time, planes.clone(), snapshot.planes(planes)?);
-                }
+                planes.add(batch, time, &self.base_flow.1, |y| snapshot.planes(y))?;
                 check_walls(
                     &snapshot,
                     batch.moments.as_chunks().0.rchunks(ny).next().unwrap_or(&[]),

@@ -13,6 +13,14 @@ pub const MOMENTS: usize = 7;
 pub struct Averages(pub Vec<[f64; MOMENTS]>);
 
 impl Averages {
+    /// Adds the moments of some times in turn, out of this many `samples`.
+    pub fn add(&mut self, moments: &[f64], samples: usize) {
+        let sums = self.0.as_flattened_mut();
+        for (i, term) in moments.iter().enumerate() {
+            sums[i % sums.len()] += term / samples as f64;
+        }
+    }
+
     /// The largest mean spanwise velocity over the largest streamwise one, if turbulence in a short
     /// record cannot explain it.
     pub fn crossflow(&self) -> Option<f64> {
@@ -30,8 +38,12 @@ impl Averages {
 
     /// What is odd about the mean flow, which shows a wrong viscosity or base flow.
     pub fn oddities(&self, survey: &Survey, re_tau: f64, u_tau: f64) -> Vec<String> {
-        let (distance, values) =
-            self.rows(survey, u_tau).iter().map(|row| (row[0], row[1])).unzip();
+        let rows = self.rows(survey, u_tau).into_iter();
+        let side = rows.filter(|row| row[0] <= 1.0 || survey.geometry.is_open());
+        let (distance, values): (Vec<f64>, _) = side.map(|row| (row[0], row[1])).unzip();
+        if distance.len() < 4 {
+            return vec![];
+        }
         check_mean(survey.geometry, re_tau, &Curve { distance, values })
             .unwrap_or_else(|problem| vec![problem])
     }
@@ -40,19 +52,24 @@ impl Averages {
         profile::csv(re_tau, self.rows(survey, u_tau).into_iter())
     }
 
-    /// The wall distance and the statistics in wall units, with both halves averaged.
-    fn rows(&self, survey: &Survey, u_tau: f64) -> Vec<[f64; 6]> {
+    /// The wall distance and the statistics in wall units, with a channel's two halves averaged.
+    pub fn rows(&self, survey: &Survey, u_tau: f64) -> Vec<[f64; 6]> {
         let statistics = |[u, v, w, uu, vv, ww, uv]: [f64; MOMENTS]| {
             [u * u_tau, uu - u * u, vv - v * v, ww - w * w, uv - u * v]
         };
         let (geometry, last) = (survey.geometry, survey.y.len() - 1);
         let row = |(j, y): (usize, &f64)| {
             let (upper, lower) = (statistics(self.0[j]), statistics(self.0[last - j]));
-            let value = |q: usize| {
-                0.5 * (lower[q] + geometry.profile_signs()[q] * upper[q]) / (u_tau * u_tau)
+            let mirror = |q: usize| {
+                if geometry.has_parity() {
+                    geometry.profile_signs()[q] * upper[q]
+                } else {
+                    lower[q]
+                }
             };
+            let value = |q: usize| 0.5 * (lower[q] + mirror(q)) / (u_tau * u_tau);
             let [uu, vv, ww] = [1, 2, 3].map(|q| value(q).max(0.0));
-            [geometry.place(*y).0, value(0), uu, vv, ww, value(4)]
+            [(y - geometry.y(0.0)).max(0.0), value(0), uu, vv, ww, value(4)]
         };
         geometry.solved(&survey.y).iter().enumerate().map(row).collect()
     }

@@ -4,18 +4,21 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::fields::{self, Fields};
 use super::samples::Samples;
 use super::series::Series;
 use super::snapshots::Snapshots;
+use super::store::Store;
 use super::survey::Survey;
 use crate::config::document::{Document, folder_of};
 use crate::config::parallel::ParallelOptions;
 use crate::config::points::Points;
 use crate::config::spod::Config;
-use crate::dataset::Open;
+use crate::dataset::{Open, Source, SourceExt};
 use crate::error::Result;
-use crate::flow::Parity;
+use crate::flow::{Geometry, Parity};
 use crate::linalg::C64;
+use crate::words::size;
 
 /// The program, its libraries and MPI-IO's buffers.
 const BASE_MEMORY: usize = 48_000_000;
@@ -24,6 +27,34 @@ const BASE_MEMORY: usize = 48_000_000;
 enum Input {
     Snapshots(Snapshots),
     Series(Series),
+    Fields(Fields),
+}
+
+impl Input {
+    fn of_one_file(file: &dyn Source, wanted: Option<Geometry>) -> Result<(Self, Survey)> {
+        let geometry = match (file.geometry()?, wanted) {
+            (Some(own), Some(wanted)) if own != wanted => {
+                let (own, wanted) = (own.noun(), wanted.name());
+                return file.refuse(format!(
+                    "holds {own}, but spod.geometry is {wanted}; make them agree"
+                ));
+            }
+            (own, wanted) => own.or(wanted).unwrap_or_default(),
+        };
+        let is_fields = file.text("content").as_deref() == Some(fields::CONTENT);
+        file.shape_of(if is_fields { "u" } else { "velocity" })?;
+        let Some(re_tau) = file.number("re_tau").filter(|x| x.is_finite() && *x > 0.0) else {
+            return file.refuse("lacks a positive attribute `re_tau`; add it");
+        };
+        match is_fields {
+            true => {
+                Fields::survey(file, geometry, re_tau).map(|(own, all)| (Self::Fields(own), all))
+            }
+            false => {
+                Series::survey(file, geometry, re_tau).map(|(own, all)| (Self::Series(own), all))
+            }
+        }
+    }
 }
 
 /// What every rank needs.
@@ -50,8 +81,7 @@ impl Task {
         let name =
             document.locate(&keys.series.clone().or(keys.snapshots.clone()).unwrap_or_default());
         let (input, mut survey) = match keys.series {
-            Some(_) => Series::survey(&name, spod.geometry.map(Into::into), open)
-                .map(|(own, all)| (Input::Series(own), all))?,
+            Some(_) => Input::of_one_file(&*open(&name)?, spod.geometry.map(Into::into))?,
             None => Snapshots::survey(document, keys, open)
                 .map(|(own, all)| (Input::Snapshots(own), all))?,
         };
@@ -97,7 +127,19 @@ impl Task {
         match &self.input {
             Input::Snapshots(snapshots) => snapshots,
             Input::Series(series) => series,
+            Input::Fields(fields) => fields,
         }
+    }
+
+    /// Room for the series of this many pairs: in memory if they take up to half of it.
+    pub fn store(&self, pairs: usize) -> Result<Store> {
+        let values = pairs * self.survey.samples * self.record();
+        if values * size_of::<C64>() <= self.memory / 2 {
+            return Ok(Store::Memory(vec![C64::ZERO; values]));
+        }
+        let (size, folder) = (size(values * size_of::<C64>()), self.scratch.display());
+        log::info!("{size} of series go to a scratch file in {folder}");
+        Store::on_disk(&self.scratch)
     }
 
     /// The values in one sample of one pair.

@@ -11,13 +11,13 @@ use crate::work::Origin;
 
 pub const CONTENT: &str = "fslm result";
 pub const PROFILES: [(&str, &str, &str); 7] = [
-    ("weight", "h", "quadrature weight of the energy"),
+    ("weight", "h", "quadrature weight: quadrature weight of the energy"),
     ("mean_velocity", "u_tau", "mean streamwise velocity"),
     ("uu", "u_tau2", "variance of u"),
     ("vv", "u_tau2", "variance of v"),
     ("ww", "u_tau2", "variance of w"),
     ("uv", "u_tau2", "covariance of u and v"),
-    ("uv_gradient", "u_tau2/h", "d(uv)/dy, which sets the drift velocity"),
+    ("uv_gradient", "u_tau2/h", "divergence of uv: d(uv)/dy, which sets the drift velocity"),
 ];
 
 pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
@@ -56,8 +56,13 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     if let Some(room) = job.output.coefficients.filter(|_| settings.modes > 0) {
         layout.axes.extend([
             Axis::labelled("field"),
-            Axis::counting("coefficient", 0, room, "position among a spline's coefficients"),
-            Axis::counting("knot", 0, room + EXTRA_KNOTS, "position among a spline's knots"),
+            Axis::counting(
+                "coefficient",
+                0,
+                room,
+                "coefficient: position among a spline's coefficients",
+            ),
+            Axis::counting("knot", 0, room + EXTRA_KNOTS, "knot: position among a spline's knots"),
         ]);
     }
     layout.axes.extend(job.output.pressure.then(|| Axis::labelled("direction")));
@@ -66,7 +71,7 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
         .attributes
         .extend(job.mismatch.clone().map(|mismatch| ("spod_mismatch", Attribute::Text(mismatch))));
     if settings.iterates() {
-        let meaning = "step of the fixed-point iteration";
+        let meaning = "iteration: step of the fixed-point iteration";
         layout.axes.push(Axis::counting("iteration", 1, settings.max_iterations, meaning));
     }
     layout.constants.extend(

@@ -7,7 +7,7 @@ mod iteration;
 
 use self::estimate::{Noise, errors};
 use self::iteration::Step;
-use super::operator::{Equation, symbol};
+use super::operator::{Equation, operator, symbol};
 use super::stopping::has_no_dominant_mode;
 use crate::linalg::Eigenpairs;
 use crate::model::mesh::{MOST_ELEMENTS, Meshes};
@@ -16,7 +16,8 @@ use crate::model::resolvent::{self, Resolvent};
 use crate::model::solution::Findings;
 use crate::model::{Model, SlmNoise, Spectrum, Status, eddy_resolvent};
 
-pub const METHOD: Method = Method { meshes: grading::meshes, attempt, symbol: Some(symbol) };
+pub const METHOD: Method =
+    Method { operator, meshes: grading::meshes, attempt, symbol: Some(symbol) };
 
 /// It stops at a resolvent that calls for a finer mesh, unless FSLM may have no fixed point.
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
