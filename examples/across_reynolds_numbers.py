@@ -13,10 +13,11 @@ import numpy as np
 import fslm
 
 plt.style.use(fslm.plot.STYLE)
-wave = {"lambda_x_plus": 1000, "lambda_z_plus": 100, "c_plus": 10, "shapes": "spline"}
 with TemporaryDirectory() as folder:
     for re_tau in (1e3, 1e4, 1e5, 1e6):
-        fslm.save(fslm.solve(fslm.Flow.built_in(re_tau), **wave), Path(folder, f"{re_tau:.0f}.nc"))
+        flow = fslm.Flow.built_in(re_tau)
+        data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=100, c_plus=10, shapes="spline")
+        fslm.save(data, Path(folder, f"{re_tau:.0f}.nc"))
     campaign = fslm.open(list(Path(folder).iterdir()), y_plus=np.geomspace(0.5, 150, 150))
 
 figure, row = plt.subplots(1, 2, figsize=(6.5, 2.7), sharey=True, layout="constrained")

@@ -1,12 +1,15 @@
-"""Where the resolvent is of low rank, at Re_tau = 2003: the first two modes' share of all gains.
+"""Where the resolvent is of low rank.
 
-python examples/low_rank_map.py      # saves low_rank_map.png
+The colours are the first two modes' share of all squared gains at Re_tau = 2003, with the critical
+layer at two heights.
 """
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import fslm
 
+plt.style.use(fslm.plot.STYLE)
 data = fslm.solve(
     fslm.Flow.built_in(2003),
     lambda_x_plus=np.geomspace(10, 1e5, 25),

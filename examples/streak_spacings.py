@@ -1,12 +1,15 @@
-"""The two streak spacings of Hwang and Cossu, J. Fluid Mech. 664 (2010), at Re_tau = 10,000.
+"""The two spacings of streaks.
 
-python examples/streak_spacings.py      # saves streak_spacings.png
+These are the premultiplied gains of Hwang and Cossu (2010) at Re_tau = 10,000. The two peaks are
+flat, and the published spacings of 3.5 half-heights and 80 wall units are within 1% of their tops.
 """
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import fslm
 
+plt.style.use(fslm.plot.STYLE)
 flow = fslm.Flow.built_in(10_000, mean="cess")
 data = fslm.solve(
     flow,

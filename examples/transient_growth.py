@@ -17,8 +17,14 @@ for re_tau in (1000, 5000):
     flow = fslm.Flow.built_in(re_tau, mean="cess")
     widths, growth = np.geomspace(25, 20 * re_tau, 28), []
     for width in widths:
-        keys = {"eddy_viscosity": "stress", "accuracy": 1e-3, "ny": 9}
-        operator = fslm.operator(flow, model="eddy_resolvent", alpha=0, lambda_z_plus=width, **keys)
+        operator = fslm.operator(
+            flow,
+            alpha=0,
+            lambda_z_plus=width,
+            model="eddy_resolvent",
+            eddy_viscosity="stress",
+            accuracy=1e-3,
+        )
         # The best time is in proportion to the width, until the channel limits that.
         times = min(width / re_tau, 4) * np.geomspace(0.04, 0.8, 9)
         logs = np.log(operator.growth(times).growth.values)

@@ -94,7 +94,7 @@ print(*project["build-system"]["requires"], *project["project"]["dependencies"],
     .venv/bin/python -m pip install --quiet --no-compile "${requirements[@]}"
 }
 
-# Builds the Python package into .venv if it is out of date, with the extras in $1: "" or "[test]".
+# Builds the Python package into .venv if it is out of date, with any extra in $1, such as "[test]".
 install_python() {
     local stamp=".venv/installed$1"
     if [[ -f $stamp && -x .venv/bin/fslm-field && -f python/fslm/_core.abi3.so ]]; then

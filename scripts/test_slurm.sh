@@ -141,6 +141,10 @@ expect_success "$(sbatch --parsable --ntasks 2 "$FSLM_JOBS/spectra.sbatch" spect
 fslm spectra spectra.toml --output alone.h5 >alone.out 2>&1
 h5diff alone.h5 spectra.h5
 
+echo "The manual's campaign"
+(mkdir manual && cd manual && python "$FSLM_JOBS/../scripts/manual.py" "$FSLM_JOBS/../docs/first-campaign.md" >page.md)
+grep 'Wrote' manual/slurm-*_2.out
+
 echo "One task of an array, submitted again"
 rm re_tau_*.h5
 expect_success "$(sbatch --parsable --array 1 "$FSLM_JOBS/reynolds.sbatch" case.toml 550 20000 1e5)"

@@ -44,8 +44,8 @@ def factor(logarithms: xr.DataArray) -> str:
 def groups(data: xr.Dataset) -> dict[str, xr.DataArray]:
     aspect, is_ok = data["beta"] / data["alpha"], data["status"] == 1
     return {
-        "lambda_x >= 4 lambda_z": is_ok & (aspect >= 4),
-        "lambda_x < 2 lambda_z": is_ok & (aspect < 2),
+        r"$\lambda_x^+ \ge 4 \lambda_z^+$": is_ok & (aspect >= 4),
+        r"$\lambda_x^+ < 2 \lambda_z^+$": is_ok & (aspect < 2),
         "all": is_ok,
     }
 

@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import os
 import re
 import runpy
 import subprocess
@@ -13,30 +14,44 @@ import numpy as np
 import pytest
 
 import fslm
+import manual
 
 pytestmark = pytest.mark.filterwarnings("ignore:the profile at:fslm.FslmWarning")
 
 
 @pytest.fixture(autouse=True)
-def beside_the_data(project, tmp_path, monkeypatch):
-    (tmp_path / "configs").symlink_to(project / "configs")
+def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    with matplotlib.rc_context():
+        yield
 
 
 def execute(path):
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", path.read_text(), re.DOTALL):
-        exec(block, names)
+    manual.run(path.read_text(), names := {})
     return names
 
 
-def test_the_readme(project):
+def test_the_readme(project, monkeypatch):
+    folders = [project / "target/release", project / ".venv/bin"]
+    monkeypatch.setenv("PATH", os.pathsep.join(map(str, folders)), prepend=os.pathsep)
     assert execute(project / "README.md")["data"].status == 1 and Path("streak.png").exists()
+    assert list(Path("result_figures").glob("*.png"))
 
 
-def test_the_tutorial(project):
+def test_the_page_on_python(project):
     names = execute(project / "docs/python.md")
-    assert names["compared"].fslm_collinearity > 0.95 and len(list(Path().glob("*.png"))) >= 3
+    assert names["compared"].fslm_collinearity > 0.95 and Path("trend.png").exists()
+
+
+def test_the_response_on_the_operators_page_is_that_of_its_matrices(project):
+    names = execute(project / "docs/operator.md")
+    found, expected = names["operator"].velocity(names["q"], names["y"]), names["response"].velocity
+    assert abs(found - expected).max() < 1e-3 * abs(expected).max()
+
+
+def test_a_failing_block_fails_the_manual():
+    with pytest.raises(RuntimeError, match="false"):
+        manual.run("```sh\nfalse\ntrue\n```\n", {})
 
 
 def test_the_streak_spacings(project):
@@ -117,7 +132,4 @@ def test_no_modules_import_each_other_in_a_circle(project):
     ],
 )
 def test_an_example_finds_what_it_says(project, name, check):
-    with matplotlib.rc_context():
-        assert (
-            check(runpy.run_path(project / f"examples/{name}.py")) and Path(f"{name}.png").exists()
-        )
+    assert check(runpy.run_path(project / f"examples/{name}.py")) and Path(f"{name}.png").exists()

@@ -153,9 +153,9 @@ fn wavenumbers(
     if flow.geometry() == Geometry::Pipe {
         axes[1] = orders(axes[1][axes[1].len() - 1], keys.accuracy);
     }
-    // Towards a boundary layer's edge, little damps the longest waves.
+    // Towards a boundary layer's edge, little damps the largest waves.
     if flow.geometry().is_open() && y_plus.iter().any(|y| *y > 0.5 * re_tau) {
-        axes[0] = lengthened(&axes[0]);
+        axes = axes.map(|axis| lengthened(&axis));
     }
     for (which, axis) in axes.iter_mut().enumerate() {
         let Some(given) = GridAxis::new(document, "spectra", &keys.axes(), which, flow)? else {
