@@ -1,5 +1,6 @@
 """Sphinx's settings. scripts/manual.sh builds the site."""
 
+import logging
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -18,6 +19,7 @@ autodoc_member_order = "bysource"
 autodoc_class_signature = "separated"
 autodoc_default_options = {"exclude-members": "__init__, __new__"}
 smartquotes = False
+logging.getLogger("fslm").setLevel(logging.WARNING)
 
 
 def complete(app: Sphinx, name: str, source: list[str]) -> None:

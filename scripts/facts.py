@@ -97,9 +97,10 @@ def variances() -> None:
 
     print("\nPredicted over given uu, vv, ww and uv")
     for re_tau in (180, 1e3, 1e4, 1e5, 1e6):
-        usual = ratios(re_tau, [15 / re_tau, 0.01, 0.1, 0.5])
-        show(f"Re_tau = {re_tau:g}, least and most", np.transpose([usual.min(0), usual.max(0)]))
-        show("  at y+ = 1, and on the centreline", ratios(re_tau, [1 / re_tau, 1])[:, :3])
+        show(f"Re_tau = {re_tau:g}, y+ = 1 and centre", ratios(re_tau, [1 / re_tau, 1])[:, :3])
+        if re_tau >= 1e3:
+            usual = ratios(re_tau, [15 / re_tau, 0.01, 0.1, 0.5])
+            show("  least and most in between", np.transpose([usual.min(0), usual.max(0)]))
     show("The first form's most at 1e6", ratios(1e6, [1.5e-5, 0.01, 0.1, 0.5], form=1).max(0))
     for geometry, re_tau in (("pipe", 1000), ("couette", 500), ("boundary_layer", 2000)):
         heights = [15 / re_tau, 0.1, 0.5, 0.8, 1] + [1.2] * (geometry == "boundary_layer")

@@ -1,4 +1,4 @@
-//! Linear models of turbulent channel flow: the resolvent, the eddy-viscosity resolvent, and the
+//! Linear models of wall turbulence: the resolvent, the eddy-viscosity resolvent, and the
 //! stochastic (SLM) and forced stochastic (FSLM) linear modes of Tissot, Cavalieri and Mémin.
 //!
 //! The library solves one wave at a time, with no MPI set-up and no file. Lengths are in

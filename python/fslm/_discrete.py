@@ -10,6 +10,8 @@ from ._values import Complex, Real
 
 # Past this condition number, the eigenvectors are too near to each other to expand in.
 WORST_CONDITION = 1e8
+# The collinearity at which two meshes have the same mode.
+SAME_MODE = 0.999
 GAUSS = np.polynomial.legendre.leggauss(10)
 
 
@@ -27,8 +29,12 @@ def mirrored(geometry: tuple[str, float | None], breaks: list[float]) -> tuple[R
 class Discrete:
     """One parity. With z = root q, the equation is dz/dt + reduced z = 0 without a force."""
 
-    def __init__(self, core: _core.Operator, parity: int, breaks: list[float]) -> None:
+    def __init__(self, core: _core.Operator, parity: int, breaks: list[float], wall: float) -> None:
         self.core, self.parity, self.breaks = core, parity, breaks
+        # The y of two points in each element, which are enough to tell modes apart.
+        self.points = wall + np.interp(
+            np.arange(0.25, len(breaks) - 1, 0.5), range(len(breaks)), breaks
+        )
 
     @cached_property
     def matrices(self) -> list[Complex]:
@@ -102,6 +108,31 @@ def eigenvalues(parities: list[Discrete]) -> list[Shaped]:
         for rate, z in zip(on.spectrum[0], on.spectrum[1].T, strict=True)
     ]
     return sorted(found, key=lambda one: -one.value.imag)
+
+
+def mismatches(coarse: list[Shaped], fine: list[Shaped]) -> Real:
+    """Each fine eigenvalue's relative gap to a coarse one, or infinity if their modes differ.
+
+    Spurious eigenvalues crowd, so two meshes may share one by chance, but not its mode.
+    """
+    found = np.full(len(fine), np.inf)
+    for on in {one.on for one in fine}:
+        old = [one for one in coarse if one.on.parity == on.parity]
+        places = [i for i, one in enumerate(fine) if one.on is on]
+        values, y = np.array([one.value for one in old]), on.points
+        shapes = [
+            np.array([one.z for one in own])
+            @ own[0].on.reduction[0].T
+            @ own[0].on.velocities(y).reshape(-1, 3 * len(y))
+            for own in (old, [fine[i] for i in places])
+        ]
+        for i, shape in zip(places, shapes[1], strict=True):
+            gaps = abs(values - fine[i].value)
+            # The modes of a double eigenvalue are arbitrary within their plane.
+            plane = np.linalg.qr(shapes[0][np.argsort(gaps)[:2]].T)[0]
+            if np.linalg.norm(shape.conj() @ plane) > SAME_MODE * np.linalg.norm(shape):
+                found[i] = gaps.min() / abs(fine[i].value)
+    return found
 
 
 def growth(parities: list[Discrete], times: Real) -> list[tuple[Shaped, Shaped]]:

@@ -121,7 +121,7 @@ def field(
     """u, v, w and p on a grid, from one mode or from a weighted sum over the dataset's waves.
 
     Each wave gives sqrt(2) Re(weight mode exp(i (alpha x + beta z - omega t))), so its mean energy
-    is |weight|^2. With `mirror`, it shares that energy with its mirror image in z. `weights` has
+    is `|weight|^2`. With `mirror`, it shares that energy with its mirror image in z. `weights` has
     the shape of the waves, or is a `DataArray`; one with a `mode` dimension sums those modes too.
 
     `x` and `z` are coordinates, or numbers of points over the waves' period. `y` defaults to

@@ -11,7 +11,7 @@ from . import _core
 from ._host import Host
 from ._labels import re_tau_coordinate
 from ._messages import relayed
-from ._record import Record
+from ._record import LEAST_SAMPLES, Record
 from ._values import FilePath, numbers, plain
 
 
@@ -148,9 +148,15 @@ class Flow:
         record = Record(snapshots, re_tau, geometry)
         if "u" not in record.arrays:
             raise ValueError("a series lacks the other wavenumbers; give snapshots of u, v and w")
-        keys = {"input": {"series": record.name}, "geometry": geometry, "n_fft": 4}
+        # A mean needs neither even steps nor a whole block.
+        if (count := len(record.axes["time"])) < LEAST_SAMPLES:
+            repeated = snapshots.isel(time=np.tile(np.arange(count), LEAST_SAMPLES))
+            record = Record(repeated, re_tau, geometry)
+        record.axes["time"] = np.arange(len(record.axes["time"]), dtype=float)
         with (host := Host(1, "%", progress)).bar, relayed():
-            rows = _core.mean_flow(record, plain(keys | {"alpha": 0, "beta": 0}), host)
+            rows = _core.mean_flow(
+                record, plain(record.least_work() | {"geometry": geometry}), host
+            )
         y, u, uu, vv, ww, uv = np.transpose(rows)
         geometry = record.attrs.get("geometry", geometry)
         return cls.from_arrays(

@@ -18,10 +18,11 @@ from . import _core
 from ._hdf5 import Box, Source, View, as_it_is_now, element, first_entry, read_box
 from ._labels import labelled, with_wall_units
 from ._lazy import lazy
+from ._messages import warn
 from ._resample import resample
 from ._splines import mark_as_unedited
 from ._values import FilePath, numbers
-from ._waves import PENDING, WAVENUMBERS, re_tau, source
+from ._waves import PENDING, WAVENUMBERS, configuration, depth, geometry, re_tau, source
 
 # A SPOD file from elsewhere need not name its axes.
 SPOD_AXES = {
@@ -128,7 +129,7 @@ def is_saved_by_xarray(path: FilePath) -> bool:
         is_netcdf = "_NCProperties" in file.attrs or any(
             "_FillValue" in item.attrs for item in file.values()
         )
-        return is_netcdf and ("content" in file.attrs or "re_tau" in file)
+        return is_netcdf and ("content" in file.attrs or "re_tau" in file or "velocity" in file)
 
 
 class Backend(BackendEntrypoint):
@@ -156,15 +157,40 @@ class Backend(BackendEntrypoint):
         return data
 
 
+def differences(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
+    return sorted(key for key in {*one, *other} if one.get(key) != other.get(key))
+
+
+def with_common_widths(each: list[xr.Dataset]) -> list[xr.Dataset]:
+    """A pipe rounds a wavelength to a whole order. The last file's labels them all."""
+    if "lambda_z_plus" not in each[-1].dims or geometry(each[-1].attrs)[0] != "pipe":
+        return each
+    widths = each[-1]["lambda_z_plus"].variable
+
+    def is_same(one: xr.Dataset) -> bool:
+        orders = 2 * np.pi * re_tau(one) / widths.values
+        return one["beta"].shape == orders.shape and abs(one["beta"].values - orders).max() < 1
+
+    return [one.assign_coords(lambda_z_plus=widths) if is_same(one) else one for one in each]
+
+
 def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
     """Along re_tau. A height that one of the flows lacks is NaN there."""
     each = sorted(map(open, paths), key=re_tau)
     if not each:
         raise ValueError("the list of files is empty; name one or more")
     for before, one in pairwise(each):
-        for key, usual in (("content", None), ("geometry", "channel"), ("parity", None)):
+        for key, usual in (
+            ("content", None),
+            ("geometry", "channel"),
+            ("parity", None),
+            ("height", None),
+        ):
             if one.attrs.get(key, usual) != before.attrs.get(key, usual):
                 raise ValueError(f"{source(one)}: differs from {source(before)} in its {key}")
+        if keys := differences(*(configuration(own).get("model", {}) for own in (one, before))):
+            which = f"differs from {source(before)} in model.{', '.join(keys)}"
+            warn(f"{source(one)}: {which}; the joined dataset has the first configuration alone")
         if re_tau(one) == re_tau(before):
             raise ValueError(f"{source(one)}: is at the Re_tau of {source(before)}; keep one")
         if "status" in one and one["status"].dims != before["status"].dims:
@@ -172,7 +198,9 @@ def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
                 f"{source(one)}: has other axes than {source(before)}; open them apart"
             )
     if "y" in each[0].dims and not points:
-        points = {"y_plus": np.r_[0, np.geomspace(0.1, re_tau(each[-1]), 200)]}
+        ends = [min(depth(one) * re_tau(one), float(one["y_plus"].max())) for one in each]
+        points = {"y_plus": np.unique([0, *np.geomspace(0.1, max(ends), 200)[:-1], *ends])}
+    each = with_common_widths(each)
     for i, one in enumerate(each if points else ()):
         own = dict(points)
         if own.keys() == {"y_plus"} and i + 1 < len(each) and "y_plus" in one.coords:

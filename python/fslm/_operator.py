@@ -8,18 +8,19 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._discrete import Discrete, Shaped, covariance, eigenvalues, growth, mirrored
+from ._discrete import Discrete, Shaped, covariance, eigenvalues, growth, mirrored, mismatches
 from ._flow import Flow
 from ._labels import re_tau_coordinate, wall_coordinates
 from ._messages import relayed, warn
 from ._resample import smoothly
 from ._values import Complex, Real, numbers, plain, whole
-from ._waves import OK, along_y
+from ._waves import OK, along_y, in_order
 
 # The elements of the meshes that are tried in turn.
 LEVELS = [20, 30, 45, 68, 102, 153, 230]
 # Eigenvalues are refined towards this share of the accuracy, since their digits are compared.
 EIGENVALUE_AIM = 1e-3
+FORCE_POINTS = 200
 UNDER_RESOLVED = _core.STATUS.index("under-resolved")
 Found = TypeVar("Found")
 
@@ -47,7 +48,7 @@ class Operator:
 
     def _discrete(self, elements: int, omega: float | None = None) -> list[Discrete]:
         breaks = self._core.breaks(elements, omega)
-        return [Discrete(self._core, i, breaks) for i in range(len(self._parities))]
+        return [Discrete(self._core, i, breaks, self._wall) for i in range(len(self._parities))]
 
     def _refined(
         self,
@@ -103,15 +104,11 @@ class Operator:
         """
         count = whole("count", count)
 
-        def errors(coarse: list[Shaped], fine: list[Shaped]) -> Real:
-            known = [[one.value for one in coarse if one.on.parity == i] for i in range(2)]
-            gaps = [abs(np.subtract(known[one.on.parity], one.value)).min() for one in fine]
-            return np.asarray(gaps / np.abs([one.value for one in fine]))
+        def change(coarse: list[Shaped], fine: list[Shaped]) -> float:
+            return float(mismatches(coarse, fine[:count]).max()) + (len(fine) < count)
 
-        coarse, fine = self._refined(
-            eigenvalues, lambda a, b: errors(a, b[:count]).max() + (len(b) < count), EIGENVALUE_AIM
-        )
-        error = errors(coarse, fine)
+        coarse, fine = self._refined(eigenvalues, change, EIGENVALUE_AIM)
+        error = mismatches(coarse, fine)
         kept = np.flatnonzero(error <= self._accuracy)[:count]
         if len(kept) < count or kept[-1] >= count:
             warn(
@@ -166,8 +163,7 @@ class Operator:
             raise ValueError(
                 "force must be a finite DataArray over three components and the coordinate y"
             )
-        if set(force["component"].values) == set(labels := _core.LABELS["component"]):
-            force = force.sel(component=labels)
+        force = in_order(force.to_dataset(name="force"))["force"]
         force = force.drop_duplicates("y").sortby("y").transpose("component", "y")
         return self._inside(force["y"].values), force.values.astype(complex)
 
@@ -178,7 +174,10 @@ class Operator:
         return points
 
     def _loads(self, on: list[Discrete], y: Real, force: Complex) -> list[Complex]:
-        points, weights = mirrored(self._geometry, on[0].breaks)
+        # The force may be narrower than an element, so its own points divide the quadrature too.
+        some = np.r_[y[:: 1 + len(y) // FORCE_POINTS], y[-1]] - self._wall
+        breaks = np.r_[on[0].breaks, some, 2 - some].clip(0, on[0].breaks[-1])
+        points, weights = mirrored(self._geometry, np.unique(breaks).tolist())
         return [own.load(points, weights * smoothly(y, force, points)) for own in on]
 
     def response(self, force: xr.DataArray, omega: float, y: ArrayLike | None = None) -> xr.Dataset:

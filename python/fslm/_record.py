@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._values import numbers
-from ._waves import geometry, source
+from ._waves import geometry, in_order, source
 
 SERIES = ("time", "alpha", "beta", "component", "y")
+LEAST_SAMPLES = 4
 SNAPSHOTS = ("time", "z", "y", "x")
 
 
@@ -35,8 +36,8 @@ class Record:
         self.name, self.dims = source(data), SERIES if is_series(data) else SNAPSHOTS
         if missing := [dim for dim in self.dims if dim not in data.coords and dim != "component"]:
             raise ValueError(f"{self.name}: has no coordinate {missing[0]}; add its values")
-        if is_series(data) and set(data["component"].values) == set("uvw"):
-            data = data.sel(component=list("uvw"))
+        falling = [d for d in ("time", "x", "z") if d in self.dims and data[d][0] > data[d][-1]]
+        data = in_order(data).isel(dict.fromkeys(falling, slice(None, None, -1)))
         names = ["velocity"] if is_series(data) else list("uvw")
         if any((data[name].dtype.kind == "c") != is_series(data) for name in names):
             raise ValueError(f"{self.name}: `velocity` must be complex, and `u`, `v` and `w` real")
@@ -62,6 +63,16 @@ class Record:
                 f"{self.name}: re_tau is {known.min():g} and {known.max():g}; keep one"
             )
         return float(known[0])
+
+    def least_work(self) -> dict[str, Any]:
+        """The keys of a SPOD that checks all of it, and keeps next to nothing."""
+        alpha, beta = (self.axes.get(name, [0])[0] for name in ("alpha", "beta"))
+        return {
+            "input": {"series": self.name},
+            "n_fft": LEAST_SAMPLES,
+            "alpha": alpha,
+            "beta": abs(beta),
+        }
 
     def attribute(self, name: str) -> Any:
         return self.attrs[name]

@@ -13,8 +13,8 @@ import xarray as xr
 
 from . import _core
 from ._record import SERIES, SNAPSHOTS, Record, is_series, is_snapshots
-from ._values import FilePath
-from ._waves import WAVENUMBERS, is_spod, re_tau
+from ._values import FilePath, plain
+from ._waves import WAVENUMBERS, in_order, is_spod, re_tau
 
 # MATLAB's files of version 5 hold no larger variable.
 MATLAB_BYTES = 2**31 - 1024
@@ -36,6 +36,9 @@ def as_spod_file(data: xr.Dataset) -> xr.Dataset:
 
 
 def write_netcdf(data: xr.Dataset, path: Path) -> None:
+    # The program reads these two by position.
+    if is_series(data) or (is_spod(data) and data.sizes.get("component") == 3):
+        data = in_order(data)
     data = data.transpose(*SERIES, ...) if is_series(data) else data
     if is_series(data) and "re_tau" in data.coords:
         data = data.assign_attrs(re_tau=re_tau(data))
@@ -47,14 +50,11 @@ def write_netcdf(data: xr.Dataset, path: Path) -> None:
 def write_series(data: xr.Dataset, path: Path) -> None:
     """One sample at a time. Snapshots become their Fourier coefficients, but for Nyquist's."""
     record = Record(data, None, None)
+    _core.check_record(record, plain(record.least_work()))
     axes, whole = dict(record.axes), [(0, size) for size in record.shape([*record.arrays][0])[1:]]
     if record.dims is SNAPSHOTS:
         (nx, nz), (x, z) = (len(axes[name]) for name in "xz"), (axes.pop(name) for name in "xz")
         along, across = np.arange((nx + 1) // 2), np.arange(-((nz - 1) // 2), (nz + 1) // 2)
-        if any(
-            abs(np.diff(own, 2)).max(initial=0) > 0.01 * np.ptp(own) / len(own) for own in (x, z)
-        ):
-            raise ValueError("x and z must be evenly spaced, since the flow is periodic in them")
         axes["alpha"], axes["beta"] = (
             (2 * np.pi * orders * (len(own) - 1) / len(own) / (own[-1] - own[0] or 1)).round(12)
             for orders, own in ((along, x), (across, z))
@@ -112,10 +112,16 @@ def save(data: xr.Dataset, path: FilePath, *, overwrite: bool = False) -> Path:
     - `.mat` is for MATLAB. The structures `dims` and `units` there describe each variable.
     - `.h5` is for the program. It makes a SPOD file of SPOD, and a series file of either kind of
       record that `fslm.spod` takes. Anything else is saved as NetCDF, which is HDF5 too.
+      A record that is not a channel's needs the attribute `geometry`.
     """
     path = Path(path)
     if not isinstance(data, xr.Dataset):
         raise ValueError("give a dataset; .to_dataset() makes one of a single variable")
+    attrs = {k: int(x) if isinstance(x, bool | np.bool_) else x for k, x in data.attrs.items()}
+    data = data.reset_index(
+        [d for d in data.dims if d in data.indexes and data.indexes[d].nlevels > 1]
+    )
+    data.attrs = {key: value for key, value in attrs.items() if value is not None}
     writers = {".nc": write_netcdf, ".mat": write_matlab, ".h5": write_netcdf}
     writers[".h5"] = write_series if is_series(data) or is_snapshots(data) else write_netcdf
     if path.suffix.lower() not in writers:
@@ -142,7 +148,7 @@ def spod_path(spod: xr.Dataset | FilePath) -> FilePath:
         return spod
     if not is_spod(spod):
         raise ValueError("spod must be a result of fslm.spod, or a SPOD file")
-    leading = spod.isel(rank=[0]) if "rank" in spod.dims else spod
+    leading = in_order(spod.isel(rank=[0]) if "rank" in spod.dims else spod)
     digest = hashlib.sha256(repr(sorted(spod.attrs.items())).encode())
     for name in (*WAVENUMBERS, "re_tau", "y", "eigenvalue", "mode"):
         digest.update(leading[name].values.tobytes() if name in leading.variables else b"")

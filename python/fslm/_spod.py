@@ -45,6 +45,8 @@ def spod(
             raise ValueError(f"{series}: a series file has its own re_tau; leave the keyword out")
         _core.check_version(series, Source)
         record, name = Source(series), os.fspath(series)
+        if "u" in record.file and "velocity" not in record.file:
+            raise ValueError(f"{name}: holds snapshots; open it with xarray, and give the dataset")
     else:
         name = (record := Record(series, re_tau, keys.get("geometry"))).name
     keys = plain({"scratch": tempfile.gettempdir(), **keys, "input": {"series": name}})

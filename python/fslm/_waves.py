@@ -111,6 +111,20 @@ def check_whole(data: xr.Dataset, *axes: str) -> None:
             raise ValueError(f"this needs the whole of the axis {axis}; leave it out of .sel")
 
 
+def in_order(data: xr.Dataset) -> xr.Dataset:
+    """With u, v and w in that order along `component`, going by any labels there."""
+    if "component" not in data.indexes:
+        return data
+    labels = [
+        one.decode() if isinstance(one, bytes) else str(one) for one in data["component"].values
+    ]
+    for known in ("uvw", "xyz", "012", "123"):
+        if sorted(own := [one.lower().removesuffix(".0") for one in labels]) == list(known):
+            order = [own.index(one) for one in known]
+            return data.isel(component=order).assign_coords(component=_core.LABELS["component"])
+    raise ValueError(f"{source(data)}: has the components {labels}; give u, v and w, so labelled")
+
+
 def check_mode(data: xr.Dataset, mode: int) -> None:
     """Refuses a mode that there cannot be, or that a selection has left out."""
     if mode < 1:

@@ -55,7 +55,9 @@ impl<'a> Results<'a> {
                 .refuse(format!("is not a result file of `fslm {command}`; name another file"));
         }
         let shape = source.shape_of("status")?;
-        if shape.is_empty() || shape.contains(&0) {
+        if shape.is_empty() {
+            return source.refuse("holds one wave that Python saved; read it with fslm.open");
+        } else if shape.contains(&0) {
             return source.refuse("is damaged: `status` is empty");
         }
         Ok(Self { source, shape })

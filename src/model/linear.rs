@@ -1,10 +1,10 @@
 //! A model's operator at one pair of wavenumbers, as dense matrices, on meshes for any frequency.
 
-use super::mesh::{Layers, MOST_ELEMENTS, Recipe};
+use super::mesh::{Focus, Layers, MOST_ELEMENTS, Recipe};
 use super::method::space;
 use super::problem::{Operators, Problem};
 use super::{Model, Settings, method};
-use crate::flow::{Flow, Wave};
+use crate::flow::{Flow, Geometry, Wave};
 use crate::galerkin::{Mode, Space};
 use crate::linalg::{BlockBand, C64, Matrix, Op};
 
@@ -40,7 +40,13 @@ impl Linear<'_> {
         let symbol = method(self.model, self.settings).symbol.filter(|_| omega.is_some());
         let (symbols, viscous_length) =
             (Vec::from_iter(symbol.map(|own| (own, 1.0))), self.flow.viscosity());
-        let layers = Layers { recipe: &RECIPE, symbols, viscous_length, foci: vec![] };
+        // Without an eddy viscosity, the least stable modes huddle where the mean peaks.
+        let core = (viscous_length / wave.alpha.abs()).sqrt().sqrt();
+        let has_peak = matches!(self.flow.geometry(), Geometry::Channel | Geometry::Pipe);
+        let centre = (has_peak && omega.is_none() && self.model == Model::Resolvent)
+            .then(|| Focus { distance: 1.0, core, steepness: 3.0, ..Focus::default() });
+        let layers =
+            Layers { recipe: &RECIPE, symbols, viscous_length, foci: Vec::from_iter(centre) };
         Some(layers.meshes(problem)?.grading.breaks(elements))
     }
 

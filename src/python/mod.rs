@@ -19,6 +19,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<flow::Flow>()?;
     module.add_class::<operator::Operator>()?;
     module.add_function(wrap_pyfunction!(spod::spod, module)?)?;
+    module.add_function(wrap_pyfunction!(spod::check_record, module)?)?;
     module.add_function(wrap_pyfunction!(spod::mean_flow, module)?)?;
     module.add_function(wrap_pyfunction!(bridge::messages, module)?)?;
     module.add_function(wrap_pyfunction!(compute::solve, module)?)?;

@@ -62,6 +62,11 @@ pub fn spod<'py>(record: Py<PyAny>, keywords: &Bound<'py, PyDict>, host: Host) -
     })
 }
 
+#[pyfunction]
+pub fn check_record(record: Py<PyAny>, keywords: &Bound<PyDict>) -> PyResult<()> {
+    guarded(|| task(keywords, &opener(&record)).map(drop))
+}
+
 /// Rows of the wall distance, U, uu, vv, ww and uv.
 #[pyfunction]
 pub fn mean_flow(

@@ -158,3 +158,25 @@ def test_bad_input_is_refused(flow):
     ]:
         with pytest.raises(ValueError, match=words):
             call()
+
+
+@pytest.mark.parametrize("re_tau", [1e4, 1e6])
+def test_the_modes_of_the_centre_are_a_harmonic_oscillators(re_tau):
+    flow, alpha = fslm.Flow.built_in(re_tau), 2 * np.pi * re_tau / 1000
+    found = fslm.operator(flow, alpha=alpha, beta=10 * alpha, parity="odd", ny=9).eigenvalues(5)
+    near, centre = flow.profiles([0.99, 1]).mean_velocity.values
+    unit = np.sqrt(1j * alpha * (centre - near) / 0.01**2 / re_tau)
+    expected = alpha * centre - 101j * alpha**2 / re_tau - unit * np.arange(1, 11, 2)
+    assert abs(found.omega - expected).max() < 0.05 * abs(unit)
+
+
+def test_a_force_narrower_than_the_mesh_is_felt():
+    operator = fslm.operator(fslm.Flow.built_in(5200), alpha=1, beta=3, model="eddy_resolvent")
+    s, sizes = np.linspace(-3, 3, 61), []
+    for width in (1, 3):
+        y, bump = -1 + (1000 + width * s) / 5200, np.exp(-s * s) / width
+        force = xr.DataArray([0 * s, 0 * s, bump], {"component": list("uwv"), "y": y})
+        with warnings.catch_warnings(action="ignore", category=fslm.FslmWarning):
+            sizes.append(abs(operator.response(force, 15, y=-0.7).velocity).max())
+    assert sizes[0] > 0
+    assert_close(sizes[1], sizes[0], rtol=1e-2)

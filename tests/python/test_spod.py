@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 
 import h5py
 import numpy as np
@@ -161,3 +162,62 @@ def test_files_of_several_reynolds_numbers_open_as_one(run):
     assert len(fslm.plot.curve(fslm.open(paths), along="re_tau").axes[0].lines) == 6
     with pytest.raises(ValueError, match="keep one"):
         fslm.open([paths[0], paths[0]])
+
+
+def test_components_go_by_their_labels(flow, series, modes, tmp_path):
+    swapped = series.isel(component=[0, 2, 1])
+    for labels in ("uwv", "UWV", "xzy"):
+        labelled = swapped.assign_coords(component=list(labels))
+        for record in (labelled, fslm.save(labelled, tmp_path / "series.nc", overwrite=True)):
+            assert_close(fslm.spod(record, n_fft=64, overlap=48).eigenvalue, modes.eigenvalue)
+    with pytest.raises(ValueError, match="so labelled"):
+        fslm.spod(swapped.assign_coords(component=["axial", "radial", "swirl"]))
+    wave = modes.sel(omega=12, method="nearest")
+    usual, turned = (
+        fslm.solve(flow, from_spod=True, spod=wave.sel(component=list(order))).gamma
+        for order in ("uvw", "uwv")
+    )
+    assert_close(turned, usual)
+
+
+def test_snapshots_in_other_conventions(project, tmp_path):
+    data = snapshots(project / "tests/data/snapshots", 0.0645).assign_attrs(re_tau=180)
+    usual = fslm.spod(data, n_fft=4).eigenvalue
+    backwards = data.isel(time=slice(None, None, -1), z=slice(None, None, -1))
+    assert_close(fslm.spod(backwards, n_fft=4).eigenvalue, usual)
+    for record, words in [
+        (data.assign(v=-data.v), "point away"),
+        (data.assign(u=data.u + 18 * (1 + data.y)), "geometry"),
+    ]:
+        with pytest.warns(fslm.FslmWarning) as caught:
+            fslm.spod(record, n_fft=4)
+        assert any(words in str(one.message) for one in caught)
+    closed = xr.concat([data, (data + 1e-9).isel(x=[0]).assign_coords(x=[2 * np.pi])], "x")
+    for record, words in [
+        (closed, "repeats its first"),
+        (data.assign_coords(y=(data.y + 1) / 2), "geometry"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            fslm.save(record, tmp_path / "series.h5")
+    with warnings.catch_warnings(action="ignore", category=fslm.FslmWarning):
+        few, uneven = (
+            fslm.Flow.from_snapshots(data.isel(time=t)) for t in ([0, 1, 5], [0, 1, 5] * 2)
+        )
+    assert_close(few.profiles().uu, uneven.profiles().uu, atol=1e-9)
+
+
+def test_pipes_join_in_wall_units_and_other_settings_are_remarked_on(tmp_path):
+    def saved(re_tau, **keys):
+        flow = fslm.Flow.built_in(re_tau, geometry="pipe")
+        data = fslm.solve(flow, lambda_x_plus=1000, lambda_z_plus=[100, 200], c_plus=10, **keys)
+        return fslm.save(data.assign_attrs(checked=True, remark=None), tmp_path / f"{re_tau}.nc")
+
+    campaign = fslm.open(paths := [saved(400), saved(1000)])
+    assert campaign.status.shape == (2, 2) and (campaign.status == 1).all()
+    assert campaign.beta.values.tolist() == [[25, 13], [63, 31]]
+    assert fslm.plot.sections(campaign.isel(re_tau=0, lambda_z_plus=0)).axes
+    assert (
+        main([str(fslm.save(fslm.open(paths[0]).isel(lambda_z_plus=0), tmp_path / "one.nc"))]) == 0
+    )
+    with pytest.warns(fslm.FslmWarning, match="model.tau_scale"):
+        fslm.open([*paths, saved(700, tau_scale=2)])

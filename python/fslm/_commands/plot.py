@@ -156,7 +156,7 @@ def wave_drawings(
 
 
 def map_drawings(data: xr.Dataset, options: argparse.Namespace) -> Iterator[Drawing]:
-    if "wave" in data.dims:
+    if _maps.timing_axis(data) not in data.dims:
         yield from ((kind, kind, partial(_maps.maps, data)) for kind in ("maps", "low_rank"))
         return
     marks = open(options.marks) if options.marks else None

@@ -27,6 +27,7 @@ from ._style import (
     figures,
     line,
     literal,
+    logarithmic_ticks,
     reynolds,
     series,
     wave_name,
@@ -106,7 +107,9 @@ def curve(
             axes.plot(x, values, marker="o" * (len(x) < 16), markersize=3, label=name, **style)
         is_wide = x.dtype.kind in "fi" and x[0] > 0 and x[-1] > 8 * x[0]
         axes.set(title=_core.TITLES[model], xlabel=axis_label(along), ylabel=label)
-        axes.set_xscale("log" if is_wide else "linear")
+        if is_wide:
+            axes.set_xscale("log")
+            logarithmic_ticks(axes.xaxis, x)
         if any(np.isfinite(drawn.get_ydata()).any() for drawn in axes.lines):
             axes.set_yscale("log")
     if len(picks) > 1:

@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from .. import _core
 from .._messages import warn
@@ -36,6 +35,7 @@ from ._style import (
     SYMBOLS,
     edges,
     figures,
+    logarithmic_ticks,
     reynolds,
     wave_name,
 )
@@ -158,11 +158,8 @@ def draw_plane(axes: Any, plane: xr.Dataset, values: Real, scale: dict[str, Any]
     image = axes.pcolormesh(edges(x), edges(z), values, rasterized=True, **scale)
     draw_spod_contours(axes, plane, "black" if scale["cmap"].name == DIVERGING else "white")
     axes.set(xscale="log", yscale="log")
-    for axis, own in ((axes.xaxis, x), (axes.yaxis, z)):
-        if own[-1] < 30 * own[0]:
-            axis.set_major_locator(LogLocator(subs=(1, 3)))
-            axis.set_major_formatter(lambda value, _: f"${figures(value)}$")
-        axis.set_minor_formatter(NullFormatter())
+    logarithmic_ticks(axes.xaxis, x)
+    logarithmic_ticks(axes.yaxis, z)
     return image
 
 

@@ -71,7 +71,7 @@ def energy(
     title: Title = True,
     **style: Any,
 ) -> Figure:
-    """Profiles of |u|^2, |v|^2 and |w|^2 of one wave's modes, with a panel for each `component`.
+    """Profiles of the energy of one wave's modes, with a panel for each `component`.
 
     Each mode has unit energy: its three curves integrate to 1 across the flow. `log` makes the
     wall distance logarithmic. The other keywords are those of `sections`, and any further ones,

@@ -5,6 +5,8 @@ from typing import Any
 import matplotlib.rcsetup
 import numpy as np
 import xarray as xr
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .. import _core
 from .._values import Real
@@ -98,6 +100,14 @@ def figures(value: Any, digits: int = 3) -> str:
     if -4 < int(power) < 5:
         return f"{value:.0f}" if int(power) >= digits else f"{value:.{digits}g}"
     return rf"{float(mantissa):g} \times 10^{{{int(power)}}}"
+
+
+def logarithmic_ticks(axis: Axis, ascending: Real) -> None:
+    """Enough labels on a short axis, and none that overlap."""
+    if ascending[-1] < 30 * ascending[0]:
+        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        axis.set_major_formatter(lambda value, _: f"${figures(value)}$")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def reynolds(data: xr.Dataset) -> str:

@@ -64,13 +64,15 @@ impl Fields {
     /// Refuses a grid whose last point repeats its first, which would give wrong wavenumbers.
     fn check_period(&self, file: &dyn Source, ny: usize) -> Result<()> {
         let (nx, plane) = (self.nx, file.reals("u", &[0..1, 0..self.nz, ny / 3..ny / 3 + 1])?);
+        let rounding = 1e-4 * plane.iter().fold(0.0, |most, u| (u - plane[0]).abs().max(most));
+        let same = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= rounding);
         let varies = [
-            plane.chunks(nx).any(|row| row.iter().any(|u| *u != row[0])),
-            plane.chunks(nx).any(|row| *row != plane[..nx]),
+            plane.chunks(nx).any(|row| !same(row, &row[1..])),
+            plane.chunks(nx).any(|row| !same(row, &plane)),
         ];
         let repeats = [
-            plane.chunks(nx).all(|row| row[0] == row[nx - 1]),
-            plane[..nx] == plane[plane.len() - nx..],
+            plane.chunks(nx).all(|row| same(row, &row[nx - 1..])),
+            same(&plane, &plane[plane.len() - nx..]),
         ];
         match (0..2).find(|&i| varies[i] && repeats[i]).map(|i| ["x", "z"][i]) {
             Some(axis) => file.refuse(format!(
@@ -119,7 +121,7 @@ impl Samples for Fields {
             re_tau,
             u_tau: None,
             time_step: survey.time_step,
-            warnings: warnings.collect(),
+            warnings: warnings.chain(averages.other_convention(survey)).collect(),
         })
     }
 }

@@ -48,6 +48,23 @@ impl Averages {
             .unwrap_or_else(|problem| vec![problem])
     }
 
+    /// What shows snapshots to be of another geometry, or to have `v` the other way round.
+    pub fn other_convention(&self, survey: &Survey) -> Option<String> {
+        let means = || self.0.iter().map(|plane| plane[0]);
+        let fastest = means().fold(0.0, |most, u| u.abs().max(most));
+        let is_lopsided = means().zip(means().rev()).any(|(a, b)| (a - b).abs() > 0.5 * fastest);
+        let rows = self.rows(survey, 1.0);
+        let near = || rows.iter().filter(|row| row[0] < 0.5);
+        let shear: f64 = near().map(|row| row[5]).sum();
+        if survey.geometry.has_parity() && is_lopsided && fastest > 5.0 {
+            Some("the mean flow is not symmetric, as a channel's is; give the geometry".into())
+        } else if shear > 0.2 * near().map(|row| (row[2] * row[3]).sqrt()).sum::<f64>() {
+            Some("uv is positive beside the lower wall; v must point away from that wall, so in a pipe it is minus the radial velocity".into())
+        } else {
+            None
+        }
+    }
+
     pub fn profile(&self, survey: &Survey, re_tau: f64, u_tau: f64) -> String {
         profile::csv(re_tau, self.rows(survey, u_tau).into_iter())
     }

@@ -47,7 +47,7 @@ impl Survey {
             );
             return Err(Error::in_file(path, problem));
         } else if geometry.has_parity() && !(spans(geometry, y) && is_symmetric(y)) {
-            let problem = "y must run across the whole channel from -1 to 1, symmetrically, for the split by parity; for another flow, give spod.geometry";
+            let problem = "y must run across the whole channel from -1 to 1, symmetrically, for the split by parity; for another flow, give spod.geometry, or the record the attribute geometry";
             return Err(Error::in_file(path, problem));
         } else if !spans(geometry, y) {
             let problem = format!(
