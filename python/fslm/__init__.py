@@ -1,5 +1,7 @@
 """Linear models of wall turbulence: the resolvents, SLM, FSLM and the local model.
 
+A first mode takes three lines::
+
     import fslm
 
     flow = fslm.Flow.built_in(1000)

@@ -64,11 +64,11 @@ def solve(
 ) -> xr.Dataset:
     """Solve a wave, a grid or a list of waves, giving the same values as `fslm run`.
 
-    The keywords are the keys of `[grid]`, `[model]` and `[output]`. Give one of each of
+    The keywords are the keys of `[grid]`, `[model]` and `[output]`. Give one of each of::
 
         alpha, lambda_x_plus;  beta, lambda_z_plus;  omega, c_plus, lambda_t_plus, y_c_plus
 
-    as a number, which gives no dimension, or as an array. The others most often wanted are
+    as a number, which gives no dimension, or as an array. The others most often wanted are::
 
         run          "resolvent", "eddy_resolvent", "slm", "fslm", "local", or a list of them
         parity       "odd", "even" or "both"

@@ -169,7 +169,8 @@ def with_common_widths(each: list[xr.Dataset]) -> list[xr.Dataset]:
 
     def is_same(one: xr.Dataset) -> bool:
         orders = 2 * np.pi * re_tau(one) / widths.values
-        return one["beta"].shape == orders.shape and abs(one["beta"].values - orders).max() < 1
+        own = one["beta"].values
+        return bool(own.shape == orders.shape and abs(own - orders).max() < 1)
 
     return [one.assign_coords(lambda_z_plus=widths) if is_same(one) else one for one in each]
 

@@ -214,8 +214,8 @@ class Operator:
     def covariance(self, count: int = 5) -> xr.Dataset:
         """The leading `eigenvalue` and `mode` of the velocity's covariance under white noise.
 
-        The noise has unit intensity in y and in time. So the covariance is the integral of H H*
-        over all frequencies, divided by 2 pi, where H is the resolvent. The error is the first's.
+        The noise has unit intensity in y and in time. So the covariance is the integral of R R*
+        over all frequencies, divided by 2 pi, where R is the resolvent. The error is the first's.
         """
         count = whole("count", count)
 

@@ -180,7 +180,7 @@ fn built_in(
         let limit = UNSTABLE_RE_TAU[usize::from(geometry.is_open())];
         if re_tau > limit && (geometry == Geometry::Channel || geometry.is_open()) {
             log::warn!(
-                "laminar flow is unstable at Re_tau = {re_tau}, as it is from {limit} on; a gain is then no steady response"
+                "laminar flow is unstable at Re_tau = {re_tau:.2}, as it is from {limit} on; a gain is then no steady response"
             );
         }
         return Ok((flow, "laminar".into()));

@@ -105,7 +105,8 @@ fn in_element<S: Simd>(
     macro_rules! add {
         ($part:ident, $factor:expr, $coefficient:expr, $test:expr, $trial:expr) => {
             if let Some(values) = $coefficient.as_chunks().0.get(element) {
-                let weight = s.mul(s.splat($factor * wave.k_squared()), Lanes(*values));
+                let factor: f64 = $factor;
+                let weight = s.mul(s.splat(factor * wave.k_squared()), Lanes(*values));
                 for (row, test) in $part.iter_mut().zip($test) {
                     *row = sum(s, [(s.splat(1.0), row), (s.mul(weight, test), &$trial)]);
                 }
