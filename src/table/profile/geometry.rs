@@ -171,7 +171,7 @@ pub fn curves(
     {
         return sheet.refuse(format!(
             "covers y/h from {first:.3} to {last:.3}, but a profile must run from the wall to {middle} \
-             or to the other wall; check that the file is complete and that Re_tau is right"
+             or to the other wall; check that the file is complete, that Re_tau is right, and that any half_height is in the units of y"
         ));
     }
     // With only y+, the far wall is known no better than Re_tau.

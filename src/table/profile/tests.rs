@@ -223,6 +223,19 @@ fn outer_units_are_scaled() {
 }
 
 #[test]
+fn a_viscosity_in_another_length_than_y_is_refused() {
+    let (u_tau, h) = (0.37, 20.0);
+    let text = table("y[mm] U[m/s] uu vv ww uv", &whole_channel(), in_units(u_tau, h));
+    for given in [None, Some(u_tau)] {
+        let hints =
+            |nu| Hints { half_height: Some(h), u_tau: given, nu: Some(nu), ..Hints::default() };
+        let refusal = read_texts(&[&text], &hints(1e-3 * u_tau * h / RE_TAU)).err().unwrap();
+        assert!(refusal.to_string().contains("nu in mm m/s"));
+        assert_same(&[&text], &hints(u_tau * h / RE_TAU), 1e-3);
+    }
+}
+
+#[test]
 fn misreadings_and_impossible_profiles_are_refused() {
     let changed = |change: fn(Row) -> Row| table(NAMES, &rows(), |row| change(row).into());
     assert_refused(&[&table("", &rows(), Vec::from)], "columns = [[");

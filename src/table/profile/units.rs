@@ -133,6 +133,23 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
     }
 }
 
+/// Refuses a viscosity in square metres beside a `y` in millimetres or centimetres, where the heading
+/// has both lengths and the `mean`, in wall units, is far too low.
+pub fn check_one_length(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints) -> Result<()> {
+    let words = || sheet.heading.iter().flat_map(|line| line.split(|c| " \t,;_[]()\"".contains(c)));
+    let is_low = mean.peak().1 < 0.85 * hints.geometry.usual_middle_speed(re_tau);
+    match words().find(|word| ["mm", "cm"].contains(word)) {
+        Some(unit) if hints.nu.is_some() && is_low && words().any(|word| word == "m/s") => {
+            let factor = if unit == "mm" { 1000 } else { 100 };
+            sheet.refuse(format!(
+                "has lengths in {unit} and velocities in m/s, and this nu gives Re_tau = {re_tau:.0}, which \
+                 the mean does not bear out; give nu in {unit} m/s, which is {factor} times that in m^2/s, or give re_tau"
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// A warning if data in wall units does not bear out a `Re_tau` that was only stated.
 pub fn doubt(
     geometry: Geometry,
