@@ -206,9 +206,11 @@ impl Reading {
             }
             self.warnings.push(format!("{all}: Re_tau is not stated; the last y+ is taken for it, which the stress balance bears out. Give re_tau to be exact"));
         }
+        if source == units::FROM_NU {
+            units::check_one_length(sheet, &mean, re_tau, &self.hints)?;
+        }
         let u_tau = units::friction_velocity(sheet, &mean, re_tau, &self.hints)?;
         mean.scale(1.0 / u_tau);
-        units::check_one_length(sheet, &mean, re_tau, &self.hints)?;
         if !units::stresses_are_scaled(geometry, re_tau, &mean, &stresses, u_tau) {
             stresses.iter_mut().flatten().for_each(|curve| curve.scale(1.0 / (u_tau * u_tau)));
         }

@@ -10,6 +10,7 @@ use crate::flow::{Curve, Geometry};
 
 /// The source of an `Re_tau` that the caller must put to the test.
 pub const FROM_LAST_ROW: &str = "from the last y+";
+pub const FROM_NU: &str = "from nu and the friction velocity";
 
 /// `Re_tau` and where it comes from. `mean` is the file that holds the mean velocity.
 pub fn re_tau(
@@ -33,7 +34,7 @@ pub fn re_tau(
     let shear = wall_shear(&curves[0].1).abs();
     if let Some(nu) = hints.nu {
         let u_tau = hints.u_tau.unwrap_or((nu * shear / h).sqrt());
-        return Ok((u_tau * h / nu, "from nu and the friction velocity"));
+        return Ok((u_tau * h / nu, FROM_NU));
     }
     warnings.push(format!(
         "{}: Re_tau is not stated, and is taken from the slope of U+ at the wall. Give re_tau to be exact",
@@ -134,12 +135,13 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
 }
 
 /// Refuses a viscosity in square metres beside a `y` in millimetres or centimetres, where the heading
-/// has both lengths and the `mean`, in wall units, is far too low.
+/// has both lengths and the mean does not fit the `Re_tau` that it gives.
 pub fn check_one_length(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints) -> Result<()> {
     let words = || sheet.heading.iter().flat_map(|line| line.split(|c| " \t,;_[]()\"".contains(c)));
-    let is_low = mean.peak().1 < 0.85 * hints.geometry.usual_middle_speed(re_tau);
+    let u_tau = re_tau * hints.nu.unwrap_or(f64::NAN) / hints.half_height.unwrap_or(1.0);
+    let share = mean.peak().1 / u_tau / hints.geometry.usual_middle_speed(re_tau);
     match words().find(|word| ["mm", "cm"].contains(word)) {
-        Some(unit) if hints.nu.is_some() && is_low && words().any(|word| word == "m/s") => {
+        Some(unit) if !(0.85..3.0).contains(&share) && words().any(|word| word == "m/s") => {
             let factor = if unit == "mm" { 1000 } else { 100 };
             sheet.refuse(format!(
                 "has lengths in {unit} and velocities in m/s, and this nu gives Re_tau = {re_tau:.0}, which \
