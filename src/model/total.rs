@@ -62,7 +62,10 @@ fn refine(Problem { flow, wave, settings, .. }: Problem, spectra: &mut [(Model, 
             spectrum.total = Some(total * spectrum.mesh_sum.scale);
         }
         let error = spectra.iter().map(|own| own.1.total_error).fold(0.0, f64::max);
-        Some((error / (aim * TOTAL_ACCURACY), ()))
+        // Where there is no fixed point, finer meshes cost much and settle nothing.
+        let is_astray = |all: &[(Model, Spectrum)]| all[0].1.status == Status::NotConverged;
+        let is_hopeless = keeps_all && is_astray(spectra) && is_astray(&found.spectra);
+        Some((if is_hopeless { 0.0 } else { error / (aim * TOTAL_ACCURACY) }, ()))
     });
 }
 

@@ -12,7 +12,7 @@ const BUFFER_BYTES: usize = 32 << 20;
 const MAX_SLAB: usize = 4096;
 /// The blocks in a slab on two ranks, and the most. More balance better, which matters more with more
 /// ranks. But on two, Open MPI writes each block of each variable by itself.
-const FEWEST_BLOCKS: usize = 8;
+const FEWEST_BLOCKS: usize = 4;
 const MAX_BLOCKS: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
