@@ -17,8 +17,9 @@ export SLURM_CONF=$scratch/slurm.conf OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hw
 export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
 
 stop_daemons() {
-    local status=$? file pid
+    local status=$? failed=$BASH_COMMAND file pid
     ((status == 0)) || tail -n 30 ./*.out ./*.log >&2 || true
+    ((status == 0)) || echo "error: the SLURM test stopped at: $failed" >&2
     timeout 10 scancel --user root 2>/dev/null || true
     for file in slurmd.pid slurmctld.pid munge/pid; do
         pid=$(cat "$file" 2>/dev/null) || continue
@@ -143,7 +144,7 @@ h5diff alone.h5 spectra.h5
 
 echo "The manual's campaign"
 (mkdir manual && cd manual && python "$FSLM_JOBS/../scripts/manual.py" "$FSLM_JOBS/../docs/first-campaign.md" >page.md)
-grep 'Wrote' manual/slurm-*_2.out
+grep 'Results are in re_tau_20000.h5' manual/slurm-*_2.out
 
 echo "One task of an array, submitted again"
 rm re_tau_*.h5
