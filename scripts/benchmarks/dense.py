@@ -1,5 +1,6 @@
 """The speed baseline: the paper's method as printed, by Chebyshev collocation and dense SVDs."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,12 @@ class Wave:
     def svd(self, weighted: Array) -> tuple[Array, Array]:
         """The singular values, and the weighted modes times them."""
         basis = self.channel.basis
-        left, values, _ = sl.svd(basis.T @ weighted, full_matrices=False, check_finite=False)
+        decompose = partial(sl.svd, basis.T @ weighted, full_matrices=False, check_finite=False)
+        try:
+            left, values, _ = decompose()
+        except np.linalg.LinAlgError:
+            # LAPACK's divide and conquer now and then fails to converge, depending on the kernel.
+            left, values, _ = decompose(lapack_driver="gesvd")
         return values, basis @ left * values
 
     def resolvent(self, eddy: bool) -> tuple[Array, Array]:
