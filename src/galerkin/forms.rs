@@ -230,29 +230,40 @@ impl Assembler {
         for (terms, is_real) in [(real, true), (imaginary, false)] {
             if terms.iter().any(|term| !term.1.is_empty()) {
                 band.real &= is_real;
-                dispatch!(|s| self.integrate(s, terms, band, is_real));
+                dispatch!(|s| match s.is_wide() {
+                    true => self.integrate::<_, LANES>(s, terms, band, is_real),
+                    false => self.integrate::<_, 4>(s, terms, band, is_real),
+                });
             }
         }
     }
 
+    /// `R` of an element's rows at a time, which should fit in the registers.
     #[inline(always)]
-    fn integrate<S: Simd>(&self, s: S, terms: &[Term], band: &mut Band, is_real: bool) {
-        for (element, tables) in self.tables.iter().enumerate() {
-            let mut local = [Lanes::ZERO; LANES];
+    fn integrate<S: Simd, const R: usize>(
+        &self,
+        s: S,
+        terms: &[Term],
+        band: &mut Band,
+        is_real: bool,
+    ) {
+        for start in (0..self.tables.len() * LANES).step_by(R) {
+            let (element, first) = (start / LANES, start % LANES / R * R);
+            let (tables, mut local) = (&self.tables[element], [Lanes::ZERO; R]);
             for Term(factor, coefficient, [test, trial]) in terms {
                 let Some(coefficient) = coefficient.as_chunks().0.get(element) else { continue };
                 let weights =
                     s.mul(s.mul(s.splat(*factor), self.weights[element]), Lanes(*coefficient));
                 for (q, weight) in weights.0.into_iter().enumerate() {
                     let trial = s.mul(s.splat(weight), tables[*trial][q]);
-                    for (sum, test) in local.iter_mut().zip(&tables[*test][q].0) {
+                    for (sum, test) in local.iter_mut().zip(&tables[*test][q].0[first..][..R]) {
                         *sum = s.fma(s.splat(*test), trial, *sum);
                     }
                 }
             }
-            for (i, row) in band.rows[element..][..LANES].iter_mut().enumerate() {
+            for (i, row) in band.rows[element + first..][..R].iter_mut().enumerate() {
                 let part = if is_real { &mut row.re } else { &mut row.im };
-                let slots = &mut part[DIAGONAL - i..][..LANES];
+                let slots = &mut part[DIAGONAL - first - i..][..LANES];
                 let sum = s.add(Lanes(std::array::from_fn(|j| slots[j])), local[i]);
                 slots.copy_from_slice(&sum.0);
             }

@@ -228,10 +228,10 @@ pub(super) fn for_each_product<S: Simd>(
     mut store: impl FnMut(usize, usize, Pack),
 ) {
     assert_eq!(a.rows, b.rows);
-    for row in (0..rows).step_by(if S::WIDE { 4 } else { 2 }) {
+    for row in (0..rows).step_by(if s.is_wide() { 4 } else { 2 }) {
         let mut pack = 0;
         while pack < width(row) {
-            pack += if !S::WIDE {
+            pack += if !s.is_wide() {
                 product_tile::<S, 2, 1>(s, a, b, (row, rows), pack, &mut store)
             } else if width(row) - pack >= 2 && pack + 1 != b.corner / LANES {
                 product_tile::<S, 4, 2>(s, a, b, (row, rows), pack, &mut store)

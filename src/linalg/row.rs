@@ -26,7 +26,7 @@ impl Row {
 
     pub fn times(&self, matrix: &Matrix) -> Self {
         let mut product = Buffer::stale(matrix.width());
-        dispatch!(|s| in_groups!(matrix.width(), |first, W| {
+        dispatch!(|s| in_groups!(matrix.width(), singly if !s.is_wide(), |first, W| {
             // Two sums for each pack, so that neither waits for its last term.
             let mut sums = [[Pack::ZERO; W]; 2];
             for (k, row) in matrix.data.chunks_exact(matrix.width()).enumerate() {

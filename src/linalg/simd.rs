@@ -54,7 +54,10 @@ impl Pack {
 /// Lane-wise operations of one instruction set.
 pub trait Simd: Copy {
     /// Whether there are registers enough for the larger kernels.
-    const WIDE: bool;
+    #[inline(always)]
+    fn is_wide(self) -> bool {
+        false
+    }
 
     fn splat(self, x: f64) -> Lanes;
     fn add(self, a: Lanes, b: Lanes) -> Lanes;
@@ -184,8 +187,6 @@ macro_rules! lanewise {
 }
 
 impl Simd for Portable {
-    const WIDE: bool = false;
-
     #[inline(always)]
     fn splat(self, x: f64) -> Lanes {
         Lanes([x; LANES])
@@ -294,10 +295,10 @@ pub(crate) use dispatch;
 /// Covers `0..width` with the widest groups that fit, at most three: `body` sees the first
 /// index of each group, and its size as a constant.
 macro_rules! in_groups {
-    ($width:expr, |$first:ident, $size:ident| $body:expr) => {{
+    ($width:expr, $(singly if $singly:expr,)? |$first:ident, $size:ident| $body:expr) => {{
         let mut $first = 0;
         while $first < $width {
-            $first += match $width - $first {
+            $first += match $(if $singly { 1 } else)? { $width - $first } {
                 1 => {
                     const $size: usize = 1;
                     $body;

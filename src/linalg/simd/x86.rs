@@ -19,7 +19,10 @@ macro_rules! whole {
 }
 
 impl Simd for V4 {
-    const WIDE: bool = true;
+    #[inline(always)]
+    fn is_wide(self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn splat(self, x: f64) -> Lanes {
@@ -59,8 +62,6 @@ macro_rules! halves {
 }
 
 impl Simd for V3 {
-    const WIDE: bool = false;
-
     #[inline(always)]
     fn splat(self, x: f64) -> Lanes {
         cast([self.avx._mm256_set1_pd(x); 2])
