@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the manual as a site in target/manual/html, in about three minutes. It runs the tutorials
+# Builds the manual as a site in target/manual/html, in about five minutes. It runs the tutorials
 # and the examples, and fails on any warning, such as a broken link.
 [[ -z ${FSLM_PROFILES:-} ]] || FSLM_PROFILES=$(realpath "$FSLM_PROFILES")
 # shellcheck source=scripts/setup.sh

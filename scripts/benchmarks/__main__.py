@@ -4,7 +4,7 @@ speed       the Re_tau = 1000 map against the paper's dense method
 reynolds    the cost of a wave from Re_tau = 1e3 to 1e6
 geometries  the cost of a wave in each geometry, over that in a channel
 scaling     two ranks against one, memory, and a grid ten times larger
-prediction  the balance of the slabs on 64, 1,024 and 16,384 ranks
+prediction  the plan for 64, 1,024 and 16,384 ranks, and the plan against a run on one and two
 python      the Python package against the program, on one thread and two
 calls       a single wave from Python against one in a grid, and the cost of totals
 ranks       two ranks against two separate jobs, also on a slow disk, and the fixed time
@@ -73,6 +73,7 @@ def main() -> None:
                 sweeps.scaling(scratch, options.profiles)
             case "prediction":
                 sweeps.prediction(scratch, options.profiles)
+                sweeps.plan_against_run(scratch, options.profiles)
             case "python":
                 package.against_the_program(scratch)
             case "calls":

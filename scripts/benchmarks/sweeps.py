@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -186,6 +187,21 @@ def prediction(scratch: Path, files: list[Path]) -> None:
             ),
             sep="\n  ",
         )
+
+
+def plan_against_run(scratch: Path, files: list[Path]) -> None:
+    """The prediction's method, on the ranks that can be run."""
+    keys = [*on_profiles(files), "output.shapes=spline"]
+
+    def planned(ranks: int) -> Run:
+        flags = ["--ranks", str(ranks), "--sample", "2000", "--output", str(scratch / "planned.h5")]
+        plan = fslm("plan", MAP, *set_flags(*keys), *flags).out
+        return Run(float(re.findall(r"wall time +([\d.]+) s", plan)[0]), 0, "", "")
+
+    for ranks in (1, 2):
+        run = partial(sweep, MAP, scratch / "map.h5", *keys, ranks=ranks)
+        times = in_turns({"plan": partial(planned, ranks), "run": run}, 7)
+        print(f"The map on {ranks}: planned {times['plan']:.1f} s, taken {times['run']:.1f} s")
 
 
 def geometries(scratch: Path) -> None:
