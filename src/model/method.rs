@@ -22,9 +22,11 @@ pub struct Method {
 impl Method {
     /// The findings on the first mesh that is fine enough, or on the finest.
     pub fn solve(self, problem: Problem) -> Option<Findings> {
-        (self.meshes)(problem)?.refine(|breaks, before| {
-            let findings =
+        let meshes @ Refinement { cut_off_error, .. } = (self.meshes)(problem)?;
+        meshes.refine(|breaks, before| {
+            let mut findings =
                 (self.attempt)(&Meshes::new(problem, space(problem, breaks), true), before)?;
+            findings.spectra.iter_mut().for_each(|own| own.1.error_estimate += cut_off_error);
             Some((findings.excess, findings))
         })
     }

@@ -85,6 +85,7 @@ pub fn density(model: LocalModel, heights: &[Height], accuracy: f64) -> Option<D
     let grading = case.grading()?;
     let elements = (grading.total() * libm::pow(1e-2 / accuracy, 0.15)) as usize;
     let meshes = Refinement {
+        cut_off_error: 0.0,
         grading,
         elements: elements.min(ELEMENTS[1] / 2),
         allowed: ELEMENTS[0]..=ELEMENTS[1],

@@ -2,7 +2,9 @@
 //!
 //! `FSLM_RANDOM_WAVES` sets how many random waves are tried; the full study takes 2000.
 
-use fslm::{C64, Flow, LocalConstants, Model, Parity, Settings, Status, Wave, read_profile, solve};
+use fslm::{
+    C64, Flow, Geometry, LocalConstants, Model, Parity, Settings, Status, Wave, read_profile, solve,
+};
 
 use crate::reference::lee_moser;
 use crate::support::{assert_close, chebyshev, collinearity, csv_rows, largest, project, sampled};
@@ -92,6 +94,43 @@ fn refinement_cures_a_short_wave_far_from_the_wall() {
             let status = solve(&flow, wave, &settings).unwrap().status;
             assert_eq!(status, Status::Ok, "{noise_modes} noise modes, accuracy {accuracy}");
         }
+    }
+}
+
+#[test]
+fn the_estimate_sees_errors_that_gather_late_near_the_wall() {
+    let layer = Geometry::BoundaryLayer { height: 1.5 };
+    for (geometry, re_tau, [alpha, beta, omega]) in [
+        (Geometry::Channel, 231.9, [41.11, 3.171, 55.66]),
+        (Geometry::Channel, 338.8, [57.84, 12.38, 70.11]),
+        (layer, 426.8, [77.21, 0.9, 114.4]),
+    ] {
+        let flow = Flow::built_in_for(geometry, re_tau).unwrap();
+        let [usual, finest] = [1e-4, 1e-6].map(|accuracy| {
+            let mut settings = Settings::default();
+            (settings.accuracy, settings.tolerance) = (accuracy, 1e-7);
+            let solution = solve(&flow, Wave { alpha, beta, omega }, &settings).unwrap();
+            assert_eq!(solution.status, Status::Ok);
+            solution.spectrum(Model::Fslm).unwrap().values[0]
+        });
+        assert_close(usual, finest, 1e-4, &format!("Re_tau {re_tau}"));
+    }
+}
+
+#[test]
+fn a_tighter_accuracy_does_not_spoil_a_packet_that_fills_the_finest_mesh() {
+    let flow = Flow::built_in(730397.8433940966).unwrap();
+    let wave =
+        Wave { alpha: 8252.889264139027, beta: 1.216478708327655, omega: 284346.20634801633 };
+    // From 1,344 unknowns, with an estimated error under 1e-6.
+    let resolved = 1.3412635556e-6;
+    for (accuracy, status) in [(1e-4, Status::Ok), (1e-6, Status::UnderResolved)] {
+        let mut settings = Settings::default();
+        (settings.run, settings.accuracy) = (vec![Model::Fslm], accuracy);
+        let fslm = solve(&flow, wave, &settings).unwrap().spectrum(Model::Fslm).cloned().unwrap();
+        assert_eq!(fslm.status, status);
+        assert_close(fslm.values[0], resolved, accuracy.max(fslm.error_estimate), "packet");
+        assert!(fslm.error_estimate < 2e-4);
     }
 }
 

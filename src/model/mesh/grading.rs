@@ -2,7 +2,7 @@
 //! where its symbol peaks.
 
 use super::peaks::{Peak, peaks};
-use super::refinement::{MOST_ELEMENTS, Refinement, first_density, more_elements};
+use super::refinement::{MOST_ELEMENTS, Refinement, USUAL_ACCURACY, first_density, more_elements};
 use super::symbol::SymbolAt;
 use crate::galerkin::{Grading, Space};
 use crate::linalg::simd::LANES;
@@ -51,7 +51,7 @@ const CARRIER: [f64; 2] = [0.47, 2.4];
 const CUT_OFF: f64 = 10.0;
 
 /// A place towards which a mesh is graded.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Focus {
     pub distance: f64,
     pub core: f64,
@@ -106,8 +106,16 @@ impl<'a> Layers<'a> {
 
     /// `None` if the wave's scales are beyond double precision.
     pub fn meshes(self, problem: Problem) -> Option<Refinement> {
-        let (settings, grading) = (problem.settings, self.grading(problem)?);
+        let (settings, mut aim) = (problem.settings, problem.settings.accuracy);
+        let mut grading = self.grading(problem, aim)?;
+        // Spreading the finest mesh over more of a packet would only leave its carrier unresolved.
+        let most = MOST_ELEMENTS as f64 / first_density(USUAL_ACCURACY);
+        while aim < USUAL_ACCURACY && grading.total() > most {
+            aim = (10.0 * aim).min(USUAL_ACCURACY);
+            grading = self.grading(problem, aim)?;
+        }
         Some(Refinement {
+            cut_off_error: if aim > settings.accuracy { aim } else { 0.0 },
             elements: whole_packs((grading.total() * first_density(settings.accuracy)) as usize),
             allowed: Space::elements_for(2 * settings.pairs_wanted())..=MOST_ELEMENTS,
             next: |elements, excess| whole_packs(more_elements(elements, excess)),
@@ -115,9 +123,10 @@ impl<'a> Layers<'a> {
         })
     }
 
-    fn grading(self, problem: Problem) -> Option<Grading> {
-        let Self { recipe, symbols, viscous_length: viscous, mut foci } = self;
-        let (Problem { flow, wave, settings, .. }, geometry) = (problem, problem.flow.geometry());
+    /// Each packet is cut off where that costs about `accuracy`.
+    fn grading(&self, problem: Problem, accuracy: f64) -> Option<Grading> {
+        let (recipe, viscous, mut foci) = (self.recipe, self.viscous_length, self.foci.clone());
+        let (Problem { flow, wave, .. }, geometry) = (problem, problem.flow.geometry());
         let k = wave.k_squared().sqrt();
         let wall = |side: Problem| {
             let stokes = (flow.viscosity() / side.wave.omega.abs()).sqrt();
@@ -135,10 +144,10 @@ impl<'a> Layers<'a> {
         // From the distance to one side's wall to that from the lower wall.
         let place = |side: usize, d: f64| if side == 0 { d } else { geometry.depth() - d };
         let mut reaches = [0.0_f64; 2];
-        for (symbol, weight) in symbols {
+        for &(symbol, weight) in &self.symbols {
             for (side, own) in peaks(problem, symbol, &walls).into_iter().enumerate() {
                 for peak in own {
-                    let focus = Focus::on(peak, recipe, weight, settings.accuracy);
+                    let focus = Focus::on(peak, recipe, weight, accuracy);
                     foci.push(Focus { distance: place(side, peak.distance), ..focus });
                     let reach =
                         weight * peak.strength / (1.0 + (k * peak.distance / REACH).powi(2));

@@ -8,8 +8,9 @@ use crate::galerkin::{Grading, Space};
 pub const MOST_ELEMENTS: usize = Space::elements_for(512);
 /// The mesh error falls about as this power of the element size.
 const ORDER: f64 = 11.0;
-/// The elements for each unit of a grading's density that most waves need for an error of 1e-4.
+/// The elements for each unit of a grading's density that most waves need for the usual accuracy.
 const USUAL_DENSITY: f64 = 1.25;
+pub const USUAL_ACCURACY: f64 = 1e-4;
 /// A refined mesh aims at this many times less than the allowed error, so that one is enough.
 const MARGIN: f64 = 4.0;
 /// The least and the most that a refinement multiplies the elements by.
@@ -23,6 +24,8 @@ pub struct Refinement {
     pub allowed: RangeInclusive<usize>,
     /// The elements of the next, from those of the last and its excess.
     pub next: fn(usize, f64) -> usize,
+    /// The error from leaving out the ends of a packet, which halving the elements does not show.
+    pub cut_off_error: f64,
 }
 
 impl Refinement {
@@ -48,7 +51,7 @@ impl Refinement {
 
 /// The elements for each unit of a grading's density, as a first try.
 pub fn first_density(accuracy: f64) -> f64 {
-    USUAL_DENSITY * libm::pow(1e-4 / accuracy, 1.0 / ORDER)
+    USUAL_DENSITY * libm::pow(USUAL_ACCURACY / accuracy, 1.0 / ORDER)
 }
 
 /// Enough to remove an excess.

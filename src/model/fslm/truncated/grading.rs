@@ -20,7 +20,7 @@ pub fn meshes(problem @ Problem { settings, .. }: Problem) -> Option<Refinement>
     };
     let elements = (grading.total() * first_density(settings.accuracy)).ceil() as usize;
     let allowed = Space::elements_for(2 * pairs)..=MOST_ELEMENTS;
-    Some(Refinement { grading, elements, allowed, next: more_elements })
+    Some(Refinement { grading, elements, allowed, next: more_elements, cut_off_error: 0.0 })
 }
 
 /// The density on one side.
