@@ -21,9 +21,10 @@ const STEPS: [usize; 2] = [2, 9];
 const AMPLE: f64 = 0.1;
 /// As set against much finer meshes on random waves: a factor on the error, and one on what the later
 /// steps added to it.
-const MARGINS: [f64; 2] = [1.2, 1.0];
-/// The later steps, over the depth. Near the depth itself, what they change often passes through zero.
-const DEPTHS: usize = 3;
+const MARGINS: [f64; 2] = [1.2, 2.0];
+/// The further steps for each one of depth past `STEPS[1]`. In such a wave, the change often passes
+/// through zero near the depth itself.
+const FURTHER: usize = 3;
 
 /// The relative changes in the first eigenvalues of FSLM and of SLM.
 pub fn errors(meshes: &Meshes, finer: &Finer, coarse: &Dynamics, point: &FixedPoint) -> [f64; 2] {
@@ -36,7 +37,8 @@ pub fn errors(meshes: &Meshes, finer: &Finer, coarse: &Dynamics, point: &FixedPo
         return early.map(|error| MARGINS[0] * error);
     }
     // Near the wall the noise goes round for long, and errors gather.
-    let late = after_steps(meshes, finer, dynamics, point, DEPTHS * depth);
+    let count = depth + FURTHER * depth.saturating_sub(STEPS[1]);
+    let late = after_steps(meshes, finer, dynamics, point, count);
     [0, 1].map(|i| MARGINS[0] * early[i].max(late[i]) + MARGINS[1] * (late[i] - early[i]).abs())
 }
 
