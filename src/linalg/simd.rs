@@ -293,7 +293,7 @@ macro_rules! dispatch {
 pub(crate) use dispatch;
 
 /// Covers `0..width` with the widest groups that fit, at most three: `body` sees the first
-/// index of each group, and its size as a constant.
+/// index of each group, and its size as a constant. Where `singly if` holds, each group is of one.
 macro_rules! in_groups {
     ($width:expr, $(singly if $singly:expr,)? |$first:ident, $size:ident| $body:expr) => {{
         let mut $first = 0;

@@ -32,7 +32,7 @@ fn attempt(meshes: &Meshes, before: Option<Findings>) -> Option<Findings> {
     let Resolvent { csd, pairs, .. } =
         Resolvent::new(resolvent::operator, meshes, settings.pairs_wanted())?;
     let first = (pairs.values[0], Row::of_column(&pairs.vectors, 0));
-    let slm = Equation::new(meshes).noise_response(csd.full(), &first);
+    let slm = Equation::new(meshes).noise_response(csd.full(), &first, false);
     let pairs = leading_eigenpairs(&slm, settings.pairs_wanted())?;
     let mut spectrum = meshes.spectrum(&pairs, first_guess.scale, slm.trace());
     let before = before.and_then(|found| found.spectra[0].1.values.first().copied());

@@ -118,6 +118,16 @@ fn the_estimate_sees_errors_that_gather_late_near_the_wall() {
 }
 
 #[test]
+fn a_slow_wave_near_the_wall_converges_on_a_fine_mesh() {
+    let (flow, mut settings) = (Flow::built_in(27700.0).unwrap(), Settings::default());
+    (settings.accuracy, settings.tolerance) = (1e-6, 1e-8);
+    let wave = Wave { alpha: 5277.0, beta: 43.85, omega: 11407.0 };
+    let solution = solve(&flow, wave, &settings).unwrap();
+    assert_eq!(solution.status, Status::Ok);
+    assert!(solution.unknowns > 128);
+}
+
+#[test]
 fn a_tighter_accuracy_does_not_spoil_a_packet_that_fills_the_finest_mesh() {
     let flow = Flow::built_in(730397.8433940966).unwrap();
     let wave =

@@ -23,7 +23,7 @@ pub fn fixed_point(equation: &Equation, problem: Problem) -> Option<FixedPoint> 
         // Take the first mode out of S. The rest is the noise, and the response to it is SLM.
         let full = csd.full();
         let first = search.first_pair(&csd, &full)?;
-        let noise = equation.noise_response(full, &first);
+        let noise = equation.noise_response(full, &first, acceleration.is_newton);
         // Add the response to the forcing, for the next S.
         let image = Hermitian::combination(&[(1.0, &equation.forced), (1.0, &noise)]);
         let residual = Hermitian::combination(&[(1.0, &image), (-1.0, &csd)]);

@@ -95,10 +95,16 @@ impl<'a> Equation<'a> {
         Self { dynamics, factor: &energy.factor, forced, transfer: adjoint.adjoint(), adjoint }
     }
 
-    /// `T (S - lambda_1 phi_1 phi_1^H) T^H`.
-    pub fn noise_response(&self, csd: Matrix, (value, mode): &(f64, Row)) -> Hermitian {
+    /// `T (S - lambda_1 phi_1 phi_1^H) T^H`. A Newton step magnifies any mismatch between this and the
+    /// dense `T` with which it solves, and diverges on the rounding errors of the banded solves.
+    pub fn noise_response(
+        &self,
+        csd: Matrix,
+        (value, mode): &(f64, Row),
+        for_newton: bool,
+    ) -> Hermitian {
         let noise = csd.plus_outer(-value, mode.packs());
-        if noise.rows() < BANDED_FROM {
+        if for_newton || noise.rows() < BANDED_FROM {
             return Hermitian::product(&noise.adjoint_times(&self.adjoint), &self.adjoint);
         }
         let (Dynamics { lu, noise_input, .. }, factor) = (&self.dynamics, self.factor);
