@@ -157,36 +157,25 @@ def ranks(scratch: Path) -> None:
         )
 
 
+def plan(scratch: Path, keys: list[str], ranks: int, sample: int) -> str:
+    """What `fslm plan` says of the map with these keys."""
+    flags = ["--ranks", str(ranks), "--sample", str(sample)]
+    return fslm("plan", MAP, *set_flags(*keys), *flags, "--output", scratch / "planned.h5").out
+
+
 def prediction(scratch: Path, files: list[Path]) -> None:
     """The balance of the real slabs for ten million waves, from 30,000 timed ones."""
-    grid = [
+    keys = [
+        *on_profiles(files),
         "grid.lambda_x_plus.points=250",
         "grid.lambda_z_plus.points=200",
         "grid.c_plus={from=5,to=22,points=200}",
         "output.shapes=spline",
     ]
-    flags = set_flags(*on_profiles(files), *grid)
+    wanted = ("time", "wall", "of which", "efficiency", "in all", "write")
     for ranks in (64, 1024, 16384):
-        plan = fslm(
-            "plan",
-            MAP,
-            *flags,
-            "--ranks",
-            str(ranks),
-            "--sample",
-            "30000",
-            "--output",
-            scratch / "planned.h5",
-        ).out
-        print(
-            f"{ranks} ranks:",
-            *(
-                line
-                for line in plan.splitlines()
-                if line.startswith(("time", "wall", "of which", "efficiency", "in all", "write"))
-            ),
-            sep="\n  ",
-        )
+        lines = plan(scratch, keys, ranks, 30000).splitlines()
+        print(f"{ranks} ranks:", *(line for line in lines if line.startswith(wanted)), sep="\n  ")
 
 
 def plan_against_run(scratch: Path, files: list[Path]) -> None:
@@ -194,9 +183,8 @@ def plan_against_run(scratch: Path, files: list[Path]) -> None:
     keys = [*on_profiles(files), "output.shapes=spline"]
 
     def planned(ranks: int) -> Run:
-        flags = ["--ranks", str(ranks), "--sample", "2000", "--output", str(scratch / "planned.h5")]
-        plan = fslm("plan", MAP, *set_flags(*keys), *flags).out
-        return Run(float(re.findall(r"wall time +([\d.]+) s", plan)[0]), 0, "", "")
+        seconds = re.findall(r"wall time +([\d.]+) s", plan(scratch, keys, ranks, 2000))[0]
+        return Run(float(seconds), 0, "", "")
 
     for ranks in (1, 2):
         run = partial(sweep, MAP, scratch / "map.h5", *keys, ranks=ranks)
