@@ -118,6 +118,17 @@ fn the_estimate_sees_errors_that_gather_late_near_the_wall() {
 }
 
 #[test]
+fn the_estimate_sees_a_mode_whose_noise_hardly_fades_above_a_boundary_layer() {
+    let layer = Geometry::BoundaryLayer { height: 1.5 };
+    let flow = Flow::built_in_for(layer, 71726.21602240323).unwrap();
+    let wave = Wave { alpha: 0.3571928426483519, beta: 6556.936, omega: 13.560497371689106 };
+    let solution = solve(&flow, wave, &Settings::default()).unwrap();
+    assert_eq!(solution.status, Status::Ok);
+    // From the finest mesh. The first mesh gives 4% less.
+    assert_close(solution.spectrum(Model::Slm).unwrap().values[0], 4.212e-6, 1e-2, "SLM");
+}
+
+#[test]
 fn a_slow_wave_near_the_wall_converges_on_a_fine_mesh() {
     let (flow, mut settings) = (Flow::built_in(27700.0).unwrap(), Settings::default());
     (settings.accuracy, settings.tolerance) = (1e-6, 1e-8);

@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 
 use super::operator::Dynamics;
-use super::stopping::FixedPoint;
+use super::stopping::{FixedPoint, Part};
 use crate::linalg::{Matrix, Op};
 use crate::model::Model;
 use crate::model::mesh::{Finer, Meshes};
@@ -25,6 +25,8 @@ const MARGINS: [f64; 2] = [1.2, 2.0];
 /// The further steps for each one of depth past `STEPS[1]`. In such a wave, the change often passes
 /// through zero near the depth itself.
 const FURTHER: usize = 3;
+/// The least share of a mode's energy that the later steps are taken to account for.
+const LEAST_SEEN: f64 = 1e-3;
 
 /// The relative changes in the first eigenvalues of FSLM and of SLM.
 pub fn errors(meshes: &Meshes, finer: &Finer, coarse: &Dynamics, point: &FixedPoint) -> [f64; 2] {
@@ -49,11 +51,11 @@ fn after_steps(
     point: &FixedPoint,
     count: usize,
 ) -> [f64; 2] {
-    let (factor, slm) = (&meshes.energy.factor, point.parts.get(1).map(|slm| &slm.pairs));
+    let (factor, slm) = (&meshes.energy.factor, point.parts.get(1));
     let mut modes = point.parts[0].pairs.vectors.leading_columns(MODES);
     if let Some(slm) = slm {
         for (i, j) in (0..modes.rows()).flat_map(|i| (FSLM_MODES..MODES).map(move |j| (i, j))) {
-            modes.set(i, j, slm.vectors.get(i, j - FSLM_MODES));
+            modes.set(i, j, slm.pairs.vectors.get(i, j - FSLM_MODES));
         }
     }
     let modes = meshes.energy.unknowns(modes);
@@ -71,7 +73,10 @@ fn after_steps(
     let moved = motion.column_dots(&on_fine_mesh.weigh(&motion));
     let motion_energy = OnceCell::new();
 
-    let error = |values: &[f64], columns: std::ops::Range<usize>| {
+    let error = |part: &Part, columns: std::ops::Range<usize>| {
+        // Above a boundary layer the noise hardly fades, and the steps show only their share of the change.
+        let unseen = if count > STEPS[0] { libm::pow(part.persistence, count as f64) } else { 0.0 };
+        let (values, seen) = (&part.pairs.values, (1.0 - unseen).max(LEAST_SEEN));
         // One step goes the less of the way, the nearer the motion's own energy is to the mode's.
         let most = 1.0 / (1.0 - values[values.len() - 1] / values[0]);
         let gap = |j: usize| {
@@ -79,14 +84,12 @@ fn after_steps(
         };
         let steps = |j: usize| if most > 4.0 { most.min(4.0 / gap(j).max(0.0)) } else { most };
         let change = |(j, value): (usize, &f64)| {
-            (after[j] - before[j]).abs() + steps(j) * moved[j] / values[0] - (values[0] - value)
+            let motion = steps(j) * moved[j] / values[0] / seen;
+            ((after[j] - before[j]).abs() + motion) / seen - (values[0] - value)
         };
         columns.zip(values).map(change).fold(0.0, f64::max) / values[0]
     };
-    [
-        error(&point.parts[0].pairs.values, 0..FSLM_MODES),
-        slm.map_or(0.0, |slm| error(&slm.values, FSLM_MODES..MODES)),
-    ]
+    [error(&point.parts[0], 0..FSLM_MODES), slm.map_or(0.0, |slm| error(slm, FSLM_MODES..MODES))]
 }
 
 /// `x^H S x` and `S x` for each mode `x`, where `S` is some steps on from `density`. For the modes

@@ -48,6 +48,8 @@ pub struct Part {
     pub error: f64,
     /// How many of the first mode's adjoint iterates hold a notable share of its energy.
     pub depth: usize,
+    /// If all of them do, the share of it that outlives each step. Otherwise zero.
+    pub persistence: f64,
 }
 
 pub struct FixedPoint {
@@ -206,10 +208,12 @@ impl<'a> Remainder<'a> {
                 break;
             }
         }
-        let least = first.0 * NOTABLE * model.allowance().sqrt();
-        let depth =
-            self.adjoint_iterates(&first.1).take_while(|y| y.times(fslm).dot(y).re > least).count();
-        Some(Part { model, pairs, trace: csd.trace(), error, depth })
+        let shares = self.adjoint_iterates(&first.1).map(|y| y.times(fslm).dot(&y).re / first.0);
+        let notable: Vec<f64> =
+            shares.take_while(|share| *share > NOTABLE * model.allowance().sqrt()).collect();
+        let each_step = |last: &f64| libm::pow(last / notable[0], 1.0 / (TERMS[0] - 1) as f64);
+        let persistence = notable.get(TERMS[0] - 1).map_or(0.0, each_step);
+        Some(Part { model, pairs, trace: csd.trace(), error, depth: notable.len(), persistence })
     }
 }
 
