@@ -1,6 +1,5 @@
 //! Records the commit and the compiler for result files, and where the libraries are.
 
-use std::path::{Path, PathBuf};
 use std::process::Command;
 
 fn output(program: &str, arguments: &[&str]) -> Option<String> {
@@ -27,37 +26,38 @@ fn checkout_commit() -> Option<String> {
     Some(output("git", &["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
 }
 
-/// The folders of the HDF5 and MPI that the program is linked to. Modules need not put them in
-/// `LD_LIBRARY_PATH`, and Spack's do not.
-fn library_folders() -> Vec<PathBuf> {
-    let variable = |name: &str| {
+/// Records the folders of the HDF5 and MPI that the program is linked to. Modules need not put them
+/// in `LD_LIBRARY_PATH`, and Spack's do not.
+#[cfg(feature = "program")]
+fn record_libraries() {
+    use std::path::{Path, PathBuf};
+
+    for name in ["HDF5_DIR", "MPI_PKG_CONFIG", "CRAY_MPICH_DIR", "MPICC"] {
         println!("cargo::rerun-if-env-changed={name}");
-        std::env::var(name).ok()
-    };
-    let hdf5 = match variable("HDF5_DIR") {
-        Some(root) => format!("-L{root}/lib\n-L{root}/lib64"),
+    }
+    let mut folders: Vec<PathBuf> = match std::env::var_os("HDF5_DIR") {
+        Some(root) => ["lib", "lib64"].map(|name| Path::new(&root).join(name)).into(),
         None => {
-            output("pkg-config", &["--libs-only-L", "hdf5"]).unwrap_or_default().replace(' ', "\n")
+            let flags = output("pkg-config", &["--libs-only-L", "hdf5"]).unwrap_or_default();
+            flags.split(' ').filter_map(|flag| Some(flag.strip_prefix("-L")?.into())).collect()
         }
     };
-    let wrapper = variable("MPICC").unwrap_or("mpicc".into());
-    let mpi = output(&wrapper, &["-show"]).unwrap_or_default();
-    let is_system = |folder: &Path| {
-        ["/usr/lib", "/usr/lib64", "/lib", "/lib64"]
-            .iter()
-            .any(|system| folder == Path::new(system))
-    };
-    let folders =
-        hdf5.lines().chain(mpi.split_whitespace()).filter_map(|flag| flag.strip_prefix("-L"));
-    folders.map(PathBuf::from).filter(|folder| folder.is_dir() && !is_system(folder)).collect()
+    folders.extend(build_probe_mpi::probe().map_or(vec![], |mpi| mpi.lib_paths));
+    let system = ["/usr/lib", "/usr/lib64", "/lib", "/lib64"].map(PathBuf::from);
+    for folder in folders.iter().filter(|folder| folder.is_dir() && !system.contains(folder)) {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
+    }
+
+    // Open MPI's own tool lies beside its compiler wrapper, and knows where the site's settings are.
+    let tool = Path::new(&std::env::var("MPICC").unwrap_or_default()).with_file_name("ompi_info");
+    let answer = output(&tool.to_string_lossy(), &["--path", "sysconfdir", "--parsable"]);
+    let folder = answer.as_deref().and_then(|answer| answer.strip_prefix("path:sysconfdir:"));
+    println!("cargo::rustc-env=FSLM_OPEN_MPI_SETTINGS={}", folder.unwrap_or("/etc/openmpi"));
 }
 
 fn main() {
-    if std::env::var_os("DEP_HDF5_INCLUDE").is_some() {
-        for folder in library_folders() {
-            println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
-        }
-    }
+    #[cfg(feature = "program")]
+    record_libraries();
     println!("cargo::rerun-if-changed=src");
     let commit = packaged_commit().or_else(checkout_commit);
     let compiler = std::env::var("RUSTC").ok().and_then(|rustc| output(&rustc, &["--version"]));

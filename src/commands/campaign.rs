@@ -1,40 +1,84 @@
 //! Running a campaign into a file, which is new or resumed.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
 
 use super::arguments::{ConfigArguments, RunArguments};
 use super::{info, resume};
 use crate::config::document::Document;
-use crate::dataset::{Column, Layout};
+use crate::dataset::{Column, Source};
 use crate::error::{Error, Result};
 use crate::parallel::clock::{Clock, Phase};
+use crate::parallel::one_job::Nodes;
+use crate::parallel::reading;
 use crate::parallel::rounds::Rounds;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::World;
 use crate::store::claim::{Claim, Writing, free_space};
-use crate::store::{self, Reader};
+use crate::store::{self, Reader, Target, Witness};
 use crate::words::{count, size};
-use crate::work::{Campaign, Context, Origin};
+use crate::work::{Campaign, Context, Origin, Review};
 
-/// Returns whether the campaign is complete, and on rank 0 its summary.
+/// How long a run that has been told to stop may spend on its summary.
+const SUMMARY_TIME: Duration = Duration::from_secs(1);
+
+/// What every rank needs.
+#[derive(Serialize, Deserialize)]
+struct Orders<C> {
+    campaign: C,
+    rounds: Rounds,
+    witness: Witness,
+    is_new: bool,
+    /// The reductions, unless the file has them already.
+    reductions: Vec<Column>,
+}
+
+/// What rank 0 alone needs.
+struct Output {
+    origin: Origin,
+    claim: Claim,
+}
+
+/// Returns whether the campaign is complete, and its summary.
 pub fn run<C: Campaign>(
     world: &World,
     arguments: &RunArguments,
-    stop: &Stop,
+    stop: Result<Stop>,
     mut clock: Clock,
 ) -> Result<(bool, String)> {
-    let ((campaign, rounds), kept) = world.on_root(|| prepare::<C>(arguments))?;
+    let nodes = Nodes::of_one_build(world, C::COMMAND)?;
+    let stop = world.agree(stop)?;
+    let (orders, output) = world.on_root(|| prepare::<C>(arguments))?;
+    let Orders { campaign, rounds, witness, is_new, reductions } = &orders;
+    let inputs = campaign.files_of_worker();
+    nodes.check_inputs(&inputs, 0..inputs.len())?;
+    nodes.check_output(&rounds.target.path, witness)?;
     let worker = world.agree(campaign.worker(&store::open))?;
+
+    let pending = if *is_new {
+        world.with_kept(output.as_ref(), |output| output.create(campaign))?;
+        Vec::from_iter(world.is_root().then_some(0..rounds.units()))
+    } else {
+        let pending = reading::pending(world, rounds)?;
+        let units = pending.iter().map(|run| run.len()).sum();
+        world.with_kept(output.as_ref(), |output| output.resume(&orders, units))?;
+        pending
+    };
     clock.book(Phase::Starting);
-    let is_complete = rounds.run(world, stop, &worker, &mut clock);
-    let time = clock.report(world);
-    let ((), summary) = world.on_root(|| {
-        if let Some((origin, _claim)) = kept.as_ref().filter(|_| is_complete) {
-            reduce(&campaign, origin)?;
-        }
-        Ok(((), info::summary::<C>(&C::results(&Reader::open(&rounds.path)?)?, &time)?))
-    })?;
-    Ok((is_complete, summary.unwrap_or_default()))
+    let left = rounds.run(world, pending, &worker, &stop, &mut clock);
+    if left == 0 && !reductions.is_empty() {
+        reading::reduce(world, rounds, campaign, reductions)?;
+        clock.book(Phase::Writing);
+    }
+
+    let began = Instant::now();
+    let is_late = || began.elapsed() > SUMMARY_TIME && (left > 0 || stop.is_requested());
+    let name = output.as_ref().map_or(&rounds.target.path, |output| &output.origin.output);
+    let summary = summary::<C>(world, rounds, name, left, is_late)?;
+    clock.book(Phase::Writing);
+    Ok((left == 0, summary + &clock.report(world) + &info::place(name, left)))
 }
 
 /// Checks every input. Also returns the files that the output must not replace.
@@ -49,73 +93,97 @@ pub fn load<C: Campaign>(
     Ok((campaign, origin, inputs))
 }
 
-/// Claims the output, and creates it unless it is to be resumed.
-fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<((C, Rounds), (Origin, Claim))> {
+/// Claims the output, and checks it if it is to be resumed. It is not yet changed.
+fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<(Orders<C>, Output)> {
     let ConfigArguments { path, overrides } = &arguments.config;
     let mut document = Document::load(path, overrides)?;
     if arguments.resume {
         resume::inherit::<C>(&mut document, arguments.output.as_deref());
     }
     let (campaign, origin, inputs) = load::<C>(&document, arguments.output.as_ref())?;
-    let (claim, layout) = (Claim::new(&origin.output, &inputs)?, campaign.layout(&origin));
-    let (path, units) = (origin.output.display(), campaign.units());
+    drop(document);
+    let claim = Claim::new(&origin.output, &inputs)?;
+    let layout = campaign.layout(&origin);
     let columns = Column::all(&layout, campaign.shape().len());
-    let mut rounds = Rounds {
-        path: origin.output.clone(),
-        options: origin.parallel.clone(),
-        shape: campaign.shape(),
-        unit: C::UNIT.into(),
-        stored: (0..columns.len()).collect(),
-        columns,
-        first_pending: 0,
-        done: 0,
-    };
-    if !origin.output.exists() || arguments.overwrite {
-        create(&layout, &origin, &claim)?;
-        log::info!("{path}: created for {}, {}", count(units, C::UNIT), size(layout.file_bytes()));
-    } else if arguments.resume {
-        let reader = Reader::open(&origin.output)?;
-        let results = C::results(&reader)?;
-        rounds.stored = resume::check_same_campaign::<C>(&reader, &origin, &layout)?;
-        let tally = results.tally()?;
-        if tally.pending() > 0 {
-            claim.check_writable()?;
+    let mut stored = (0..columns.len()).collect();
+    let mut reductions = Column::reductions(&layout);
+    let is_new = !origin.output.exists() || arguments.overwrite;
+    if !is_new {
+        if !arguments.resume {
+            let problem = "already exists; continue it with --resume, replace it with --overwrite, or name another --output";
+            return Err(Error::in_file(&origin.output, problem));
         }
-        let (pending, all) = (tally.pending(), count(units, C::UNIT));
-        log::info!("{path}: resuming, with {pending} of {all} pending");
-        (rounds.first_pending, rounds.done) =
-            (tally.first[0].unwrap_or(units), units - tally.pending());
-    } else {
-        let problem = "already exists; continue it with --resume, replace it with --overwrite, or name another --output";
-        return Err(Error::in_file(&origin.output, problem));
+        let reader = Reader::open_result(&origin.output)?;
+        C::results(&reader)?;
+        stored = resume::check_same_campaign::<C>(&reader, &origin, &layout)?;
+        // The last of the reductions is a status too.
+        if let Some(status) = reductions.last()
+            && !reader.small_integers(&status.name, &[])?.contains(&0)
+        {
+            reductions.clear();
+        }
     }
     drop(layout);
-    Ok(((campaign, rounds), (origin, claim)))
+    let target = Target { path: claim.path().into(), options: origin.parallel.clone() };
+    let rounds = Rounds { target, shape: campaign.shape(), unit: C::UNIT.into(), columns, stored };
+    let orders = Orders { campaign, rounds, witness: claim.witness(), is_new, reductions };
+    Ok((orders, Output { origin, claim }))
 }
 
-/// Builds the file beside its place, and then moves it there.
-fn create(layout: &Layout, origin: &Origin, claim: &Claim) -> Result<()> {
-    let (bytes, path) = (layout.file_bytes(), origin.output.display());
-    if let Some(free) = free_space(&origin.output).filter(|free| *free < bytes as u64) {
-        log::warn!("{path}: will take {}, but only {} is free", size(bytes), size(free as usize));
+impl Output {
+    /// Builds the file beside its place, and then moves it there.
+    fn create<C: Campaign>(&self, campaign: &C) -> Result<()> {
+        let Self { origin, claim } = self;
+        let layout = campaign.layout(origin);
+        let bytes = layout.file_bytes();
+        let path = origin.output.display();
+        if let Some(free) = free_space(&origin.output).filter(|free| *free < bytes as u64) {
+            let free = size(free as usize);
+            log::warn!("{path}: will take {}, but only {free} is free", size(bytes));
+        }
+        store::create(&layout, &claim.partial(), origin.parallel.alignment)
+            .writing(claim.path())?;
+        claim.publish()?;
+        log::info!("{path}: created for {}, {}", count(campaign.units(), C::UNIT), size(bytes));
+        Ok(())
     }
-    store::create(layout, &claim.partial(), origin.parallel.alignment).writing(claim.path())?;
-    claim.publish()
+
+    fn resume<C: Campaign>(&self, orders: &Orders<C>, pending: usize) -> Result<()> {
+        if pending > 0 || !orders.reductions.is_empty() {
+            self.claim.check_writable()?;
+        }
+        let all = count(orders.campaign.units(), C::UNIT);
+        log::info!("{}: resuming, with {pending} of {all} pending", self.origin.output.display());
+        Ok(())
+    }
 }
 
-/// Writes the reductions, unless they are there: the last of them is a status too.
-fn reduce<C: Campaign>(campaign: &C, origin: &Origin) -> Result<()> {
-    let layout = campaign.layout(origin);
-    let Some(last) = layout.reductions.last() else { return Ok(()) };
-    let reader = Reader::open(&origin.output)?;
-    let results = C::results(&reader)?;
-    if !results.source.reals(&last.name, &[])?.contains(&0.0) {
-        return Ok(());
-    }
-    let reductions = layout.reductions.iter().zip(campaign.reduce(&results)?);
-    let variables: Vec<_> = reductions
-        .map(|(variable, numbers)| (variable.name.as_str(), variable.element.encoded(&numbers)))
-        .collect();
-    drop(reader);
-    store::fill(&origin.output, &variables).writing(&origin.output)
+/// What the file holds, of which the rounds have `left` some units pending.
+fn summary<C: Campaign>(
+    world: &World,
+    rounds: &Rounds,
+    name: &Path,
+    left: usize,
+    is_late: impl Fn() -> bool,
+) -> Result<String> {
+    // Rank 0 must not have the file open by itself while all have it open together.
+    let open = || Reader::open_result(name);
+    let (review, _) = world.on_root(|| Ok((C::Review::of(&C::results(&open()?)?), ())))?;
+    let findings = reading::findings(world, rounds, &review, is_late)?;
+    world.with_kept(world.is_root().then_some(findings), |findings| {
+        let path = name.display();
+        let Some(findings) = findings else {
+            let all = count(rounds.units(), C::UNIT);
+            let done = rounds.units() - left;
+            return Ok(format!("{all}: {done} done, {left} pending. `fslm info {path}` says more\n"));
+        };
+        if findings.tally.pending() != left {
+            let found = count(findings.tally.pending(), C::UNIT);
+            return Err(Error::Failure(format!(
+                "{path}: has {found} pending instead of {left}, so writes were lost; check that all \
+                 the nodes share its file system, and run again with --resume"
+            )));
+        }
+        Ok(review.summary(&C::results(&open()?)?, &findings)?.with_warnings())
+    })
 }

@@ -8,19 +8,22 @@ use crate::error::Result;
 use crate::store::Reader;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
-use crate::work::{Campaign, spod};
+use crate::work::{Campaign, Review, spod};
 
 pub fn info(path: &Path, only_configuration: bool) -> Result<String> {
     let reader = Reader::open(path)?;
-    match reader.text("content").as_deref() {
-        Some(Spectra::CONTENT) => describe::<Spectra>(&reader, only_configuration),
-        None | Some(spod::CONTENT) if reader.has("eigenvalue") && only_configuration => {
-            configuration(&reader)
-        }
-        None | Some(spod::CONTENT) if reader.has("eigenvalue") => {
-            SpodFile::new(Box::new(reader))?.summary()
-        }
-        _ => describe::<Sweep>(&reader, only_configuration),
+    let content = reader.text("content");
+    if matches!(content.as_deref(), None | Some(spod::CONTENT)) && reader.has("eigenvalue") {
+        return match only_configuration {
+            true => configuration(&reader),
+            false => SpodFile::new(Box::new(reader))?.summary(),
+        };
+    }
+    // While it is open, HDF5 would give another reader the same settings.
+    drop(reader);
+    match content.as_deref() {
+        Some(Spectra::CONTENT) => describe::<Spectra>(path, only_configuration),
+        _ => describe::<Sweep>(path, only_configuration),
     }
 }
 
@@ -28,29 +31,27 @@ fn configuration(reader: &Reader) -> Result<String> {
     reader.text("configuration").map_or_else(|| reader.refuse("holds no configuration"), Ok)
 }
 
-fn describe<C: Campaign>(reader: &Reader, only_configuration: bool) -> Result<String> {
-    let results = C::results(reader)?;
-    match only_configuration {
-        true => configuration(reader),
-        false => Ok(format!("{}\n{}", provenance(&results), summary::<C>(&results, "")?)),
+fn describe<C: Campaign>(path: &Path, only_configuration: bool) -> Result<String> {
+    let reader = Reader::open_result(path)?;
+    let results = C::results(&reader)?;
+    if only_configuration {
+        return configuration(&reader);
     }
+    let review = C::Review::of(&results);
+    let findings = review.all_findings(&results)?;
+    let summary = review.summary(&results, &findings)?;
+    let place = place(path, findings.tally.pending());
+    Ok(format!("{}\n{}{place}", provenance(&results), summary.with_warnings()))
 }
 
-/// The campaign's own summary, its warnings, how any time was spent, and where the file is.
-pub fn summary<C: Campaign>(results: &Results, time: &str) -> Result<String> {
-    let summary = C::summary(results)?;
-    let warnings: String =
-        summary.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
-    let state = if results.tally()?.pending() > 0 {
+/// The last line of a summary.
+pub fn place(path: &Path, pending: usize) -> String {
+    let state = if pending > 0 {
         "Unfinished; continue it with --resume. Results so far"
     } else {
         "Results"
     };
-    Ok(format!(
-        "{}{warnings}{time}{state} are in {}\n",
-        summary.text,
-        results.source.path().display()
-    ))
+    format!("{state} are in {}\n", path.display())
 }
 
 /// What wrote the file, and from what.

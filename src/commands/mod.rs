@@ -18,8 +18,9 @@ use crate::config::flow::FlowKeys;
 use crate::error::{Error, Result};
 use crate::flow::Cess;
 use crate::parallel::clock::Clock;
+use crate::parallel::launcher;
 use crate::parallel::stop::Stop;
-use crate::parallel::world::{World, launcher_rank};
+use crate::parallel::world::World;
 use crate::table::profile;
 use crate::work::Campaign;
 use crate::work::spectra::Spectra;
@@ -37,7 +38,7 @@ type Outcome = Result<(u8, String)>;
 pub fn main() -> ExitCode {
     // Outside MPI, only the first of several launched copies speaks. The others must succeed, or
     // the launcher could kill it before it has.
-    let is_silent = launcher_rank().is_some_and(|rank| rank > 0);
+    let is_silent = launcher::rank().is_some_and(|rank| rank > 0);
     let command = match Arguments::try_parse() {
         Ok(arguments) => arguments.command,
         Err(_) if is_silent => return COMPLETE.into(),
@@ -61,8 +62,7 @@ fn run<C: Campaign>(arguments: &RunArguments) -> u8 {
     let clock = Clock::start();
     let stop = Stop::watch(arguments.time_limit, arguments.stop_file.clone());
     under_mpi(|world| {
-        let (is_complete, summary) =
-            campaign::run::<C>(world, arguments, &world.agree(stop)?, clock)?;
+        let (is_complete, summary) = campaign::run::<C>(world, arguments, stop, clock)?;
         Ok((if is_complete { COMPLETE } else { STOPPED }, summary))
     })
 }

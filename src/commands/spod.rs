@@ -7,10 +7,11 @@ use crate::config::document::Document;
 use crate::config::spod::Config;
 use crate::dataset::spod_file::UPSTREAM;
 use crate::error::{Error, Result};
-use crate::parallel::spod::{collect, share, write};
+use crate::parallel::one_job::Nodes;
+use crate::parallel::spod::{collect, write};
 use crate::parallel::world::World;
-use crate::store;
 use crate::store::claim::{Claim, Writing};
+use crate::store::{self, Target};
 use crate::words::count;
 use crate::work::spod::{Analysis, Averages, Task, layout, summary};
 
@@ -21,35 +22,37 @@ struct Outputs {
     profile: Option<Claim>,
 }
 
-/// Returns a summary on rank 0.
+/// Returns a summary.
 pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) -> Result<String> {
     let began = Instant::now();
-    let ((task, partial), outputs) = world.on_root(|| {
+    let nodes = Nodes::of_one_build(world, "spod")?;
+    let ((task, output, witness, target), outputs) = world.on_root(|| {
         let (task, outputs) = prepare(config, overrides, overwrite)?;
-        Ok(((task, outputs.file.partial()), outputs))
+        let Outputs { file, .. } = &outputs;
+        let target = Target { path: file.partial(), options: task.parallel.clone() };
+        Ok(((task, file.path().to_path_buf(), file.witness(), target), outputs))
     })?;
-    let (series, averages) = collect(world, &task)?;
+    nodes.check_output(&output, &witness)?;
+    let (series, averages) = collect(world, &nodes, &task)?;
     let scaling = task.samples().scaling(&task.survey, &averages)?;
     scaling.warnings.iter().filter(|_| world.is_root()).for_each(|warning| log::warn!("{warning}"));
     let analysis = Analysis::new(&task, series, scaling)?;
-    let own = share(0..task.survey.pairs(), world.rank, world.size);
+    let own = world.share(task.survey.pairs());
     let [downstream, upstream] = world.sum(world.agree(analysis.directions(own))?);
     if upstream > downstream && world.is_root() {
         log::warn!("{}: {UPSTREAM}", task.samples().files()[0].display());
     }
-    let create = |Outputs { configuration, file, .. }: &Outputs| {
+    world.with_kept(outputs.as_ref(), |Outputs { configuration, file, .. }| {
         let layout = layout(&analysis, configuration.clone());
-        store::create(&layout, &partial, task.parallel.alignment).writing(file.path())
-    };
-    world.on_root(|| Ok(((), outputs.as_ref().map(create).transpose()?)))?;
-    world.or_abort(write(world, &analysis, &partial), "");
-    let publish = |outputs: &Outputs| outputs.publish(&analysis, &averages);
-    let ((), text) = world.on_root(|| Ok(((), outputs.as_ref().map(publish).transpose()?)))?;
+        store::create(&layout, &target.path, task.parallel.alignment).writing(file.path())
+    })?;
+    world.or_abort(write(world, &analysis, &target), "");
+    let text = world.with_kept(outputs, |outputs| outputs.publish(&analysis, &averages))?;
     if world.is_root() {
         let (seconds, ranks) = (began.elapsed().as_secs_f64(), count(world.size, "rank"));
         log::info!("finished in {seconds:.3} s on {ranks}");
     }
-    Ok(text.flatten().unwrap_or_default())
+    Ok(text)
 }
 
 /// Checks every input, and claims the outputs.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{Element, Layout};
+use super::layout::{Element, Layout, Variable};
 
 /// A variable with an entry for each unit of work.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -14,9 +14,18 @@ pub struct Column {
 }
 
 impl Column {
-    /// Those of a layout whose grid has this many axes.
+    /// The records of a layout whose grid has this many axes.
     pub fn all(layout: &Layout, grid_axes: usize) -> Vec<Self> {
-        (layout.records.iter())
+        Self::of(layout, &layout.records, grid_axes)
+    }
+
+    /// The reductions of a layout, whose entries lie along the grid's first axis.
+    pub fn reductions(layout: &Layout) -> Vec<Self> {
+        Self::of(layout, &layout.reductions, 1)
+    }
+
+    fn of(layout: &Layout, variables: &[Variable], grid_axes: usize) -> Vec<Self> {
+        (variables.iter())
             .map(|variable| Self {
                 name: variable.name.clone(),
                 element: variable.element,

@@ -17,8 +17,8 @@ pub trait Source: Send + Sync {
     fn number(&self, name: &str) -> Option<f64>;
     /// A root attribute that is a string of any kind.
     fn text(&self, name: &str) -> Option<String>;
-    /// A variable of strings. They only adorn the program's summary.
-    fn texts(&self, _name: &str) -> Option<Vec<String>> {
+    /// An entry of a variable of strings. They only adorn the program's summary.
+    fn text_at(&self, _name: &str, _index: usize) -> Option<String> {
         None
     }
     /// `None` if there is no such variable.
@@ -26,6 +26,9 @@ pub trait Source: Send + Sync {
     /// A box of a variable. It spans the axes that `ranges` leaves out.
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>>;
     fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>>;
+    fn small_integers(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<i8>> {
+        Ok(self.reals(name, ranges)?.into_iter().map(|number| number as i8).collect())
+    }
 }
 
 /// Opens an HDF5 file.

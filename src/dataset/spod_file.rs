@@ -1,14 +1,22 @@
 //! The SPOD file: what `fslm spod` writes and `fslm run` reads.
 
+use std::ops::Range;
+
+use super::layout::boxes;
 use super::source::{Source, SourceExt};
 use crate::error::Result;
 use crate::flow::{Geometry, Parity, Wave, quadrature};
 use crate::linalg::C64;
-use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
+use crate::table::eigenvalues::{Cell, Eigenvalues, matches, nearest};
 use crate::words::{count, number, table};
 
-/// Every rank holds the first eigenvalues, at eight bytes each.
 const MAX_WAVES: usize = 100_000_000;
+/// Every rank holds the first eigenvalues of a file with no more waves, at eight bytes each.
+const HELD_WAVES: usize = 4_000_000;
+/// The waves whose eigenvalues are read at a time.
+const PIECE: usize = 1 << 20;
+/// How many of the most energetic waves are shown.
+const STRONGEST: usize = 8;
 pub const GRID: [&str; 3] = ["alpha", "beta", "omega"];
 pub const UPSTREAM: &str = "its waves travel upstream, so it may have another sign convention than \
     exp(i (alpha x + beta z - omega t)); if so, take the complex conjugate of the data";
@@ -16,6 +24,12 @@ pub const UPSTREAM: &str = "its waves travel upstream, so it may have another si
 /// Whether a file's `y`, by its least value, is the distance from the lower wall.
 pub fn is_wall_distance(least: f64) -> bool {
     least > -1e-6
+}
+
+pub struct FirstEigenvalues {
+    pub all: Eigenvalues,
+    /// The most energetic waves, in descending order.
+    pub strongest: Vec<(Wave, f64)>,
 }
 
 pub struct SpodFile {
@@ -96,55 +110,80 @@ impl SpodFile {
         }
     }
 
-    pub fn eigenvalues(&self) -> Result<Eigenvalues> {
+    /// Reads and checks the first eigenvalues, a piece at a time.
+    pub fn first_eigenvalues(&self) -> Result<FirstEigenvalues> {
+        let grid = self.axes.each_ref().map(Vec::len);
+        let waves: usize = grid.iter().product();
+        let mut values = vec![];
+        let mut strongest: Vec<(usize, f64)> = vec![];
+        let mut most_downstream = 0.0_f64;
+        let mut most_upstream = 0.0_f64;
+        for start in (0..waves).step_by(PIECE) {
+            let piece = self.checked_eigenvalues(start..waves.min(start + PIECE))?;
+            for (index, &value) in (start..).zip(&piece) {
+                let Wave { alpha, omega, .. } = self.wave(index);
+                if alpha * omega > 0.0 {
+                    most_downstream = most_downstream.max(value);
+                } else if alpha * omega < 0.0 {
+                    most_upstream = most_upstream.max(value);
+                }
+                strongest.insert(strongest.partition_point(|own| own.1 >= value), (index, value));
+                strongest.truncate(STRONGEST);
+            }
+            if waves <= HELD_WAVES {
+                values.extend(piece);
+            }
+        }
+        if most_upstream > 3.0 * most_downstream {
+            log::warn!("{}: {UPSTREAM}", self.reader.path().display());
+        }
+        let axes = self.axes.clone();
+        let all = match waves <= HELD_WAVES {
+            true => Eigenvalues::Grid { axes, values },
+            false => Eigenvalues::InFile { axes },
+        };
+        let strongest = strongest.into_iter().map(|(index, value)| (self.wave(index), value));
+        Ok(FirstEigenvalues { all, strongest: strongest.collect() })
+    }
+
+    fn checked_eigenvalues(&self, waves: Range<usize>) -> Result<Vec<f64>> {
         let [a, b, c] = self.axes.each_ref().map(Vec::len);
         let shape = [Some(a), Some(b), Some(c), None];
         let shape = self.reader.shaped("eigenvalue", &shape, "alpha, beta, omega, value")?;
-        let (kept, mut values) = (shape[3].min(2), Vec::<f64>::with_capacity(a * b * c));
-        for i in 0..a {
-            let leading: Vec<f64> =
-                self.reader.reals("eigenvalue", &[i..i + 1, 0..b, 0..c, 0..kept])?;
-            if leading
-                .chunks(kept)
-                .any(|wave| wave[0] > 0.0 && wave[kept - 1] > 1.000_001 * wave[0])
-            {
+        let kept = shape[3].min(2);
+        let mut leading = vec![];
+        for mut ranges in boxes(&shape[..3], waves.clone()) {
+            ranges.extend([0..a, 0..b, 0..c, 0..kept].into_iter().skip(ranges.len()));
+            leading.append(&mut self.reader.reals("eigenvalue", &ranges)?);
+        }
+        for (index, own) in waves.zip(leading.chunks(kept)) {
+            let first = own[0];
+            if !(first.is_finite() && first > 0.0) {
+                let Wave { alpha, beta, omega } = self.wave(index);
+                return self.reader.refuse(format!(
+                    "the first eigenvalue at alpha = {alpha}, beta = {beta}, omega = {omega} is {first}; it must be positive"
+                ));
+            } else if own[kept - 1] > 1.000_001 * first {
                 return self.reader.refuse(format!(
                     "`eigenvalue` ascends along its last axis at alpha = {}; put the largest first, and the modes with them",
-                    self.axes[0][i]
+                    self.wave(index).alpha
                 ));
             }
-            values.extend(leading.iter().step_by(kept));
         }
-        if let Some(i) = values.iter().position(|value| !(value.is_finite() && *value > 0.0)) {
-            let Wave { alpha, beta, omega } = self.wave(i);
-            return self.reader.refuse(format!(
-                "the first eigenvalue at alpha = {alpha}, beta = {beta}, omega = {omega} is {}; it must be positive",
-                values[i]
-            ));
-        }
-        if self.travels_upstream(&values) {
-            log::warn!("{}: {UPSTREAM}", self.reader.path().display());
-        }
-        Ok(Eigenvalues::Grid { axes: self.axes.clone(), values })
+        Ok(leading.into_iter().step_by(kept).collect())
     }
 
-    /// Whether the first eigenvalues are far larger at negative phase speeds than at positive ones.
-    fn travels_upstream(&self, values: &[f64]) -> bool {
-        let mut largest = [0.0_f64; 2];
-        for (wave, value) in values.iter().enumerate().map(|(i, value)| (self.wave(i), value)) {
-            if wave.alpha * wave.omega != 0.0 {
-                let side = &mut largest[usize::from(wave.alpha * wave.omega < 0.0)];
-                *side = side.max(*value);
-            }
-        }
-        largest[1] > 3.0 * largest[0]
+    /// The first eigenvalue of a wave within the grid, read from the file.
+    pub fn eigenvalue_at(&self, wave: Wave) -> Result<Option<f64>> {
+        let Some(cell) = Cell::of(&self.axes, wave) else { return Ok(None) };
+        let [alpha, beta, omega] = cell.ranges();
+        let corners = self.reader.reals("eigenvalue", &[alpha, beta, omega, 0..1])?;
+        Ok(Some(cell.interpolate(&corners, cell.ranges())))
     }
 
     /// What it holds, and its most energetic waves.
     pub fn summary(&self) -> Result<String> {
-        let Eigenvalues::Grid { values, .. } = self.eigenvalues()? else {
-            return Ok(String::new());
-        };
+        let FirstEigenvalues { strongest, .. } = self.first_eigenvalues()?;
         let (re_tau, text) =
             (self.reader.number("re_tau").unwrap_or(f64::NAN), |name| self.reader.text(name));
         let geometry = self.reader.geometry()?.unwrap_or_default().name();
@@ -165,16 +204,13 @@ impl SpodFile {
             "{} for each wave{blocks}\n\nThe most energetic waves:",
             count(modes, "mode")
         ));
-        let mut order: Vec<usize> = (0..values.len()).collect();
-        order.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
         let heading = GRID.into_iter().chain(["lambda_x+", "lambda_z+", "c+", "eigenvalue"]);
-        let row = |&i: &usize| {
-            let wave = self.wave(i);
+        let row = |&(wave, value): &(Wave, f64)| {
             let all = [[wave.alpha, wave.beta, wave.omega], wave.in_wall_units(re_tau)].concat();
-            all.into_iter().chain([values[i]]).map(number).collect()
+            all.into_iter().chain([value]).map(number).collect()
         };
         let rows =
-            [heading.map(String::from).collect()].into_iter().chain(order.iter().take(8).map(row));
+            [heading.map(String::from).collect()].into_iter().chain(strongest.iter().map(row));
         Ok(format!("{}\n{}", lines.join("\n"), table(&rows.collect::<Vec<Vec<String>>>())))
     }
 
@@ -257,10 +293,8 @@ impl SpodModes {
 
     /// Refuses modes of the other parity, and returns a warning if they are odd in another way. It
     /// goes by the most energetic wave, since the weakest may be mere roundoff.
-    pub fn check(&self, eigenvalues: &Eigenvalues, parity: Parity) -> Result<Option<String>> {
-        let Eigenvalues::Grid { values, .. } = eigenvalues else { return Ok(None) };
-        let strongest = (0..values.len()).max_by(|&i, &j| values[i].total_cmp(&values[j]));
-        let wave @ Wave { alpha, beta, omega } = self.file.wave(strongest.unwrap_or(0));
+    pub fn check(&self, eigenvalues: &FirstEigenvalues, parity: Parity) -> Result<Option<String>> {
+        let (wave @ Wave { alpha, beta, omega }, _) = eigenvalues.strongest[0];
         let Some((_, mode)) = self.leading(wave)? else { return Ok(None) };
 
         let square = |point: &[C64; 3]| point.iter().map(C64::norm_sqr).sum::<f64>();

@@ -1,6 +1,6 @@
 //! How a rank's time divides.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::world::World;
 use crate::words::{count, duration};
@@ -24,10 +24,11 @@ impl Clock {
         Self { last: Instant::now(), microseconds: [0; 4] }
     }
 
-    /// Counts the time since the last call towards a phase.
-    pub fn book(&mut self, phase: Phase) {
+    /// Counts the time since the last call towards a phase, and returns it.
+    pub fn book(&mut self, phase: Phase) -> Duration {
         let since = std::mem::replace(&mut self.last, Instant::now());
         self.microseconds[phase as usize] += (self.last - since).as_micros() as usize;
+        self.last - since
     }
 
     /// The mean of all the ranks, which call this together.

@@ -11,7 +11,7 @@ const BAR_WIDTH: usize = 30;
 pub struct Progress {
     total: usize,
     unit: String,
-    done_before: usize,
+    pending_at_first: usize,
     start: Instant,
     last_line: Option<Instant>,
     has_bar: bool,
@@ -25,27 +25,27 @@ fn reaches_terminal() -> bool {
         path.starts_with("/dev/pts") || path.to_string_lossy().starts_with("/dev/tty")
     };
     std::io::stderr().is_terminal()
-        || super::world::launcher_rank().is_some() && launcher_error().is_ok_and(is_terminal)
+        || super::launcher::rank().is_some() && launcher_error().is_ok_and(is_terminal)
 }
 
 impl Progress {
-    pub fn new(total: usize, done_before: usize, unit: &str) -> Self {
+    pub fn new(total: usize, pending_at_first: usize, unit: &str) -> Self {
         let has_bar = reaches_terminal() && log::log_enabled!(log::Level::Info);
         Self {
             total,
             unit: unit.into(),
-            done_before,
+            pending_at_first,
             start: Instant::now(),
             last_line: None,
             has_bar,
         }
     }
 
-    /// `solved` counts the waves of this run alone.
-    pub fn show(&mut self, solved: usize) {
-        let (done, total) = (self.done_before + solved, self.total);
-        let rate = solved as f64 / self.start.elapsed().as_secs_f64();
-        let left = duration(total.saturating_sub(done) as f64 / rate);
+    pub fn show(&mut self, pending: usize) {
+        let total = self.total;
+        let done = total - pending;
+        let rate = (self.pending_at_first - pending) as f64 / self.start.elapsed().as_secs_f64();
+        let left = duration(pending as f64 / rate);
         let line = format!(
             "{done} of {} ({}%), {rate:.0} {}s/s, {left} left",
             count(total, &self.unit),

@@ -1,30 +1,29 @@
 //! Rounds of working alone and writing together, until no unit of work is pending.
 
 use std::ops::Range;
-use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
 use super::clock::{Clock, Phase};
 use super::progress::Progress;
-use super::schedule::{Schedule, round_time};
+use super::schedule::{Report, Schedule, Slab};
 use super::stop::Stop;
 use super::world::World;
-use crate::config::parallel::ParallelOptions;
 use crate::dataset::{Column, Records};
 use crate::error::Result;
-use crate::store::SharedFile;
+use crate::store::{SharedFile, Target};
 use crate::words::{count, duration};
 use crate::work::Worker;
 
-const KEPT: &str = "\nThe finished rounds are kept: mend the cause, and run again with --resume.";
+pub const KEPT: &str =
+    "\nThe finished rounds are kept: mend the cause, and run again with --resume.";
 
 /// A file whose pending units are to be done.
 #[derive(Serialize, Deserialize)]
 pub struct Rounds {
-    pub path: PathBuf,
-    pub options: ParallelOptions,
+    pub target: Target,
     /// Of the grid of units.
     pub shape: Vec<usize>,
     /// What a unit is called.
@@ -33,97 +32,101 @@ pub struct Rounds {
     pub columns: Vec<Column>,
     /// The columns that the file has. One from an earlier release may lack some.
     pub stored: Vec<usize>,
-    /// How far the file had come before this run.
-    pub first_pending: usize,
-    pub done: usize,
+}
+
+/// What rank 0 keeps from round to round.
+struct Dealer {
+    schedule: Schedule,
+    progress: Progress,
+    is_stopping: bool,
+}
+
+impl Dealer {
+    /// No rank gets a slab once the run is over.
+    fn deal(&mut self, ranks: usize) -> Vec<Option<Slab>> {
+        if self.is_stopping || self.schedule.pending() == 0 {
+            (0..ranks).map(|_| None).collect()
+        } else {
+            self.schedule.deal().into_iter().map(Some).collect()
+        }
+    }
 }
 
 impl Rounds {
-    /// Returns whether nothing is left pending. An error ends the whole job.
-    pub fn run(&self, world: &World, stop: &Stop, worker: &impl Worker, clock: &mut Clock) -> bool {
-        if self.done == self.units() {
-            return true;
-        }
-        let names: Vec<String> =
-            self.stored.iter().map(|&column| self.columns[column].name.clone()).collect();
-        let file = SharedFile::open(&world.comm, &self.path, &names, &self.shape, &self.options);
-        let mut file = world.or_abort(file, KEPT);
-        clock.book(Phase::Starting);
-        let done = world.or_abort(self.fill(world, stop, worker, &mut file, clock), KEPT);
-        self.report_writes(world, &file);
-        world.or_abort(file.close(), KEPT);
-        clock.book(Phase::Writing);
-        self.done + done == self.units()
-    }
-
-    fn units(&self) -> usize {
+    pub fn units(&self) -> usize {
         self.shape.iter().product()
     }
 
-    /// Returns how many units all the ranks have done.
-    fn fill(
+    /// Rank 0 gives the units that are `pending`, and every rank learns how many of them are left.
+    /// An error ends the whole job.
+    pub fn run(
         &self,
         world: &World,
-        stop: &Stop,
+        pending: Vec<Range<usize>>,
         worker: &impl Worker,
-        file: &mut SharedFile,
+        stop: &Stop,
         clock: &mut Clock,
-    ) -> Result<usize> {
-        let (mut records, status, began) =
-            (Records::new(&self.columns), self.stored.len() - 1, Instant::now());
-        let schedule = Schedule::new(self.units(), world.size, records.bytes_per_unit());
-        let mut progress =
-            world.is_root().then(|| Progress::new(self.units(), self.done, &self.unit));
-        let (mut first, mut solved, mut running) = (self.first_pending, 0, 1);
-        while first < self.units() && running == 1 {
-            let window = schedule.window(first);
-            let slab = schedule.slab(&window, world.rank);
-            let statuses = file.read_bytes(status, &slab)?;
-            let pending =
-                slab.into_iter().flatten().zip(&statuses).filter(|(_, status)| **status == 0);
-            let mut pending = pending.map(|(unit, _)| unit).peekable();
+    ) -> usize {
+        let [at_first] = world.sum([pending.iter().map(Range::len).sum()]);
+        if at_first == 0 {
+            return 0;
+        }
+        let names = self.stored.iter().map(|&column| self.columns[column].name.as_str());
+        let file = SharedFile::open(&world.comm, &self.target, names, &self.shape);
+        let mut file = world.or_abort(file, KEPT);
+        let mut records = Records::new(&self.columns);
+        let mut dealer = world.is_root().then(|| Dealer {
+            schedule: Schedule::new(pending, world.size, records.bytes_per_unit()),
+            progress: Progress::new(self.units(), at_first, &self.unit),
+            is_stopping: false,
+        });
+        clock.book(Phase::Starting);
 
+        let began = Instant::now();
+        loop {
+            let slabs = dealer.as_mut().map_or(vec![], |dealer| dealer.deal(world.size));
+            let Some(slab) = world.scatter(&slabs) else { break };
             clock.book(Phase::Writing);
-            let deadline = Instant::now() + round_time(began.elapsed());
-            let mut done: Vec<Range<usize>> = vec![];
-            records.reset(statuses.len());
-            while let Some(unit) = pending
-                .next_if(|_| !stop.is_requested() && (done.is_empty() || Instant::now() < deadline))
-            {
-                worker(unit, &mut records)?;
-                match done.last_mut() {
-                    Some(last) if last.end == unit => last.end += 1,
-                    _ => done.push(unit..unit + 1),
-                }
-            }
-
+            let report = world.or_abort(solve(&slab, worker, stop, &mut records), KEPT);
             clock.book(Phase::Solving);
-            solved += world.sum([done.iter().map(Range::len).sum()])[0];
+            world.wait_for_all();
             clock.book(Phase::Waiting);
 
-            // A unit counts as done only once its data is on disk.
-            let buffers: Vec<&Vec<u8>> =
-                self.stored.iter().map(|&column| &records.buffers[column]).collect();
-            let (data, statuses) = buffers.split_at(status);
-            file.write(0, &done, data)?;
-            file.write(status, &done, statuses)?;
-            [first, running] = world
-                .min([pending.next().unwrap_or(window.end), usize::from(!stop.is_requested())]);
-            log::debug!("solved {} of the {}s {window:?}", statuses[0].len(), self.unit);
-            progress.iter_mut().for_each(|progress| progress.show(solved));
+            let done = slab.first(report.done);
+            world.or_abort(self.write(&mut file, &done, &records), KEPT);
+            log::debug!("solved the {}s {done:?}", self.unit);
+            let (reports, stops): (Vec<Report>, Vec<bool>) =
+                world.gather(&(report, stop.is_requested())).into_iter().unzip();
+            let writing = clock.book(Phase::Writing);
+            if let Some(dealer) = &mut dealer {
+                dealer.schedule.advance(&reports, writing.as_secs_f64());
+                dealer.progress.show(dealer.schedule.pending());
+                dealer.is_stopping = stops.contains(&true);
+            }
         }
-        if let Some(progress) = progress {
-            progress.finish();
+
+        let [left] = world.sum([dealer.as_ref().map_or(0, |dealer| dealer.schedule.pending())]);
+        if let Some(dealer) = dealer {
+            dealer.progress.finish();
+            let solved = count(at_first - left, &self.unit);
             let time = duration(began.elapsed().as_secs_f64());
-            let (solved, ranks) = (count(solved, &self.unit), count(world.size, "rank"));
-            log::info!("solved {solved} in {time} on {ranks}");
+            log::info!("solved {solved} in {time} on {}", count(world.size, "rank"));
         }
-        Ok(solved)
+        self.report_writes(world, &file);
+        world.or_abort(file.close(), KEPT);
+        clock.book(Phase::Writing);
+        left
+    }
+
+    fn write(&self, file: &mut SharedFile, done: &[Range<usize>], records: &Records) -> Result<()> {
+        let buffers: Vec<&Vec<u8>> =
+            self.stored.iter().map(|&column| &records.buffers[column]).collect();
+        file.write_with_status(done, &buffers)
     }
 
     fn report_writes(&self, world: &World, file: &SharedFile) {
         let [collective, independent] = world.sum([file.writes.0, file.writes.1]);
-        let is_odd = self.options.collective && independent > 0;
+        let is_odd = self.target.options.collective && independent > 0;
         let level = if is_odd { log::Level::Warn } else { log::Level::Info };
         if world.is_root() {
             log::log!(
@@ -132,4 +135,25 @@ impl Rounds {
             );
         }
     }
+}
+
+/// Solves a slab from its start, until its time is up.
+fn solve(slab: &Slab, worker: &impl Worker, stop: &Stop, records: &mut Records) -> Result<Report> {
+    let began = Instant::now();
+    let processor_before = processor_time();
+    let mut done = 0;
+    records.reset(slab.units());
+    for unit in slab.runs.iter().cloned().flatten() {
+        if stop.is_requested() || done > 0 && began.elapsed().as_secs_f64() >= slab.seconds {
+            break;
+        }
+        worker(unit, records)?;
+        done += 1;
+    }
+    let processor_seconds = processor_time().saturating_sub(processor_before).as_secs_f64();
+    Ok(Report { done, seconds: began.elapsed().as_secs_f64(), processor_seconds })
+}
+
+fn processor_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }

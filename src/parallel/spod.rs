@@ -1,46 +1,50 @@
 //! SPOD on ranks. They share the reading by time, and pass each pair of wavenumbers to the rank that
 //! owns it. Each then decomposes its own pairs, and all write the file together.
 
-use std::ops::Range;
-use std::path::Path;
+use std::collections::BTreeSet;
 
-use super::world::World;
+use super::one_job::Nodes;
+use super::world::{World, broadcast, share};
 use crate::error::Result;
 use crate::linalg::C64;
 use crate::spod::CrossSpectra;
-use crate::store::{self, SharedFile};
+use crate::store::{self, SharedFile, Target};
 use crate::work::spod::{Analysis, Averages, Batch, MOMENTS, Store, Task};
 
 /// The most that a rank sends in one exchange, unless one sample is larger.
 const BATCH_BYTES: usize = 1 << 20;
 
-/// One of `parts` consecutive parts of a range, as equal as can be.
-pub fn share(range: Range<usize>, part: usize, parts: usize) -> Range<usize> {
-    let edge = |part: usize| range.start + (range.len() * part).div_ceil(parts);
-    edge(part)..edge(part + 1)
-}
-
 /// Reads every sample once, on one rank, and leaves each rank the series of its own pairs.
-pub fn collect(world: &World, task: &Task) -> Result<(Store, Averages)> {
-    let (survey, record) = (&task.survey, task.record());
-    let mut read = world.agree(task.samples().reader(survey, &store::open, task.memory / 8))?;
-    world.agree(
-        task.samples().check(&store::open, share(0..survey.samples, world.rank, world.size)),
-    )?;
+pub fn collect(world: &World, nodes: &Nodes, task: &Task) -> Result<(Store, Averages)> {
+    let survey = &task.survey;
+    let record = task.record();
     let pairs_of = |rank: usize| share(0..survey.pairs(), rank, world.size).len();
-    let (pairs, length) = (pairs_of(world.rank), survey.samples * record);
-    let mut store = world.agree(task.store(pairs))?;
+    let pairs = pairs_of(world.rank);
+    let length = survey.samples * record;
 
     // With more ranks than pairs, a rank receives more than it sends.
     let load = task.sample_bytes().max(pairs_of(0) * world.size * record * size_of::<C64>());
     let each = (BATCH_BYTES.min(task.memory / 8) / load).max(1);
-    let mut averages = Averages(vec![[0.0; MOMENTS]; survey.y.len()]);
-    let (mut batch, mut received) = (Batch::new(survey, task.parity), vec![]);
-    for first in (0..survey.samples).step_by(each * world.size) {
-        let round = first..survey.samples.min(first + each * world.size);
+    let rounds = (0..survey.samples)
+        .step_by(each * world.size)
+        .map(|first| first..survey.samples.min(first + each * world.size));
+    let own_times = || rounds.clone().flat_map(|round| share(round, world.rank, world.size));
+
+    let samples = task.samples();
+    let own_files: BTreeSet<usize> = own_times().map(|time| samples.file_of(time)).collect();
+    nodes.check_inputs(&samples.files(), own_files)?;
+    let reader = own_times().next().map(|_| samples.reader(survey, &store::open, task.memory / 8));
+    let mut reader = world.agree(reader.transpose())?;
+    world.agree(own_times().try_for_each(|time| samples.check(&store::open, time)))?;
+    let mut store = world.agree(task.store(pairs))?;
+
+    let mut moments = Moments::new(world, survey.y.len());
+    let mut batch = Batch::new(survey, task.parity);
+    let mut received = vec![];
+    for round in rounds.clone() {
         let times_of = |rank: usize| share(round.clone(), rank, world.size);
         batch.reset(survey.pairs(), times_of(world.rank));
-        world.agree(read(&mut batch))?;
+        world.agree(reader.as_mut().map_or(Ok(()), |read| read(&mut batch)))?;
         let reals = |from: usize, to: usize| 2 * pairs_of(to) * times_of(from).len() * record;
         let (sent, expected): (Vec<usize>, Vec<usize>) =
             (0..world.size).map(|rank| (reals(world.rank, rank), reals(rank, world.rank))).unzip();
@@ -52,23 +56,58 @@ pub fn collect(world: &World, task: &Task) -> Result<(Store, Averages)> {
                 store.write(pair * length + times.start * record, piece)
             })
         }))?;
-
-        // Adding them in order of time keeps the sums independent of the number of ranks.
         if survey.has_moments {
-            batch.moments.resize(each * MOMENTS * survey.y.len(), 0.0);
-            averages.add(&world.gather(&batch.moments), survey.samples);
+            moments.add(&batch.moments, |rank| times_of(rank).len(), survey.samples);
         }
     }
-    Ok((store, averages))
+    Ok((store, moments.averages()))
+}
+
+/// The time averages of the planes' moments. Each rank sums its own share of them in order of time,
+/// which keeps the sums independent of the number of ranks.
+struct Moments<'a> {
+    world: &'a World,
+    /// How many there are at each time.
+    count: usize,
+    sums: Vec<f64>,
+}
+
+impl<'a> Moments<'a> {
+    fn new(world: &'a World, planes: usize) -> Self {
+        let count = planes * MOMENTS;
+        Self { world, count, sums: vec![0.0; world.share(count).len()] }
+    }
+
+    /// `own` has those of this rank's times, and `times_of` says how many times each rank has.
+    fn add(&mut self, own: &[f64], times_of: impl Fn(usize) -> usize, samples: usize) {
+        let mut data = vec![];
+        let mut sent = vec![];
+        let mut expected = vec![];
+        for rank in 0..self.world.size {
+            let part = share(0..self.count, rank, self.world.size);
+            data.extend(own.chunks(self.count).flat_map(|of_one_time| &of_one_time[part.clone()]));
+            sent.push(times_of(self.world.rank) * part.len());
+            expected.push(times_of(rank) * self.sums.len());
+        }
+        let mut received = vec![];
+        self.world.exchange(&data, &sent, &mut received, &expected);
+        Averages::add(&mut self.sums, &received, samples);
+    }
+
+    fn averages(self) -> Averages {
+        let all = self.world.gather(&self.sums).concat();
+        let all = broadcast(&self.world.comm, 0, self.world.is_root().then_some(all));
+        Averages(all.as_chunks().0.to_vec())
+    }
 }
 
 /// Decomposes this rank's pairs, and writes as many at a time as memory allows.
-pub fn write(world: &World, analysis: &Analysis, path: &Path) -> Result<()> {
+pub fn write(world: &World, analysis: &Analysis, target: &Target) -> Result<()> {
     let (task, shape) = (analysis.task, analysis.shape());
-    let names = &["eigenvalue", "mode"].map(String::from)[..if task.modes > 0 { 2 } else { 1 }];
-    let mut file = SharedFile::open(&world.comm, path, names, &shape, &task.parallel)?;
+    let names = ["eigenvalue"].into_iter().chain((task.modes > 0).then_some("mode"));
+    let mut file = SharedFile::open(&world.comm, target, names, &shape)?;
     let mut spectra = CrossSpectra::default();
-    let mine = share(0..task.survey.pairs(), world.rank, world.size);
+    let mine = world.share(task.survey.pairs());
     let at_once = ((task.memory / 16).min(32 << 20) / task.output_bytes()).max(1);
     for first in (0..task.survey.pairs().div_ceil(world.size)).step_by(at_once) {
         let [start, end] = [first, first + at_once].map(|edge| mine.end.min(mine.start + edge));

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
 
-use super::world::launcher_rank;
+use super::launcher;
 use crate::error::{Error, Result};
 
 const LOOK_INTERVAL: Duration = Duration::from_millis(250);
@@ -40,7 +40,7 @@ impl Stop {
             signalled,
             deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
             file: file
-                .filter(|_| launcher_rank().is_none_or(|rank| rank == 0))
+                .filter(|_| launcher::rank().is_none_or(|rank| rank == 0))
                 .map(|path| (path, Instant::now().into())),
         })
     }

@@ -1,5 +1,7 @@
 //! The ranks of a job, and the few things that they do together.
 
+use std::ops::Range;
+
 use mpi::collective::SystemOperation;
 use mpi::datatype::{Partition, PartitionMut};
 use mpi::environment::Universe;
@@ -8,15 +10,19 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::open_mpi;
+use super::{launcher, open_mpi};
 use crate::error::{Error, Result};
 use crate::store::ffi;
 
-/// The rank that a launcher gave this process, before or without MPI.
-pub fn launcher_rank() -> Option<usize> {
-    ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"]
-        .iter()
-        .find_map(|name| std::env::var(name).ok()?.parse().ok())
+/// What one rank can send to another.
+pub trait Message: Serialize + DeserializeOwned {}
+
+impl<T: Serialize + DeserializeOwned> Message for T {}
+
+/// One of `parts` consecutive parts of a range, as equal as can be.
+pub fn share(range: Range<usize>, part: usize, parts: usize) -> Range<usize> {
+    let edge = |part: usize| range.start + (range.len() * part).div_ceil(parts);
+    edge(part)..edge(part + 1)
 }
 
 pub struct World {
@@ -30,7 +36,7 @@ impl World {
     /// Starts MPI, with or without a launcher. From here on a panic aborts the whole job.
     pub fn start() -> Result<Self> {
         open_mpi::set_defaults(
-            launcher_rank().is_some() || std::env::var_os("SLURM_STEP_ID").is_some(),
+            launcher::rank().is_some() || std::env::var_os("SLURM_STEP_ID").is_some(),
         );
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::Failure("MPI was started twice".into()))?;
@@ -40,12 +46,9 @@ impl World {
             ffi::abort_job(1);
         }));
         let comm = universe.world();
-        Ok(Self {
-            rank: comm.rank() as usize,
-            size: comm.size() as usize,
-            comm,
-            _universe: universe,
-        })
+        let size = comm.size() as usize;
+        launcher::check_belongs_to_library(size)?;
+        Ok(Self { rank: comm.rank() as usize, size, comm, _universe: universe })
     }
 
     /// Logs what is unsafe in how the job was launched.
@@ -59,18 +62,32 @@ impl World {
         self.rank == 0
     }
 
+    /// This rank's share of so many things.
+    pub fn share(&self, count: usize) -> Range<usize> {
+        share(0..count, self.rank, self.size)
+    }
+
     /// Runs `task` on rank 0. Every rank gets the first part of its outcome, or its error, and
     /// rank 0 keeps the second.
-    pub fn on_root<T: Serialize + DeserializeOwned, K>(
+    pub fn on_root<T: Message, K>(
         &self,
         task: impl FnOnce() -> Result<(T, K)>,
     ) -> Result<(T, Option<K>)> {
         let (shared, kept) = match self.is_root().then(task) {
-            Some(Ok((shared, kept))) => (Some(Ok(shared)), Some(kept)),
+            Some(Ok((shared, kept))) => (Some(sendable(shared)), Some(kept)),
             Some(Err(error)) => (Some(Err(error)), None),
             None => (None, None),
         };
-        Ok((self.broadcast::<Result<T>>(0, shared)??, kept))
+        Ok((broadcast(&self.comm, 0, shared)?, kept))
+    }
+
+    /// Runs `task` on the rank that has `kept`, which is rank 0, and gives every rank its outcome.
+    pub fn with_kept<T: Message, K>(
+        &self,
+        kept: Option<K>,
+        task: impl FnOnce(K) -> Result<T>,
+    ) -> Result<T> {
+        broadcast(&self.comm, 0, kept.map(task))
     }
 
     /// If any rank has an error, every rank gets that of the lowest.
@@ -79,7 +96,7 @@ impl World {
         if lowest == self.size {
             return outcome;
         }
-        Err(self.broadcast(lowest, outcome.err().filter(|_| lowest == self.rank))?)
+        Err(broadcast(&self.comm, lowest, outcome.err().filter(|_| lowest == self.rank)))
     }
 
     /// For a step inside which the other ranks may be waiting for this one: an error ends the job.
@@ -88,6 +105,10 @@ impl World {
             eprintln!("error: {error}{advice}");
             ffi::abort_job(1)
         })
+    }
+
+    pub fn wait_for_all(&self) {
+        self.comm.barrier();
     }
 
     pub fn min<const N: usize>(&self, values: [usize; N]) -> [usize; N] {
@@ -106,27 +127,48 @@ impl World {
         gathered: &mut Vec<f64>,
         received: &[usize],
     ) {
-        let split = |counts: &[usize]| -> (Vec<i32>, Vec<i32>) {
-            counts
-                .iter()
-                .scan(0, |start, &count| {
-                    Some((count as i32, std::mem::replace(start, *start + count as i32)))
-                })
-                .unzip()
-        };
         gathered.resize(received.iter().sum(), 0.0);
-        let (sent, parts) = (split(sent), split(received));
         self.comm.all_to_all_varcount_into(
-            &Partition::new(data, sent.0, sent.1),
-            &mut PartitionMut::new(&mut gathered[..], parts.0, parts.1),
+            &Partition::new(data, counts(sent), starts(sent)),
+            &mut PartitionMut::new(&mut gathered[..], counts(received), starts(received)),
         );
     }
 
-    /// Every rank's `data`, which is of one length, in order of rank.
-    pub fn gather(&self, data: &[f64]) -> Vec<f64> {
-        let mut gathered = vec![0.0; data.len() * self.size];
-        self.comm.all_gather_into(data, &mut gathered[..]);
-        gathered
+    /// Every rank's `value`, in order, on rank 0. The others get none.
+    pub fn gather<T: Message>(&self, value: &T) -> Vec<T> {
+        let root = self.comm.process_at_rank(0);
+        let own = encode(value);
+        if !self.is_root() {
+            root.gather_into(&own.len());
+            root.gather_varcount_into(&own[..]);
+            return vec![];
+        }
+        let mut lengths = vec![0; self.size];
+        root.gather_into_root(&own.len(), &mut lengths[..]);
+        let mut all = vec![0; lengths.iter().sum()];
+        let mut parts = PartitionMut::new(&mut all[..], counts(&lengths), starts(&lengths));
+        root.gather_varcount_into_root(&own[..], &mut parts);
+        starts(&lengths).into_iter().map(|start| decode(&all[start as usize..])).collect()
+    }
+
+    /// Gives each rank its own of rank 0's `values`.
+    pub fn scatter<T: Message>(&self, values: &[T]) -> T {
+        let root = self.comm.process_at_rank(0);
+        let mut length = 0_usize;
+        if !self.is_root() {
+            root.scatter_into(&mut length);
+            let mut own = vec![0; length];
+            root.scatter_varcount_into(&mut own[..]);
+            return decode(&own);
+        }
+        let each: Vec<Vec<u8>> = values.iter().map(encode).collect();
+        let lengths: Vec<usize> = each.iter().map(Vec::len).collect();
+        root.scatter_into_root(&lengths[..], &mut length);
+        let all = each.concat();
+        let mut own = vec![0; length];
+        let parts = Partition::new(&all[..], counts(&lengths), starts(&lengths));
+        root.scatter_varcount_into_root(&parts, &mut own[..]);
+        decode(&own)
     }
 
     fn reduce<const N: usize>(&self, values: [usize; N], operation: SystemOperation) -> [usize; N] {
@@ -134,27 +176,48 @@ impl World {
         self.comm.all_reduce_into(&values[..], &mut reduced[..], operation);
         reduced
     }
+}
 
-    /// `value` is `Some` on the sender alone.
-    fn broadcast<T: Serialize + DeserializeOwned>(
-        &self,
-        sender: usize,
-        value: Option<T>,
-    ) -> Result<T> {
-        let sender = self.comm.process_at_rank(sender as i32);
-        let mut bytes =
-            value.as_ref().and_then(|value| postcard::to_stdvec(value).ok()).unwrap_or_default();
-        let mut length = bytes.len();
-        sender.broadcast_into(&mut length);
-        bytes.resize(length, 0);
-        bytes.chunks_mut(1 << 30).for_each(|piece| sender.broadcast_into(piece));
-        let received = postcard::from_bytes(&bytes);
-        received.map_err(|error| {
-            Error::Failure(format!(
-                "the ranks do not understand each other; do all run one build? ({error})"
-            ))
-        })
-    }
+/// `value` is `Some` on the sender alone.
+pub fn broadcast<T: Message>(comm: &SimpleCommunicator, sender: usize, value: Option<T>) -> T {
+    let sender = comm.process_at_rank(sender as i32);
+    let mut bytes = value.as_ref().map(encode).unwrap_or_default();
+    let mut length = bytes.len();
+    sender.broadcast_into(&mut length);
+    bytes.resize(length, 0);
+    bytes.chunks_mut(1 << 30).for_each(|piece| sender.broadcast_into(piece));
+    value.unwrap_or_else(|| decode(&bytes))
+}
+
+/// Nothing but a path can fail to be encoded.
+fn sendable<T: Message>(value: T) -> Result<T> {
+    let problem = "a file has a name that is not UTF-8; rename it, or its folder";
+    postcard::to_stdvec(&value).map(|_| value).map_err(|_| Error::Input(problem.into()))
+}
+
+fn counts(lengths: &[usize]) -> Vec<i32> {
+    lengths.iter().map(|&length| length as i32).collect()
+}
+
+fn starts(lengths: &[usize]) -> Vec<i32> {
+    let advance = |start: &mut i32, &length: &usize| {
+        *start += length as i32;
+        Some(*start - length as i32)
+    };
+    lengths.iter().scan(0, advance).collect()
+}
+
+fn encode<T: Message>(value: &T) -> Vec<u8> {
+    postcard::to_stdvec(value).unwrap_or_else(|error| misunderstood(&error))
+}
+
+fn decode<T: Message>(bytes: &[u8]) -> T {
+    postcard::from_bytes(bytes).unwrap_or_else(|error| misunderstood(&error))
+}
+
+fn misunderstood(error: &postcard::Error) -> ! {
+    eprintln!("error: the ranks cannot pass a message ({error})");
+    ffi::abort_job(1)
 }
 
 #[cfg(test)]
@@ -164,7 +227,7 @@ mod tests {
     /// The test launches itself on two ranks, where it takes the first branch.
     #[test]
     fn a_panic_on_one_rank_aborts_the_job() {
-        if launcher_rank().is_some() {
+        if launcher::rank().is_some() {
             let world = World::start().unwrap();
             assert!(world.is_root(), "rank 1 panics");
             loop {

@@ -17,7 +17,7 @@ use crate::dataset::{Attribute, Column, Element};
 use crate::words::size;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
-use crate::work::{Campaign, Context};
+use crate::work::{Campaign, Context, Review};
 
 /// What the package provides: `fslm._compute.Host`.
 #[derive(FromPyObject)]
@@ -96,7 +96,9 @@ fn run<'py, C: Campaign>(
             poll,
         )?;
         let memory = Memory::new(&campaign, &layout, records)?;
-        let summary = C::summary(&C::results(&memory)?)?;
+        let results = C::results(&memory)?;
+        let review = C::Review::of(&results);
+        let summary = review.summary(&results, &review.all_findings(&results)?)?;
         summary.flags.iter().chain(&summary.warnings).for_each(|warning| log::warn!("{warning}"));
         Ok(memory)
     })?;

@@ -21,7 +21,7 @@ use crate::model::Model;
 use crate::table::eigenvalues::matches;
 use crate::work::Campaign;
 use crate::work::spectra::Spectra;
-use crate::work::sweep::flags::SAMPLING_LIMITS;
+use crate::work::sweep::findings::SAMPLING_LIMITS;
 use crate::work::sweep::{PROFILES, Sweep};
 
 type Sampled<'py> = (Vec<f64>, Bound<'py, PyByteArray>);

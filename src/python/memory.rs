@@ -98,10 +98,13 @@ impl Memory {
     /// The same with a campaign's reductions.
     pub fn new<C: Campaign>(campaign: &C, layout: &Layout, records: Vec<Vec<u8>>) -> Result<Self> {
         let mut memory = Self::of(layout, records);
-        for (variable, numbers) in
-            layout.reductions.iter().zip(campaign.reduce(&C::results(&memory)?)?)
-        {
-            memory.add(layout, variable, variable.element.encoded(&numbers));
+        let mut reductions = Records::new(&Column::reductions(layout));
+        let results = C::results(&memory)?;
+        for row in 0..results.shape[0] {
+            campaign.reduce(&results, row, &mut reductions)?;
+        }
+        for (variable, bytes) in layout.reductions.iter().zip(reductions.buffers) {
+            memory.add(layout, variable, bytes);
         }
         Ok(memory)
     }

@@ -4,33 +4,23 @@
 //! Whatever a killed job leaves of either is taken over by the next.
 
 use std::fmt::Display;
-use std::fs::{self, File, TryLockError};
-use std::io::Write;
+use std::fs::{self, File};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::thread::sleep;
-use std::time::{Duration, Instant, SystemTime};
 
+use super::lock::{Lock, Witness};
 use crate::config::document::folder_of;
 use crate::error::{Error, InFile, Result};
-
 use crate::words::size;
 
 /// A disk with fewer bytes free is full.
 const FULL: u64 = 1 << 20;
-/// How long the ranks of a killed job may take to die.
-const GRACE: Duration = Duration::from_secs(3);
-/// `flock` fails or stays within one node on many parallel file systems. So the holder also
-/// touches the lock this often, and a job elsewhere watches for a few such beats.
-const HEARTBEAT: Duration = Duration::from_secs(4);
 const UNWRITABLE: &str = "cannot be written; check that its folder exists and may be written to";
 
 /// The sole right to write one path, until dropped.
 pub struct Claim {
     path: PathBuf,
-    _lock: File,
-    _heartbeat: Sender<()>,
+    lock: Lock,
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
@@ -39,7 +29,8 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// Open MPI keeps two empty files for each rank beside an open file, which a killed job leaves.
+/// With its shared file pointer on, Open MPI keeps two empty files for each rank beside an open file.
+/// A killed job leaves them.
 fn remove_litter(path: &Path) {
     for target in [path.into(), with_suffix(path, ".partial")] {
         for kind in ["data", "metadata"] {
@@ -98,16 +89,18 @@ impl Claim {
         } else {
             path.into()
         };
-        let lock = acquire(&path)?;
+        let Some(lock) = Lock::take(with_suffix(&path, ".lock")).in_file(&path, UNWRITABLE)? else {
+            let problem =
+                "another job is writing it; wait for that job to end, or name another output";
+            return Err(Error::in_file(&path, problem));
+        };
         remove_litter(&path);
-        let (heartbeat, stopped) = channel();
-        let touched = lock.try_clone().in_file(&path, UNWRITABLE)?;
-        std::thread::spawn(move || {
-            while stopped.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
-                let _ = touched.set_modified(SystemTime::now());
-            }
-        });
-        Ok(Self { path, _lock: lock, _heartbeat: heartbeat })
+        Ok(Self { path, lock })
+    }
+
+    /// What shows a rank that it has this very file under its name.
+    pub fn witness(&self) -> Witness {
+        self.lock.witness()
     }
 
     pub fn path(&self) -> &Path {
@@ -138,53 +131,5 @@ impl Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         let _ = fs::remove_file(self.partial());
-        let _ = fs::remove_file(with_suffix(&self.path, ".lock"));
-    }
-}
-
-fn acquire(path: &Path) -> Result<File> {
-    let lock_path = with_suffix(path, ".lock");
-    let busy = || {
-        let problem = "another job is writing it; wait for that job to end, or name another output";
-        Error::in_file(path, problem)
-    };
-    let host = format!("fslm on {}", rustix::system::uname().nodename().to_string_lossy());
-    let start = Instant::now();
-    loop {
-        let mut file =
-            File::options().append(true).create(true).open(&lock_path).in_file(path, UNWRITABLE)?;
-        let has_flock = match file.try_lock() {
-            Ok(()) => true,
-            Err(TryLockError::Error(_)) => false,
-            Err(TryLockError::WouldBlock) if start.elapsed() > GRACE => return Err(busy()),
-            Err(TryLockError::WouldBlock) => {
-                sleep(Duration::from_millis(50));
-                continue;
-            }
-        };
-        // Opening it afresh makes a network file system fetch its attributes again.
-        let state = || {
-            File::open(&lock_path)
-                .and_then(|file| file.metadata())
-                .ok()
-                .map(|m| (m.ino(), m.modified().ok()))
-        };
-        let before = state();
-        if before.map(|state| state.0) != file.metadata().ok().map(|own| own.ino()) {
-            // The last holder removed it in the meantime.
-            continue;
-        }
-        let holder = fs::read_to_string(&lock_path).unwrap_or_default();
-        if !(holder.is_empty() || has_flock && holder == host) {
-            log::info!("{}: checking that its last job has ended", path.display());
-            sleep(3 * HEARTBEAT);
-            match state() {
-                None => continue,
-                after if after != before => return Err(busy()),
-                _ => {}
-            }
-        }
-        file.set_len(0).and_then(|()| file.write_all(host.as_bytes())).writing(path)?;
-        return Ok(file);
     }
 }

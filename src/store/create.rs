@@ -15,6 +15,10 @@ use super::read::Reader;
 use crate::dataset::{Attribute, Element, Layout, SourceExt, Variable, boxes};
 use crate::error::Result;
 
+/// The release, and the commit that it was built from.
+pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " (", env!("FSLM_COMMIT"), ")");
+/// A dataset of more bytes can only lie at the end of a new file, which reads as zeros unwritten.
+const SURELY_UNWRITTEN: usize = 16 << 20;
 /// Elements of a constant written at a time.
 const PIECE: usize = 1 << 16;
 
@@ -85,8 +89,10 @@ pub fn create(layout: &Layout, path: &Path, alignment: u64) -> hdf5::Result<()> 
         }
     }
     for variable in &layout.records {
-        // A pending unit is known by its status alone, so that is always set.
-        let fill = variable.name == "status" || layout.is_prefilled(variable.element);
+        // A pending unit is known by its status alone, so that must be zero.
+        let is_small_status =
+            variable.name == "status" && layout.bytes(variable, 0) <= SURELY_UNWRITTEN;
+        let fill = is_small_status || layout.is_prefilled(variable.element);
         create_dataset(layout, &file, variable, fill)?;
     }
     for variable in &layout.reductions {
@@ -96,26 +102,16 @@ pub fn create(layout: &Layout, path: &Path, alignment: u64) -> hdf5::Result<()> 
     file.close()
 }
 
-/// Writes whole variables of an existing file, from one rank. Each is on disk before the next.
-pub fn fill(path: &Path, variables: &[(&str, Vec<u8>)]) -> hdf5::Result<()> {
-    let file = File::with_options().with_fapl(|access| access.file_locking(false)).open_rw(path)?;
-    for (name, bytes) in variables {
-        put(&file.dataset(name)?, 0, bytes)?;
-        file.flush()?;
-        std::fs::File::open(path)
-            .and_then(|file| file.sync_all())
-            .map_err(|error| error.to_string())?;
-    }
-    file.close()
+pub fn mpi_version() -> String {
+    let text = mpi::environment::library_version().unwrap_or_default();
+    let first_line = text.lines().next().unwrap_or("").trim_matches('\0');
+    first_line.split_whitespace().collect::<Vec<&str>>().join(" ")
 }
 
 fn libraries() -> [(&'static str, Attribute); 2] {
     let (major, minor, patch) = hdf5::library_version();
-    let mpi = mpi::environment::library_version().unwrap_or_default();
-    let mpi: Vec<&str> =
-        mpi.lines().next().unwrap_or("").trim_matches('\0').split_whitespace().collect();
     [
-        ("mpi_version", Attribute::Text(mpi.join(" "))),
+        ("mpi_version", Attribute::Text(mpi_version())),
         ("hdf5_version", Attribute::Text(format!("{major}.{minor}.{patch}"))),
     ]
 }

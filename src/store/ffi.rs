@@ -8,7 +8,7 @@ use std::path::Path;
 
 use hdf5::file::FileAccess;
 use hdf5::sync::sync;
-use hdf5::{Attribute, Dataset, Dataspace, Datatype, File, PropertyList, h5check};
+use hdf5::{Attribute, Dataset, Dataspace, Datatype, File, OpenMode, PropertyList, h5check};
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::{h5a, h5d, h5f, h5p, h5s, h5t};
 use mpi::ffi;
@@ -39,7 +39,8 @@ pub fn abort_job(status: i32) -> ! {
     std::process::exit(status)
 }
 
-/// File access through MPI-IO, with hints.
+/// File access through MPI-IO, with hints. One rank reads the metadata for all, so all must ask for
+/// the same.
 pub fn mpio_access(
     comm: &SimpleCommunicator,
     hints: &BTreeMap<String, String>,
@@ -59,7 +60,7 @@ pub fn mpio_access(
         }
         let status = h5check(h5p::H5Pset_fapl_mpio(access.id(), comm.as_raw(), info));
         ffi::MPI_Info_free(&mut info);
-        status
+        status.and(h5check(h5p::H5Pset_all_coll_metadata_ops(access.id(), true.into())))
     })?;
     Ok(access)
 }
@@ -185,11 +186,10 @@ pub fn commit(file: &File, name: &str, datatype: &Datatype) -> hdf5::Result<()> 
 }
 
 /// Opens a file with the given access list as it is. The `hdf5` crate would rebuild the list.
-pub fn open_for_writing(path: &Path, access: &FileAccess) -> hdf5::Result<File> {
+pub fn open(path: &Path, mode: OpenMode, access: &FileAccess) -> hdf5::Result<File> {
+    let flags = if mode == OpenMode::Read { h5f::H5F_ACC_RDONLY } else { h5f::H5F_ACC_RDWR };
     let name =
         CString::new(path.as_os_str().as_encoded_bytes()).map_err(|error| error.to_string())?;
     // SAFETY: the name outlives the call, and the new identifier has no other owner.
-    sync(|| unsafe {
-        hdf5::from_id(h5check(h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, access.id()))?)
-    })
+    sync(|| unsafe { hdf5::from_id(h5check(h5f::H5Fopen(name.as_ptr(), flags, access.id()))?) })
 }

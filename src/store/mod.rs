@@ -3,9 +3,11 @@
 pub mod claim;
 mod create;
 pub mod ffi;
+mod lock;
 mod read;
 mod shared;
 
-pub use create::{check, create, fill};
+pub use create::{VERSION, check, create, mpi_version};
+pub use lock::{Witness, host};
 pub use read::{Reader, open};
-pub use shared::SharedFile;
+pub use shared::{SharedFile, Target, read_together};

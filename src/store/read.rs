@@ -1,5 +1,6 @@
 //! Reading an HDF5 file on one rank.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -8,7 +9,7 @@ use hdf5::types::{
     CompoundField, CompoundType, FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii,
     VarLenUnicode,
 };
-use hdf5::{Dataset, Datatype, File, H5Type, Hyperslab, SliceOrIndex};
+use hdf5::{Attribute, Dataset, Datatype, File, H5Type, Hyperslab, SliceOrIndex};
 use ndarray::IxDyn;
 
 use super::ffi;
@@ -17,11 +18,15 @@ use crate::dataset::{Source, SourceExt};
 use crate::error::{InFile, Result};
 use crate::linalg::C64;
 
+/// The bytes that HDF5 reads at once by default, which serves selections with small gaps.
+const READ_AHEAD: usize = 64 << 10;
+
 pub struct Reader {
     path: PathBuf,
-    /// The dataset last asked for stays open, since one is often read in many pieces.
-    last: Mutex<Option<(String, Dataset)>>,
-    file: File,
+    /// They stay open, since one is often read in many pieces.
+    datasets: Mutex<BTreeMap<String, Dataset>>,
+    /// Without it there are no attributes, and no other datasets.
+    file: Option<File>,
 }
 
 pub fn open(path: &Path) -> Result<Box<dyn Source>> {
@@ -30,20 +35,48 @@ pub fn open(path: &Path) -> Result<Box<dyn Source>> {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
+        Self::reading_ahead(path, READ_AHEAD)
+    }
+
+    /// For a campaign's result, which is read in whole rows, so that reading ahead would be waste.
+    pub fn open_result(path: &Path) -> Result<Self> {
+        Self::reading_ahead(path, 0)
+    }
+
+    fn reading_ahead(path: &Path, bytes: usize) -> Result<Self> {
         check_is_hdf5(path)?;
         // HDF5's own locking fails on Lustre and NFS, and would keep readers from a running job.
-        let file = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
+        let file = File::with_options()
+            .with_fapl(|access| access.file_locking(false).sieve_buf_size(bytes))
+            .open(path);
         let file = file.in_file(path, "is truncated or damaged; replace it")?;
-        Ok(Self { path: path.into(), last: Mutex::default(), file })
+        Ok(Self { path: path.into(), datasets: Mutex::default(), file: Some(file) })
+    }
+
+    /// One that reads no metadata, so that the ranks which share a file may each use it alone.
+    pub fn of_datasets(path: &Path, datasets: BTreeMap<String, Dataset>) -> Self {
+        Self { path: path.into(), datasets: Mutex::new(datasets), file: None }
     }
 
     pub fn dataset(&self, name: &str) -> Result<Dataset> {
-        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, dataset)) = last.as_ref().filter(|last| last.0 == name) {
-            return Ok(dataset.clone());
+        let missing = || self.refuse(format!("has no dataset `{name}`; is it the right file?"));
+        self.find(name).map_or_else(missing, Ok)
+    }
+
+    fn find(&self, name: &str) -> Option<Dataset> {
+        let mut datasets = self.datasets.lock().unwrap_or_else(PoisonError::into_inner);
+        if !datasets.contains_key(name) {
+            datasets.insert(name.into(), self.file.as_ref()?.dataset(name).ok()?);
         }
-        let missing = |_| self.refuse(format!("has no dataset `{name}`; is it the right file?"));
-        Ok(last.insert((name.into(), self.file.dataset(name).or_else(missing)?)).1.clone())
+        datasets.get(name).cloned()
+    }
+
+    fn slice<T: H5Type>(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<T>> {
+        let dataset = self.dataset(name)?;
+        let along = |axis: usize| ranges.get(axis).cloned().map_or((..).into(), SliceOrIndex::from);
+        let selection = Hyperslab::from((0..dataset.ndim()).map(along).collect::<Vec<_>>());
+        let array = self.unreadable(&dataset, dataset.read_slice::<T, _, IxDyn>(selection))?;
+        Ok(array.into_raw_vec_and_offset().0)
     }
 
     fn unreadable<T>(&self, dataset: &Dataset, outcome: hdf5::Result<T>) -> Result<T> {
@@ -94,39 +127,37 @@ impl Source for Reader {
     }
 
     fn number(&self, name: &str) -> Option<f64> {
-        self.file.attr(name).ok()?.read_raw::<f64>().ok()?.first().copied()
+        self.file.as_ref()?.attr(name).ok()?.read_raw::<f64>().ok()?.first().copied()
     }
 
     fn text(&self, name: &str) -> Option<String> {
-        strings(&*self.file.attr(name).ok()?)?.into_iter().next()
+        fn first<T: H5Type + ToString>(attribute: &Attribute) -> Option<String> {
+            attribute.read_raw::<T>().ok()?.first().map(T::to_string)
+        }
+        let attribute = self.file.as_ref()?.attr(name).ok()?;
+        (first::<VarLenUnicode>(&attribute).or_else(|| first::<VarLenAscii>(&attribute)))
+            .or_else(|| first::<FixedUnicode<256>>(&attribute))
+            .or_else(|| first::<FixedAscii<256>>(&attribute))
     }
 
-    fn texts(&self, name: &str) -> Option<Vec<String>> {
-        strings(&*self.file.dataset(name).ok()?)
+    fn text_at(&self, name: &str, index: usize) -> Option<String> {
+        let entry = index..index + 1;
+        Some(self.slice::<FixedUnicode<256>>(name, &[entry]).ok()?.first()?.to_string())
     }
 
     fn shape(&self, name: &str) -> Option<Vec<usize>> {
-        Some(self.file.dataset(name).ok()?.shape())
+        Some(self.find(name)?.shape())
     }
 
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
-        let dataset = self.dataset(name)?;
-        let along = |axis: usize| ranges.get(axis).cloned().map_or((..).into(), SliceOrIndex::from);
-        let selection = Hyperslab::from((0..dataset.ndim()).map(along).collect::<Vec<_>>());
-        let array = self.unreadable(&dataset, dataset.read_slice::<f64, _, IxDyn>(selection))?;
-        Ok(array.into_raw_vec_and_offset().0)
+        self.slice(name, ranges)
+    }
+
+    fn small_integers(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<i8>> {
+        self.slice(name, ranges)
     }
 
     fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>> {
         self.complex_slice(&self.dataset(name)?, ranges)
     }
-}
-
-fn strings(container: &hdf5::Container) -> Option<Vec<String>> {
-    fn read<T: H5Type + ToString>(container: &hdf5::Container) -> Option<Vec<String>> {
-        Some(container.read_raw::<T>().ok()?.iter().map(T::to_string).collect())
-    }
-    (read::<VarLenUnicode>(container).or_else(|| read::<VarLenAscii>(container)))
-        .or_else(|| read::<FixedUnicode<256>>(container))
-        .or_else(|| read::<FixedAscii<256>>(container))
 }

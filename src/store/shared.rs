@@ -1,20 +1,65 @@
-//! A file that all ranks have open, and write their slabs of together.
+//! A file that all ranks have open, to write their slabs of together or to read their shares.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use hdf5::{Dataset, Dataspace, File};
+use hdf5::{Dataset, Dataspace, File, OpenMode};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::CommunicatorCollectives;
+use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::claim::Writing;
 use super::ffi;
+use super::read::Reader;
 use crate::config::parallel::ParallelOptions;
-use crate::dataset::boxes;
-use crate::error::Result;
+use crate::dataset::{Source, boxes};
+use crate::error::{Error, Result};
+
+/// Without this hint, Open MPI ignores the priority with which its shared file pointer is turned off.
+const NO_SHARED_POINTER: &str = "OMPIO_SHAREDFP_RELAXED_ORDERING";
+
+/// An existing file, and how the ranks are to use it.
+#[derive(Serialize, Deserialize)]
+pub struct Target {
+    pub path: PathBuf,
+    pub options: ParallelOptions,
+}
+
+impl Target {
+    /// Also returns the folder of the link that it was opened through, if one was needed.
+    fn open(
+        &self,
+        comm: &SimpleCommunicator,
+        mode: OpenMode,
+    ) -> hdf5::Result<(File, Option<TempDir>)> {
+        let (name, alias) = without_colon(&self.path).map_err(|error| error.to_string())?;
+        let mut hints = self.options.hints.clone();
+        hints.insert(NO_SHARED_POINTER.into(), "true".into());
+        Ok((ffi::open(&name, mode, &ffi::mpio_access(comm, &hints)?)?, alias))
+    }
+}
+
+/// All ranks open the file together, and each then reads what it likes of its variables.
+pub fn read_together<T>(
+    comm: &SimpleCommunicator,
+    target: &Target,
+    read: impl FnOnce(&dyn Source) -> T,
+) -> Result<T> {
+    let open_and_read = || -> hdf5::Result<T> {
+        let (file, _alias) = target.open(comm, OpenMode::Read)?;
+        let found = |name: String| Some((name.clone(), file.dataset(&name).ok()?));
+        let datasets = file.member_names()?.into_iter().filter_map(found).collect();
+        let outcome = read(&Reader::of_datasets(&target.path, datasets));
+        file.close().map(|()| outcome)
+    };
+    open_and_read().map_err(|cause| {
+        let path = target.path.display();
+        Error::Failure(format!("{path}: the ranks cannot read it ({cause}); check the file system"))
+    })
+}
 
 /// The datasets share their leading axes, the grid. Slabs are ranges of flat indices into it.
 pub struct SharedFile<'a> {
@@ -25,7 +70,6 @@ pub struct SharedFile<'a> {
     grid: Vec<usize>,
     collective: bool,
     verify: bool,
-    /// It holds the link that the file was opened through, if one was needed.
     _alias: Option<TempDir>,
     /// How many writes HDF5 reported as collective, and how many as independent.
     pub writes: (usize, usize),
@@ -33,22 +77,15 @@ pub struct SharedFile<'a> {
 
 impl<'a> SharedFile<'a> {
     /// All ranks call this together, as they do every other method.
-    pub fn open(
+    pub fn open<'n>(
         comm: &'a SimpleCommunicator,
-        path: &Path,
-        names: &[String],
+        target: &Target,
+        names: impl Iterator<Item = &'n str>,
         grid: &[usize],
-        options: &ParallelOptions,
     ) -> Result<Self> {
-        let (name, alias) = without_colon(path).writing(path)?;
-        let open = || -> hdf5::Result<_> {
-            let access = ffi::mpio_access(comm, &options.hints)?;
-            let file = ffi::open_for_writing(&name, &access)?;
-            let datasets =
-                names.iter().map(|name| file.dataset(name)).collect::<hdf5::Result<_>>()?;
-            Ok((file, datasets))
-        };
-        let (file, datasets) = open().writing(path)?;
+        let Target { path, options } = target;
+        let (file, alias) = target.open(comm, OpenMode::ReadWrite).writing(path)?;
+        let datasets = names.map(|name| file.dataset(name).writing(path)).collect::<Result<_>>()?;
         Ok(Self {
             comm,
             path: path.into(),
@@ -60,6 +97,18 @@ impl<'a> SharedFile<'a> {
             _alias: alias,
             writes: (0, 0),
         })
+    }
+
+    /// Writes a slab of every dataset. The last is a status, which says that the others are there,
+    /// so it is written only once they are on disk.
+    pub fn write_with_status(
+        &mut self,
+        slab: &[Range<usize>],
+        buffers: &[impl AsRef<[u8]>],
+    ) -> Result<()> {
+        let (data, status) = buffers.split_at(buffers.len() - 1);
+        self.write(0, slab, data)?;
+        self.write(data.len(), slab, status)
     }
 
     /// Writes this rank's slab, which may be empty, of the datasets from number `first` on, and
@@ -107,18 +156,6 @@ impl<'a> SharedFile<'a> {
             Ok(())
         };
         write().writing(&self.path)
-    }
-
-    /// Reads a slab of a dataset of single bytes.
-    pub fn read_bytes(&self, dataset: usize, slab: &[Range<usize>]) -> Result<Vec<u8>> {
-        let (dataset, mut bytes) =
-            (&self.datasets[dataset], vec![0; slab.iter().map(Range::len).sum()]);
-        self.select(dataset, slab)
-            .and_then(|selection| {
-                ffi::read(dataset, &dataset.dtype()?, &selection, &mut bytes, self.collective)
-            })
-            .writing(&self.path)?;
-        Ok(bytes)
     }
 
     pub fn close(self) -> Result<()> {

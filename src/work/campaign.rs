@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::review::Review;
 use crate::config::document::Document;
 use crate::config::flow::{FlowKeys, LoadedFlow, Mean, meaningless_in};
 use crate::config::parallel::ParallelOptions;
@@ -28,6 +29,8 @@ pub trait Campaign: Serialize + DeserializeOwned + Sync {
     const INHERITED: &[&str] = &[];
     /// The keys of its configuration.
     type Config: Serialize + DeserializeOwned;
+    /// What sums up its results.
+    type Review: Review;
 
     /// Reads and checks every input.
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)>;
@@ -38,12 +41,16 @@ pub trait Campaign: Serialize + DeserializeOwned + Sync {
 
     fn worker(&self, open: Open) -> Result<impl Worker>;
 
-    /// The numbers of each of the layout's reductions, from finished records.
-    fn reduce(&self, _results: &Results) -> Result<Vec<Vec<f64>>> {
-        Ok(vec![])
+    /// The input files that a worker opens.
+    fn files_of_worker(&self) -> Vec<PathBuf> {
+        vec![]
     }
 
-    fn summary(results: &Results) -> Result<Summary>;
+    /// Appends an entry to each of the layout's reductions, from the finished records of one `row`
+    /// along the grid's first axis.
+    fn reduce(&self, _results: &Results, _row: usize, _records: &mut Records) -> Result<()> {
+        Ok(())
+    }
 
     /// How to make its file smaller, for when the file system would be the limit.
     fn smaller_output(&self) -> Option<String> {
@@ -127,15 +134,4 @@ impl Origin {
             ("instruction_set", Attribute::Text(LEVEL.name().into())),
         ]
     }
-}
-
-/// A result in a few lines.
-#[derive(Default)]
-pub struct Summary {
-    pub text: String,
-    /// Why units were flagged. The text says so too.
-    #[cfg_attr(not(feature = "python"), expect(dead_code))]
-    pub flags: Vec<String>,
-    /// Each names something doubtful, and the remedy.
-    pub warnings: Vec<String>,
 }

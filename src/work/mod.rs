@@ -2,8 +2,10 @@
 //! work and its summary. The program runs one on ranks into a file, and Python on threads.
 
 mod campaign;
+mod review;
 pub mod spectra;
 pub mod spod;
 pub mod sweep;
 
-pub use campaign::{Campaign, Context, Origin, Summary, Worker};
+pub use campaign::{Campaign, Context, Origin, Worker};
+pub use review::{Review, Summary};

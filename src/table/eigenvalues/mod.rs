@@ -2,6 +2,7 @@
 
 mod heading;
 
+use std::ops::Range;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -27,55 +28,92 @@ pub fn nearest(axis: &[f64], wanted: f64) -> usize {
 pub enum Eigenvalues {
     /// Over ascending alpha, beta and omega, the last varying fastest.
     Grid { axes: [Vec<f64>; 3], values: Vec<f64> },
+    /// A grid that is too large for each rank to hold. `at` knows none of its values.
+    InFile { axes: [Vec<f64>; 3] },
     /// Alpha, beta, omega and the eigenvalue, in ascending order.
     Scattered(Vec<[f64; 4]>),
 }
 
+/// The corners of the grid's cell that holds a wave: two indices on each axis, with their weights.
+pub struct Cell([[(usize, f64); 2]; 3]);
+
+impl Cell {
+    pub fn of(axes: &[Vec<f64>; 3], wave: Wave) -> Option<Self> {
+        let [alpha, beta, omega] = axes;
+        Some(Self([
+            bracket(alpha, wave.alpha)?,
+            bracket(beta, wave.beta)?,
+            bracket(omega, wave.omega)?,
+        ]))
+    }
+
+    pub fn ranges(&self) -> [Range<usize>; 3] {
+        self.0.map(|[(below, _), (above, _)]| below..above + 1)
+    }
+
+    /// Interpolates the logarithm of `values`, which are those of a box of the grid.
+    pub fn interpolate(&self, values: &[f64], [x, z, t]: [Range<usize>; 3]) -> f64 {
+        let [a, b, c] = self.0;
+        let mut product = 1.0;
+        for corner in 0..8 {
+            let [(i, u), (j, v), (k, w)] = [a[corner & 1], b[corner >> 1 & 1], c[corner >> 2]];
+            if u * v * w > 0.0 {
+                let place = ((i - x.start) * z.len() + j - z.start) * t.len() + k - t.start;
+                product *= libm::pow(values[place], u * v * w);
+            }
+        }
+        product
+    }
+}
+
 impl Eigenvalues {
+    pub fn axes(&self) -> Option<&[Vec<f64>; 3]> {
+        match self {
+            Self::Grid { axes, .. } | Self::InFile { axes } => Some(axes),
+            Self::Scattered(_) => None,
+        }
+    }
+
     /// On a grid the logarithm is interpolated. A scattered row serves waves within 1% of it.
     pub fn at(&self, wave: Wave) -> Option<f64> {
         let point = [wave.alpha, wave.beta, wave.omega];
         match self {
             Self::Grid { axes, values } => {
-                let [a, b, c] = [0, 1, 2].map(|i| bracket(&axes[i], point[i]));
-                let (a, b, c, mut product) = (a?, b?, c?, 1.0);
-                for corner in 0..8 {
-                    let [(i, u), (j, v), (k, w)] =
-                        [a[corner & 1], b[corner >> 1 & 1], c[corner >> 2]];
-                    if u * v * w > 0.0 {
-                        let corner = values[(i * axes[1].len() + j) * axes[2].len() + k];
-                        product *= libm::pow(corner, u * v * w);
-                    }
-                }
-                Some(product)
+                let whole = axes.each_ref().map(|axis| 0..axis.len());
+                Some(Cell::of(axes, wave)?.interpolate(values, whole))
             }
+            Self::InFile { .. } => None,
             Self::Scattered(rows) => {
-                let start =
-                    rows.partition_point(|row| row[0] < wave.alpha && !matches(row[0], wave.alpha));
                 let miss = |row: &[f64; 4]| {
                     (0..3).map(|i| (row[i] - point[i]).abs() / (row[i].abs() + 1e-12)).sum::<f64>()
                 };
-                (rows[start..].iter().take_while(|row| matches(row[0], wave.alpha)))
-                    .filter(|row| matches(row[1], wave.beta) && matches(row[2], wave.omega))
+                with_wavenumbers(rows, wave)
+                    .filter(|row| matches(row[2], wave.omega))
                     .min_by(|a, b| miss(a).total_cmp(&miss(b)))
                     .map(|row| row[3])
             }
         }
     }
 
-    /// Whether `at` has a value, without the cost of interpolating it.
+    /// Whether a wave has a value, without the cost of interpolating it.
     pub fn covers(&self, wave: Wave) -> bool {
+        self.axes().map_or_else(|| self.at(wave).is_some(), |axes| Cell::of(axes, wave).is_some())
+    }
+
+    /// Whether a wave's wavenumbers have a value at any frequency.
+    pub fn covers_wavenumbers(&self, wave: Wave) -> bool {
         match self {
-            Self::Grid { axes, .. } => (axes.iter().zip([wave.alpha, wave.beta, wave.omega]))
-                .all(|(axis, x)| bracket(axis, x).is_some()),
-            Self::Scattered(_) => self.at(wave).is_some(),
+            Self::Grid { axes, .. } | Self::InFile { axes } => {
+                self.covers(Wave { omega: axes[2][0], ..wave })
+            }
+            Self::Scattered(rows) => with_wavenumbers(rows, wave).next().is_some(),
         }
     }
 
     /// What is covered, for a message.
     pub fn coverage(&self) -> String {
         match self {
-            Self::Grid { axes, .. } => {
+            Self::Grid { axes, .. } | Self::InFile { axes } => {
                 let range = |i: usize| {
                     format!("{} {:.5} to {:.5}", NAMES[i], axes[i][0], axes[i][axes[i].len() - 1])
                 };
@@ -123,6 +161,13 @@ impl Eigenvalues {
         };
         Ok((eigenvalues, table.checksum))
     }
+}
+
+/// The scattered rows that are within 1% of a wave's wavenumbers.
+fn with_wavenumbers(rows: &[[f64; 4]], wave: Wave) -> impl Iterator<Item = &[f64; 4]> {
+    let start = rows.partition_point(|row| row[0] < wave.alpha && !matches(row[0], wave.alpha));
+    (rows[start..].iter().take_while(move |row| matches(row[0], wave.alpha)))
+        .filter(move |row| matches(row[1], wave.beta))
 }
 
 /// The two neighbours on an axis, with their weights.

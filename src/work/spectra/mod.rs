@@ -8,7 +8,7 @@ mod summary;
 
 use self::job::Job;
 use self::layout::Point;
-use super::{Campaign, Context, Origin, Summary, Worker};
+use super::{Campaign, Context, Origin, Worker};
 use crate::config::document::Document;
 use crate::config::spectra::{self, Config};
 use crate::dataset::{Layout, Open, Records, Results};
@@ -26,6 +26,7 @@ impl Campaign for Spectra {
     const FILE: &str = spectra::FILE;
     const INHERITED: &[&str] = &["model.local.form"];
     type Config = Config;
+    type Review = summary::Variances;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {
         Job::new(document, context)
@@ -48,20 +49,10 @@ impl Campaign for Spectra {
         })
     }
 
-    fn reduce(&self, results: &Results) -> Result<Vec<Vec<f64>>> {
-        let variables = layout::reductions(self);
-        let mut all = vec![vec![]; variables.declared.len()];
-        for height in 0..self.y_plus.len() {
-            let integrals = integrals::integrals(self, results, height)?;
-            all.iter_mut()
-                .zip(variables.entries(&integrals))
-                .for_each(|(all, own)| all.extend(own));
-        }
-        Ok(all)
-    }
-
-    fn summary(results: &Results) -> Result<Summary> {
-        summary::summary(results)
+    fn reduce(&self, results: &Results, height: usize, records: &mut Records) -> Result<()> {
+        let integrals = integrals::integrals(self, results, height)?;
+        records.push(layout::reductions(self).entries(&integrals));
+        Ok(())
     }
 }
 

@@ -1,16 +1,51 @@
 //! The predicted variances beside the given profile's, and what missed the accuracy.
 
-use crate::dataset::{Results, STATUS_NAMES, SourceExt};
+use serde::{Deserialize, Serialize};
+
+use crate::dataset::{Findings, Piece, Results, STATUS_NAMES, SourceExt};
 use crate::error::Result;
 use crate::flow::STRESSES;
 use crate::model::Status;
 use crate::words::{count, number, spread, table};
-use crate::work::Summary;
+use crate::work::{Review, Summary};
 
 const TABLE_ROWS: usize = 24;
 
-pub fn summary(file: &Results) -> Result<Summary> {
-    let (tally, y_plus) = (file.tally()?, file.source.axis("y_plus")?);
+#[derive(Serialize, Deserialize)]
+pub struct Variances;
+
+/// A point that misses the accuracy, by the sum of its errors.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct UnderResolved;
+
+impl Review for Variances {
+    type Kind = UnderResolved;
+
+    fn of(_: &Results) -> Self {
+        Self
+    }
+
+    fn examine(&self, piece: &mut Piece, findings: &mut Findings<UnderResolved>) -> Result<()> {
+        if piece.tally().of(Status::UnderResolved) == 0 {
+            return Ok(());
+        }
+        piece.scan(
+            ["status", "mesh_error", "frequency_error"],
+            |point, [status, mesh, frequency]| {
+                if status == [Status::UnderResolved.number()] {
+                    findings.add(UnderResolved, point, mesh.iter().chain(frequency).sum());
+                }
+            },
+        )
+    }
+
+    fn summary(&self, file: &Results, findings: &Findings<UnderResolved>) -> Result<Summary> {
+        summary(file, findings)
+    }
+}
+
+fn summary(file: &Results, findings: &Findings<UnderResolved>) -> Result<Summary> {
+    let y_plus = file.source.axis("y_plus")?;
     let read = |name: &str, more: &[Option<usize>]| {
         file.source.shaped(name, &[&[Some(y_plus.len())], more].concat(), "y_plus")?;
         file.source.reals(name, &[])
@@ -28,8 +63,7 @@ pub fn summary(file: &Results) -> Result<Summary> {
         rows.push(numbers.chain([status]).collect());
     }
 
-    let counts = [Status::UnderResolved, Status::Failed].map(|status| tally.of(status));
-    let mut flags = flagged_points(file, counts)?;
+    let mut flags = flagged_points(findings);
     let missed = (0..y_plus.len()).filter(|&i| statuses[i] == Status::UnderResolved.number());
     if let Some(i) = missed.clone().max_by(|&i, &j| errors[i].total_cmp(&errors[j])) {
         let remedy = match read("wavenumber_error", &[])?[i] >= 0.5 * errors[i] {
@@ -41,7 +75,9 @@ pub fn summary(file: &Results) -> Result<Summary> {
         let (heights, error) = (count(missed.count(), "height"), errors[i]);
         flags.push(format!("At {heights} the integrals miss the accuracy, with an error of up to {error:.1e}, since {remedy}"));
     }
-    let (table, points, tally) = (table(&rows), count(file.units(), "point"), tally.in_words());
+    let table = table(&rows);
+    let points = count(file.units(), "point");
+    let tally = findings.tally.in_words();
     let reasons: String = flags.iter().map(|flag| format!("  {flag}\n")).collect();
     let text = format!(
         "The variances that the local model predicts, beside the given profile's:\n{table}\n{points}: {tally}\n{reasons}"
@@ -49,22 +85,19 @@ pub fn summary(file: &Results) -> Result<Summary> {
     Ok(Summary { text, flags, warnings: vec![] })
 }
 
-fn flagged_points(file: &Results, [coarse, failed]: [usize; 2]) -> Result<Vec<String>> {
-    let (mut flags, mut worst) = (vec![], 0.0_f64);
-    if coarse > 0 {
-        file.scan(["status", "mesh_error", "frequency_error"], |_, [status, mesh, frequency]| {
-            if status == [Status::UnderResolved.number()] {
-                worst = worst.max(mesh.iter().chain(frequency).sum());
-            }
-        })?;
-        let points = count(coarse, "point");
+fn flagged_points(findings: &Findings<UnderResolved>) -> Vec<String> {
+    let mut flags = vec![];
+    if let Some(coarse) = findings.group(UnderResolved) {
+        let points = count(coarse.units, "point");
+        let worst = coarse.most;
         flags.push(format!("At {points} the finest mesh and frequencies leave up to {worst:.1e}: leave them out, or raise spectra.accuracy"));
     }
+    let failed = findings.tally.of(Status::Failed);
     if failed > 0 {
         let points = count(failed, "point");
         flags.push(format!(
             "At {points} the scales are beyond double precision: check the units of alpha and beta"
         ));
     }
-    Ok(flags)
+    flags
 }

@@ -31,7 +31,7 @@ pub fn collect<E: From<Error>>(
     for first in (0..survey.samples).step_by(each) {
         batch.reset(survey.pairs(), first..survey.samples.min(first + each));
         read(&mut batch)?;
-        averages.add(&batch.moments, survey.samples);
+        Averages::add(averages.0.as_flattened_mut(), &batch.moments, survey.samples);
         if let Some(store) = &mut store {
             let mut pieces = batch.records.chunks_exact(batch.times.len() * record).enumerate();
             let start = |pair: usize| (pair * survey.samples + first) * record;

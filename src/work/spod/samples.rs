@@ -21,8 +21,13 @@ pub trait Samples {
     /// The first is the one that messages name.
     fn files(&self) -> Vec<PathBuf>;
 
-    /// Checks what can be checked of some times before they are read.
-    fn check(&self, _open: Open, _times: Range<usize>) -> Result<()> {
+    /// The place among `files` of the one that holds a time.
+    fn file_of(&self, _time: usize) -> usize {
+        0
+    }
+
+    /// Checks what can be checked of a time before any is read.
+    fn check(&self, _open: Open, _time: usize) -> Result<()> {
         Ok(())
     }
 

@@ -1,6 +1,5 @@
 //! A run of Channelflow as a source of samples.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -65,22 +64,23 @@ impl Samples for Snapshots {
         self.files.iter().chain([&self.base_flow.0]).cloned().collect()
     }
 
-    /// That they open, and are on the grid of the first.
-    fn check(&self, open: Open, times: Range<usize>) -> Result<()> {
-        for path in &self.files[times] {
-            let Snapshot { reader, mesh } = Snapshot::new(open(path)?)?;
-            if !mesh.is_like(&self.mesh) {
-                let (own, first) = (mesh.to_string(), self.files[0].display());
-                let difference = match own == self.mesh.to_string() {
-                    true => format!("its points in Y are not those of {first}"),
-                    false => format!("it has {own}, but {first} has {}", self.mesh),
-                };
-                return reader.refuse(format!(
-                    "the grid has changed: {difference}; use snapshots of one grid"
-                ));
-            }
+    fn file_of(&self, time: usize) -> usize {
+        time
+    }
+
+    /// That it opens, and is on the grid of the first.
+    fn check(&self, open: Open, time: usize) -> Result<()> {
+        let Snapshot { reader, mesh } = Snapshot::new(open(&self.files[time])?)?;
+        if mesh.is_like(&self.mesh) {
+            return Ok(());
         }
-        Ok(())
+        let own = mesh.to_string();
+        let first = self.files[0].display();
+        let difference = match own == self.mesh.to_string() {
+            true => format!("its points in Y are not those of {first}"),
+            false => format!("it has {own}, but {first} has {}", self.mesh),
+        };
+        reader.refuse(format!("the grid has changed: {difference}; use snapshots of one grid"))
     }
 
     fn reader<'a>(

@@ -13,9 +13,9 @@ pub const MOMENTS: usize = 7;
 pub struct Averages(pub Vec<[f64; MOMENTS]>);
 
 impl Averages {
-    /// Adds the moments of some times in turn, out of this many `samples`.
-    pub fn add(&mut self, moments: &[f64], samples: usize) {
-        let sums = self.0.as_flattened_mut();
+    /// Adds the moments of some times in turn, out of this many `samples`, to all the averages or to
+    /// a part of them.
+    pub fn add(sums: &mut [f64], moments: &[f64], samples: usize) {
         for (i, term) in moments.iter().enumerate() {
             sums[i % sums.len()] += term / samples as f64;
         }

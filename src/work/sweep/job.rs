@@ -171,7 +171,9 @@ fn load_grid(
             refuse("takes the place of the axes; leave out one or the other")
         }
         (true, None) => refuse("needs a SPOD file; give spod.file"),
-        (true, Some(Eigenvalues::Grid { axes, .. })) => Ok(Grid::of_wavenumbers(axes)),
+        (true, Some(Eigenvalues::Grid { axes, .. } | Eigenvalues::InFile { axes })) => {
+            Ok(Grid::of_wavenumbers(axes))
+        }
         (true, Some(Eigenvalues::Scattered(rows))) => Ok(Grid::List(
             rows.iter().map(|row| (String::new(), [row[0], row[1], row[2]])).collect(),
         )),

@@ -1,6 +1,7 @@
 //! The campaign of `fslm run` and `fslm.solve`: the models of each wave of a grid.
 
-pub mod flags;
+pub mod findings;
+mod flags;
 mod job;
 mod layout;
 mod outcome;
@@ -9,14 +10,16 @@ mod spod;
 mod summary;
 mod variables;
 
+use std::path::PathBuf;
+
 use self::job::Job;
 #[cfg(feature = "python")]
 pub use self::layout::PROFILES;
 use self::outcome::Solver;
-use super::{Campaign, Context, Origin, Summary, Worker};
+use super::{Campaign, Context, Origin, Worker};
 use crate::config::document::Document;
 use crate::config::run::{self, Config};
-use crate::dataset::{Layout, Open, Records, Results};
+use crate::dataset::{Layout, Open, Records};
 use crate::error::Result;
 
 pub type Sweep = Job;
@@ -28,6 +31,7 @@ impl Campaign for Sweep {
     const FILE: &str = run::FILE;
     const INHERITED: &[&str] = &["model.noise_modes", "model.local.form"];
     type Config = Config;
+    type Review = findings::Criteria;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {
         Job::new(document, context)
@@ -50,6 +54,11 @@ impl Campaign for Sweep {
         })
     }
 
+    fn files_of_worker(&self) -> Vec<PathBuf> {
+        let opened = self.spod.inputs.iter().filter(|input| input.is_opened_by_workers());
+        opened.map(|input| input.path.clone()).collect()
+    }
+
     fn smaller_output(&self) -> Option<String> {
         // A sample has three complex numbers. A coefficient has two, and a knot.
         let ratio = self.ny / job::default_coefficients(&self.flow, self.settings.accuracy);
@@ -60,9 +69,5 @@ impl Campaign for Sweep {
             )),
             _ => Some("output.modes = 0 would leave out the shapes".into()),
         }
-    }
-
-    fn summary(results: &Results) -> Result<Summary> {
-        summary::summary(results)
     }
 }

@@ -109,16 +109,31 @@ impl Outcome {
 pub struct Solver<'a> {
     job: &'a Job,
     shaper: Shaper<'a>,
-    /// For each SPOD file.
+    /// For each SPOD file, its modes if it has any.
     spod: Vec<Option<SpodModes>>,
+    /// Each SPOD file whose eigenvalues are read as they are needed.
+    large_files: Vec<Option<SpodFile>>,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(job: &'a Job, open: Open) -> Result<Self> {
-        let modes = |path| SpodFile::new(open(path)?)?.modes(job.flow.geometry());
-        let inputs = job.spod.inputs.iter();
-        let spod = inputs.map(|input| if input.has_modes { modes(&input.path) } else { Ok(None) });
-        Ok(Self { job, shaper: Shaper::new(job), spod: spod.collect::<Result<_>>()? })
+        let mut spod = vec![];
+        let mut large_files = vec![];
+        for input in &job.spod.inputs {
+            let file = || SpodFile::new(open(&input.path)?);
+            spod.push(if input.has_modes { file()?.modes(job.flow.geometry())? } else { None });
+            large_files.push(input.leaves_eigenvalues_in_file().then(file).transpose()?);
+        }
+        Ok(Self { job, shaper: Shaper::new(job), spod, large_files })
+    }
+
+    /// The first SPOD eigenvalue, if a file gives it.
+    fn given_eigenvalue(&self, wave: Wave, parity: Parity) -> Result<Option<f64>> {
+        let Some(number) = self.job.spod.file_for(parity) else { return Ok(None) };
+        match &self.large_files[number] {
+            Some(file) => file.eigenvalue_at(wave),
+            None => Ok(self.job.spod.inputs[number].eigenvalues.at(wave)),
+        }
     }
 
     pub fn outcome(&self, wave: Wave) -> Result<Outcome> {
@@ -139,7 +154,7 @@ impl<'a> Solver<'a> {
         let geometry = job.flow.geometry();
         settings.modes = settings.modes.max(usize::from(job.spod.compares() || geometry.is_open()));
         (settings.parity, settings.values) = (parity, settings.values.max(geometry.walls()));
-        let source = job.spod.eigenvalue(wave, parity).map(StandIn::Given).or(job.spod.stand_in);
+        let source = self.given_eigenvalue(wave, parity)?.map(StandIn::Given).or(job.spod.stand_in);
         settings.run.extend(matches!(source, Some(StandIn::Local(_))).then_some(Model::Local));
         let solution =
             solve(&job.flow, wave, &settings).map_err(|error| Error::Failure(error.to_string()))?;

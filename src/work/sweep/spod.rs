@@ -49,18 +49,55 @@ impl SpodInput {
             return Ok(Self { path, checksum, parity: None, eigenvalues, has_modes: false });
         }
         let file = SpodFile::new(open(&path)?)?;
-        let (parity, eigenvalues) =
-            (file.check_matches(geometry, parities, re_tau)?, file.eigenvalues()?);
+        let parity = file.check_matches(geometry, parities, re_tau)?;
+        let first = file.first_eigenvalues()?;
         let (modes, checksum) = (file.modes(geometry)?, text::checksum(&path)?);
         if let Some(modes) = &modes {
-            modes.check(&eigenvalues, parity)?.inspect(|warning| log::warn!("{warning}"));
+            modes.check(&first, parity)?.inspect(|warning| log::warn!("{warning}"));
         }
-        Ok(Self { path, checksum, parity: Some(parity), eigenvalues, has_modes: modes.is_some() })
+        let has_modes = modes.is_some();
+        Ok(Self { path, checksum, parity: Some(parity), eigenvalues: first.all, has_modes })
+    }
+
+    pub fn leaves_eigenvalues_in_file(&self) -> bool {
+        matches!(self.eigenvalues, Eigenvalues::InFile { .. })
+    }
+
+    pub fn is_opened_by_workers(&self) -> bool {
+        self.has_modes || self.leaves_eigenvalues_in_file()
+    }
+
+    /// How many of a grid's waves it does not cover, and the first of them.
+    fn outside(&self, grid: &Grid) -> Option<(usize, Wave)> {
+        let frequencies = grid.shape().get(2).copied().unwrap_or(1);
+        let of_pair = |start: usize| {
+            let waves = (start..start + frequencies).map(|i| grid.wave(i));
+            waves.filter(|&wave| !self.eigenvalues.covers(wave))
+        };
+        let mut count = 0;
+        let mut first = None;
+        // Between two grids, which frequencies are covered depends on alpha alone.
+        let is_separable = matches!(grid, Grid::Product(_)) && self.eigenvalues.axes().is_some();
+        let mut of_last_alpha = None;
+        for start in (0..grid.len()).step_by(frequencies) {
+            let wave = grid.wave(start);
+            let own = match of_last_alpha {
+                _ if wave.k_squared() == 0.0 => 0,
+                _ if !self.eigenvalues.covers_wavenumbers(wave) => frequencies,
+                Some((alpha, own)) if is_separable && alpha == wave.alpha => own,
+                _ => of_last_alpha.insert((wave.alpha, of_pair(start).count())).1,
+            };
+            count += own;
+            if first.is_none() && own > 0 {
+                first = of_pair(start).next();
+            }
+        }
+        Some((count, first?))
     }
 
     /// If no wave is at the wavenumbers of a mode: the nearest miss, with the remedy.
     pub fn mismatch(&self, grid: &Grid, re_tau: f64) -> Option<String> {
-        let Eigenvalues::Grid { axes, .. } = &self.eigenvalues else { return None };
+        let axes = self.eigenvalues.axes()?;
         let stride = grid.shape().get(2).copied().unwrap_or(1);
         let mut best = (f64::INFINITY, [0.0; 2], [0.0; 2]);
         for Wave { alpha, beta, .. } in (0..grid.len()).step_by(stride).map(|i| grid.wave(i)) {
@@ -128,18 +165,18 @@ impl Spod {
         self.inputs.iter().any(|input| input.has_modes)
     }
 
-    /// The eigenvalue that the files give. A lone file serves both parities.
-    pub fn eigenvalue(&self, wave: Wave, parity: Parity) -> Option<f64> {
-        let own = self.inputs.iter().find(|input| input.parity == Some(parity));
-        own.or(self.inputs.first())?.eigenvalues.at(wave)
+    /// The number of the file that gives a parity's eigenvalues. A lone file serves both parities.
+    pub fn file_for(&self, parity: Parity) -> Option<usize> {
+        let own = self.inputs.iter().position(|input| input.parity == Some(parity));
+        own.or((!self.inputs.is_empty()).then_some(0))
     }
 
     /// Refuses waves that a file does not cover, or warns of them if they have a stand-in.
     pub fn check_coverage(&self, grid: &Grid) -> Result<()> {
-        for SpodInput { path, eigenvalues, has_modes, .. } in &self.inputs {
-            let is_outside = |wave: &Wave| wave.k_squared() > 0.0 && !eigenvalues.covers(*wave);
-            let mut outside = (0..grid.len()).map(|i| grid.wave(i)).filter(is_outside);
-            let Some(Wave { alpha, beta, omega }) = outside.next() else { continue };
+        for input @ SpodInput { path, eigenvalues, has_modes, .. } in &self.inputs {
+            let Some((outside, Wave { alpha, beta, omega })) = input.outside(grid) else {
+                continue;
+            };
             let problem = format!(
                 "does not cover the wave alpha = {alpha:.5}, beta = {beta:.5}, omega = {omega:.5}: it has {}",
                 eigenvalues.coverage()
@@ -156,8 +193,8 @@ impl Spod {
             let remark =
                 ", and any collinearity that they have is at another frequency (see spod_omega)";
             let comparison = if *has_modes { remark } else { "" };
-            let (path, outside, waves) =
-                (path.display(), 1 + outside.count(), count(grid.len(), "wave"));
+            let path = path.display();
+            let waves = count(grid.len(), "wave");
             log::warn!("{path}: {problem}. {outside} of {waves} take {source}{comparison}");
         }
         Ok(())

@@ -1,34 +1,47 @@
 //! A sweep's result in a few lines of text.
 
-use super::flags::Flags;
+use super::findings::{Criteria, Findings, Kind};
+use super::flags;
 use crate::config::grid::Coordinate;
-use crate::dataset::{Results, STATUS_NAMES, SourceExt};
+use crate::dataset::{Piece, Results, STATUS_NAMES, SourceExt};
 use crate::error::Result;
 use crate::flow::Wave;
 use crate::model::{Model, Status};
 use crate::words::{self, count, number, spread};
-use crate::work::Summary;
+use crate::work::{Review, Summary};
 
 const TABLE_ROWS: usize = 12;
 
-/// A table of some waves, the count of each status, why any are flagged, and the comparison with SPOD.
-pub fn summary(file: &Results) -> Result<Summary> {
-    let tally = file.tally()?;
-    let mut text =
-        format!("{}\n{}: {}\n", table(file)?, count(file.units(), "wave"), tally.in_words());
-    let Flags { reasons, notes, warnings } = Flags::of(file)?;
-    for (reason, wave) in &reasons {
-        let [x, z, c] = wall_units(file, *wave)?.map(number);
-        text +=
-            &format!("  {reason}. The worst is at lambda_x+ = {x}, lambda_z+ = {z}, c+ = {c}\n");
+impl Review for Criteria {
+    type Kind = Kind;
+
+    fn of(file: &Results) -> Self {
+        Self::new(file)
     }
-    text += &notes.iter().map(|note| format!("{note}\n")).collect::<String>();
-    text += &comparison(file)?;
-    Ok(Summary { text, flags: reasons.into_iter().map(|reason| reason.0).collect(), warnings })
+
+    fn examine(&self, piece: &mut Piece, findings: &mut Findings) -> Result<()> {
+        self.count(piece, findings)
+    }
+
+    /// A table of some waves, the count of each status, why any are flagged, and the comparison with SPOD.
+    fn summary(&self, file: &Results, findings: &Findings) -> Result<Summary> {
+        let waves = count(file.units(), "wave");
+        let mut text = format!("{}\n{waves}: {}\n", table(file)?, findings.tally.in_words());
+        let mut reasons = vec![];
+        for (reason, worst) in flags::reasons(self, findings) {
+            let [x, z, c] = wall_units(file, worst)?.map(number);
+            let place = format!("lambda_x+ = {x}, lambda_z+ = {z}, c+ = {c}");
+            text += &format!("  {reason}. The worst is at {place}\n");
+            reasons.push(reason);
+        }
+        text.extend(flags::notes(&self.settings, findings).into_iter().map(|note| note + "\n"));
+        text += &comparison(file, findings);
+        let warnings = flags::warnings(file, &self.settings, findings);
+        Ok(Summary { text, flags: reasons, warnings })
+    }
 }
 
 fn table(file: &Results) -> Result<String> {
-    let (waves, names) = (file.units(), file.source.texts("name"));
     let variables =
         Model::all().map(Model::values_variable).chain(["fslm_iterations".into(), "gamma".into()]);
     let variables: Vec<String> = variables.filter(|name| file.source.has(name)).collect();
@@ -37,8 +50,8 @@ fn table(file: &Results) -> Result<String> {
     let heading =
         ["wave", "lambda_x+", "lambda_z+", "c+"].into_iter().chain(titles).chain(["status"]);
     let mut rows = vec![heading.map(String::from).collect::<Vec<_>>()];
-    for wave in spread(waves, TABLE_ROWS) {
-        let name = names.as_ref().and_then(|names| names.get(wave)).filter(|name| !name.is_empty());
+    for wave in spread(file.units(), TABLE_ROWS) {
+        let name = file.source.text_at("name", wave).filter(|name| !name.is_empty());
         let mut row =
             vec![name.map_or(wave.to_string(), |name| name.replace(char::is_control, " "))];
         let status = file.rows("status", wave..wave + 1)?[0];
@@ -47,7 +60,7 @@ fn table(file: &Results) -> Result<String> {
             let first = file.rows(name, wave..wave + 1)?[0];
             row.push(number(if status == Status::PENDING { f64::NAN } else { first }));
         }
-        row.push(STATUS_NAMES[status as usize].into());
+        row.push(STATUS_NAMES.get(status as usize).unwrap_or(&"damaged").to_string());
         rows.push(row);
     }
     Ok(words::table(&rows))
@@ -70,29 +83,20 @@ fn wall_units(file: &Results, wave: usize) -> Result<[f64; 3]> {
 }
 
 /// A line or two for each SPOD file, over the waves that are ok in every model.
-fn comparison(file: &Results) -> Result<String> {
+fn comparison(file: &Results, findings: &Findings) -> String {
     let labels: &[&str] = if file.source.has("spod_parity") { &["even ", "odd "] } else { &[""] };
     let mut text = String::new();
     for (entry, label) in labels.iter().enumerate() {
-        // How many entries are known, their sum, and how many are positive.
-        let sums = |name: &str| -> Result<(usize, f64, usize)> {
-            let mut sums = (0, 0.0, 0);
-            file.scan(["status", name], |_, [status, values]| {
-                let is_ok = status == [Status::Ok.number()];
-                if let Some(&value) = values.get(entry).filter(|value| is_ok && value.is_finite()) {
-                    sums = (sums.0 + 1, sums.1 + value, sums.2 + usize::from(value > 0.0));
-                }
-            })?;
-            Ok(sums)
-        };
-        let (mut means, mut compared) = (vec![], None);
+        let mut means = vec![];
+        let mut compared = None;
         for model in Model::all().filter(|model| file.source.has(&model.variable("collinearity"))) {
-            let (known, sum, _) = sums(&model.variable("collinearity"))?;
-            means.push(format!("{} {:.3}", model.name(), sum / known as f64));
-            compared = Some(known);
+            let group = findings.group(Kind::Collinearity(model, entry));
+            let mean = group.map_or(f64::NAN, |group| group.mean());
+            means.push(format!("{} {mean:.3}", model.name()));
+            compared = Some(group.map_or(0, |group| group.units));
         }
         text += &match (compared, file.source.text("spod_mismatch")) {
-            (None, _) => return Ok(text),
+            (None, _) => return text,
             (Some(0), Some(mismatch)) => {
                 format!("None was compared with {label}SPOD: {mismatch}\n")
             }
@@ -100,16 +104,18 @@ fn comparison(file: &Results) -> Result<String> {
                 "No ok wave has a {label}SPOD mode at its wavenumbers, so none was compared\n"
             ),
             (Some(known), _) => {
-                let (waves, means) = (count(known, "ok wave"), means.join(", "));
-                format!("Mean collinearity with {label}SPOD over {waves}: {means}\n")
+                let waves = count(known, "ok wave");
+                format!("Mean collinearity with {label}SPOD over {waves}: {}\n", means.join(", "))
             }
         };
-        if let (known @ 1.., sum, better) = sums("gamma")? {
-            let mean = sum / known as f64;
+        if let Some(gamma) = findings.group(Kind::Gamma(entry)) {
+            let better = findings.group(Kind::PositiveGamma(entry)).map_or(0, |group| group.units);
             text += &format!(
-                "Mean gamma {mean:.3}: FSLM beats the eddy resolvent in {better} of {known}\n"
+                "Mean gamma {:.3}: FSLM beats the eddy resolvent in {better} of {}\n",
+                gamma.mean(),
+                gamma.units
             );
         }
     }
-    Ok(text)
+    text
 }
