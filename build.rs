@@ -48,6 +48,10 @@ fn record_libraries() {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{}", folder.display());
     }
 
+    // A test runs this script for other libraries.
+    let script = std::env::current_exe().unwrap_or_default();
+    println!("cargo::rustc-env=FSLM_BUILD_SCRIPT={}", script.display());
+
     // Open MPI's own tool lies beside its compiler wrapper, and knows where the site's settings are.
     let tool = Path::new(&std::env::var("MPICC").unwrap_or_default()).with_file_name("ompi_info");
     let answer = output(&tool.to_string_lossy(), &["--path", "sysconfdir", "--parsable"]);

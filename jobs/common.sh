@@ -5,8 +5,27 @@ if [[ -z ${SLURM_JOB_ID:-} ]]; then
     echo "error: $0 is a SLURM job; submit it with sbatch, or run fslm under mpirun yourself" >&2
     exit 2
 fi
+
+# Lmod and conda do not work under `set -eu`, so only a command of site.sh itself stops the job.
+site=$(dirname "${BASH_SOURCE[0]}")/site.sh
+stop_if_in_site() {
+    [[ $2 == "$site" ]] || return 0
+    echo "error: $site, line $3: the command ended with status $1; mend it there" >&2
+    exit 2
+}
+set +euo pipefail
+trap 'stop_if_in_site $? "${BASH_SOURCE[0]}" $LINENO' ERR
 # shellcheck source=jobs/site.sh
-source "$(dirname "${BASH_SOURCE[0]}")/site.sh"
+source "$site"
+trap - ERR
+set -euo pipefail
+# Under `sbatch --export=NONE`, srun would withhold from the ranks what site.sh has just set.
+export SLURM_EXPORT_ENV=ALL
+for program in "$FSLM" "${FSLM_LAUNCHER%% *}"; do
+    command -v "$program" >/dev/null && continue
+    echo "error: $program is not found; load its module, or give its path, in $site" >&2
+    exit 2
+done
 
 # Two mpiruns that start together on a node, as the tasks of an array do, can remove the scratch
 # folder that they share from under each other. So each job has its own, which Open MPI makes.
@@ -46,6 +65,13 @@ is_over() {
     [[ $state =~ EndTime=([0-9][^[:space:]]*) && ${BASH_REMATCH[1]} != "$preempted" ]]
 }
 
+# A launcher may see that a node is gone before SLURM does, which would then not requeue the job.
+has_lost_a_node() {
+    local nodes=${SLURM_JOB_NUM_NODES:-1}
+    ((nodes > 1)) || return 1
+    ! timeout 60 srun --mpi=none --nodes "$nodes" --ntasks "$nodes" --ntasks-per-node 1 true &>/dev/null
+}
+
 requeue() {
     if is_over; then
         echo "Stopped early: SLURM has ended or requeued job $job"
@@ -74,7 +100,8 @@ run_until_done() {
     ((status != 0)) || return 0
 
     # A launcher that is signalled itself ends with a status of its own, which loses nothing.
-    if ((status == 75)) || [[ $status != 2 && (-e $stop_file || $(show_job) =~ PreemptTime=[0-9]) ]]; then
+    ((status != 2)) || exit 2
+    if [[ $status == 75 || -e $stop_file || $(show_job) =~ PreemptTime=[0-9] ]] || has_lost_a_node; then
         requeue "$status"
         exit 75
     fi

@@ -10,8 +10,16 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --array=0-3
+set -e
+# SLURM runs a copy of this script, and knows where the original is.
+submitted=${SLURM_JOB_ID:+$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %o 2>/dev/null | head -n 1)}
+original=$(cd "${SLURM_SUBMIT_DIR:-.}" && realpath -m "${submitted%%.sbatch*}.sbatch") || true
+for jobs in "${FSLM_JOBS:-}" "${original%/*}" "${SLURM_SUBMIT_DIR:-}/jobs" "$(dirname "$0")"; do
+    [[ ! -f $jobs/common.sh ]] || break
+done
+[[ -f $jobs/common.sh ]] || { echo "error: common.sh is not found; set FSLM_JOBS to its folder" >&2; exit 2; }
 # shellcheck source=jobs/common.sh
-source "${FSLM_JOBS:-${SLURM_SUBMIT_DIR:-$(dirname "$0")/..}/jobs}/common.sh" || exit 1
+source "$jobs/common.sh"
 
 config=${1:?give a configuration}
 shift

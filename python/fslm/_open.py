@@ -32,6 +32,8 @@ SPOD_AXES = {
 }
 # What says which entries are still pending: of the units of work, and of their integrals.
 STATUSES = ("status", "variance_status")
+# A status with more entries is not read at the opening.
+LARGEST_SNAPSHOT = 16_000_000
 
 
 def open_raw(path: str, mode: str) -> io.FileIO:
@@ -43,7 +45,10 @@ def attributes(file: Any) -> dict[str, Any]:
 
 
 class Snapshot:
-    """A file as it was when it was opened. What a running job has added since is left out."""
+    """A file as it was when it was opened. What a running job has added since is left out.
+
+    A very large file is instead read as it stands at each use.
+    """
 
     def __init__(self, path: FilePath) -> None:
         self.path = os.path.abspath(path)
@@ -51,8 +56,11 @@ class Snapshot:
         with self.manager.acquire_context() as raw, as_it_is_now(raw) as file:
             self.stamp, self.attrs = self.stamp_of(raw), attributes(file)
             is_campaign = self.attrs.get("content") in (_core.RESULT, _core.SPECTRA)
+            self.status_names = [name for name in STATUSES if is_campaign and name in file]
             self.statuses = {
-                name: file[name][()] for name in STATUSES if is_campaign and name in file
+                name: file[name][()]
+                for name in self.status_names
+                if file[name].size <= LARGEST_SNAPSHOT
             }
 
     @staticmethod
@@ -76,11 +84,14 @@ class Snapshot:
                 raise ValueError(
                     f"{self.path}: has been replaced since it was opened; open it again"
                 )
-            self.stamp, values = stamp, read_box(file[name], box)
-        if status:
-            done = self.statuses[status]
-            nothing = np.nan if values.dtype.kind in "fc" else -name.endswith("_parity")
-            values[done[box[: done.ndim]] == PENDING] = nothing
+            self.stamp = stamp
+            if status is None:
+                return read_box(file[name], box)
+            # A running job writes a status after its values, so it is read before them.
+            done = self.statuses.get(status, file[status])
+            is_pending = done[box[: done.ndim]] == PENDING
+            values = read_box(file[name], box)
+        values[is_pending] = np.nan if values.dtype.kind in "fc" else -name.endswith("_parity")
         return values
 
 
@@ -97,11 +108,14 @@ def dimensions(name: str, dataset: Any, is_spod: bool) -> tuple[str, ...]:
 
 def variables(snapshot: Snapshot, file: Any) -> dict[str, xr.Variable]:
     datasets = {name: item for name, item in file.items() if isinstance(item, h5py.Dataset)}
-    dims = {name: dimensions(name, item, not snapshot.statuses) for name, item in datasets.items()}
+    is_spod = not snapshot.status_names
+    dims = {name: dimensions(name, item, is_spod) for name, item in datasets.items()}
     found = {}
     for name, dataset in datasets.items():
         is_known = name in (*WAVENUMBERS, "name", *dims[name], *_core.PROFILE_VARIABLES)
-        covering = (one for one in snapshot.statuses if dims[name][: len(dims[one])] == dims[one])
+        covering = (
+            one for one in snapshot.status_names if dims[name][: len(dims[one])] == dims[one]
+        )
         status = None if is_known else next(covering, None)
         try:
             kind = element(dataset)
@@ -229,6 +243,7 @@ def open(
 
     The dataset is labelled as that of `solve` is, and its values are read when they are used.
     What was pending at the opening is NaN, and has the status 0; open the file again for more.
+    A file of over 16 million waves is read as it stands at each use.
 
     The shapes are on the file's own y, even if they are stored as splines. `y`, `y_plus` or
     `wall_distance` gives them at other points, as `resample` does.

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from . import _core
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
@@ -39,29 +39,10 @@ def numbers(name: str, values: ArrayLike) -> Real:
     return array.astype(float)
 
 
-@cache
-def memory_limits(root: Path) -> list[int]:
-    """Those of this process's control groups and their parents, of version 2 or of version 1."""
-    files = []
-    for line in (root / "proc/self/cgroup").read_text().splitlines():
-        _, controllers, group = line.split(":", 2)
-        if not controllers or "memory" in controllers.split(","):
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            mount, own = root / "sys/fs/cgroup" / controllers, Path(group.lstrip("/"))
-            files += [mount / folder / name for folder in (own, *own.parents)]
-    texts = [file.read_text().strip() for file in files if file.exists()]
-    return [int(text) for text in texts if text.isdecimal()]
-
-
 def free_memory(root: Path = Path("/")) -> int:
     """In bytes, within any limit of the job or the container."""
-    bounds = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(OSError, IndexError):
-        available = (root / "proc/meminfo").read_text().split("MemAvailable:")[1]
-        bounds.append(1024 * int(available.split()[0]))
-    with suppress(OSError, ValueError):
-        bounds += memory_limits(root)
-    return min(bounds)
+    free = _core.free_memory(root)
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if free is None else free
 
 
 def whole(name: str, value: int) -> int:

@@ -4,7 +4,11 @@ speed       the Re_tau = 1000 map against the paper's dense method
 reynolds    the cost of a wave from Re_tau = 1e3 to 1e6
 geometries  the cost of a wave in each geometry, over that in a channel
 scaling     two ranks against one, memory, and a grid ten times larger
-prediction  the plan for 64, 1,024 and 16,384 ranks, and the plan against a run on one and two
+prediction  the plans for 1,024 and 16,384 ranks
+hosts       the plan against runs on two and four hosts; it needs root
+stopping    the time from a signal to the end of a run of 1e8 waves
+slow_rank   the waiting beside a rank that runs at a quarter of the speed
+against     the map on two ranks against another build, which --program names
 python      the Python package against the program, on one thread and two
 calls       a single wave from Python against one in a grid, and the cost of totals
 ranks       two ranks against two separate jobs, also on a slow disk, and the fixed time
@@ -19,7 +23,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from . import energy, package, spod, sweeps
+from . import campaigns, energy, package, spod, sweeps
 from .runner import PROJECT
 
 
@@ -39,6 +43,10 @@ def main() -> None:
             "geometries",
             "scaling",
             "prediction",
+            "hosts",
+            "stopping",
+            "slow_rank",
+            "against",
             "python",
             "calls",
             "ranks",
@@ -59,6 +67,7 @@ def main() -> None:
     parser.add_argument(
         "--series", type=Path, default=PROJECT / "tests/data/series.h5", help="for the spod part"
     )
+    parser.add_argument("--program", type=Path, help="another fslm, for the against part")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=PROJECT / "target") as folder:
         scratch = Path(folder)
@@ -72,8 +81,17 @@ def main() -> None:
             case "scaling":
                 sweeps.scaling(scratch, options.profiles)
             case "prediction":
-                sweeps.prediction(scratch, options.profiles)
-                sweeps.plan_against_run(scratch, options.profiles)
+                campaigns.prediction(scratch, options.profiles)
+            case "hosts":
+                campaigns.plan_against_hosts(scratch)
+            case "stopping":
+                campaigns.stopping(scratch)
+            case "slow_rank":
+                campaigns.slow_rank(scratch)
+            case "against":
+                campaigns.against_another(
+                    scratch, options.program or parser.error("give --program")
+                )
             case "python":
                 package.against_the_program(scratch)
             case "calls":

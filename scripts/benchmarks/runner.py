@@ -27,10 +27,10 @@ class Run:
     log: str
 
 
-def fslm(*arguments: str | Path, ranks: int = 0) -> Run:
+def fslm(*arguments: str | Path, ranks: int = 0, program: str | Path = "fslm") -> Run:
     """The whole command, start-up and output included, on `ranks` ranks or without a launcher."""
     launcher = ["mpirun", "-n", str(ranks)] if ranks else []
-    command = [sys.executable, "-S", "-c", MEASURE, *launcher, "fslm", *map(str, arguments)]
+    command = [sys.executable, "-S", "-c", MEASURE, *launcher, str(program), *map(str, arguments)]
     done = subprocess.run(
         command, capture_output=True, text=True, env={**os.environ, "RUST_LOG": "info"}
     )
@@ -45,14 +45,29 @@ def set_flags(*settings: str) -> list[str]:
     return [word for setting in settings for word in ("--set", setting)]
 
 
-def sweep(config: Path, output: Path, *settings: str, ranks: int = 0, repeats: int = 1) -> Run:
+def sweep(
+    config: Path,
+    output: Path,
+    *settings: str,
+    ranks: int = 0,
+    repeats: int = 1,
+    program: str | Path = "fslm",
+) -> Run:
     """The run with the median time."""
     flags = set_flags(*settings)
     runs = []
     for _ in range(repeats):
         output.unlink(missing_ok=True)
-        runs.append(fslm("run", config, "--output", output, *flags, ranks=ranks))
+        runs.append(fslm("run", config, "--output", output, *flags, ranks=ranks, program=program))
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+
+
+def slow_disk(scratch: Path) -> Path:
+    """A library to preload, with which every write waits a millisecond."""
+    library = scratch / "slow_disk.so"
+    source = PROJECT / "tests/data/slow_disk.c"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
+    return library
 
 
 def in_turns(tasks: Mapping[str, Callable[[], Run]], repeats: int) -> dict[str, float]:

@@ -3,8 +3,6 @@
 import io
 import json
 import os
-import re
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -14,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from . import dense
-from .runner import PROJECT, Run, Stopwatch, fslm, in_turns, set_flags, sweep
+from .runner import PROJECT, Run, Stopwatch, fslm, in_turns, slow_disk, sweep
 
 MAP, MAP_WAVES = PROJECT / "configs/paper_map.toml", 4096
 MODELS = ["resolvent", "eddy_resolvent", "slm", "fslm"]
@@ -131,8 +129,7 @@ def scaling(scratch: Path, files: list[Path]) -> None:
 
 def ranks(scratch: Path) -> None:
     """Two ranks against two jobs at once, which each take every other of the map's lambda_x."""
-    slow, source = scratch / "slow_disk.so", PROJECT / "tests/data/slow_disk.c"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", slow, source, "-ldl"], check=True)
+    slow = slow_disk(scratch)
     lengths = np.geomspace(200, 20000, 32).tolist()
 
     def half(which: int) -> Run:
@@ -155,41 +152,6 @@ def ranks(scratch: Path) -> None:
             f"{times['separate']:.2f} s, ratio {times['together'] / times['separate']:.2f}; "
             f"four waves on two ranks {times['tiny']:.2f} s"
         )
-
-
-def plan(scratch: Path, keys: list[str], ranks: int, sample: int) -> str:
-    """What `fslm plan` says of the map with these keys."""
-    flags = ["--ranks", str(ranks), "--sample", str(sample)]
-    return fslm("plan", MAP, *set_flags(*keys), *flags, "--output", scratch / "planned.h5").out
-
-
-def prediction(scratch: Path, files: list[Path]) -> None:
-    """The balance of the real slabs for ten million waves, from 30,000 timed ones."""
-    keys = [
-        *on_profiles(files),
-        "grid.lambda_x_plus.points=250",
-        "grid.lambda_z_plus.points=200",
-        "grid.c_plus={from=5,to=22,points=200}",
-        "output.shapes=spline",
-    ]
-    wanted = ("time", "wall", "of which", "efficiency", "in all", "write")
-    for ranks in (64, 1024, 16384):
-        lines = plan(scratch, keys, ranks, 30000).splitlines()
-        print(f"{ranks} ranks:", *(line for line in lines if line.startswith(wanted)), sep="\n  ")
-
-
-def plan_against_run(scratch: Path, files: list[Path]) -> None:
-    """The prediction's method, on the ranks that can be run."""
-    keys = [*on_profiles(files), "output.shapes=spline"]
-
-    def planned(ranks: int) -> Run:
-        seconds = re.findall(r"wall time +([\d.]+) s", plan(scratch, keys, ranks, 2000))[0]
-        return Run(float(seconds), 0, "", "")
-
-    for ranks in (1, 2):
-        run = partial(sweep, MAP, scratch / "map.h5", *keys, ranks=ranks)
-        times = in_turns({"plan": partial(planned, ranks), "run": run}, 7)
-        print(f"The map on {ranks}: planned {times['plan']:.1f} s, taken {times['run']:.1f} s")
 
 
 def geometries(scratch: Path) -> None:

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use toml::{Table, Value};
+use toml::Value;
 
-use crate::config::document::{Document, stored};
+use crate::config::document::{Document, split_off_waves, stored};
 use crate::dataset::{Layout, Source, SourceExt};
 use crate::error::Result;
 use crate::store::{self, Reader};
@@ -15,8 +15,12 @@ use crate::work::{Campaign, Origin};
 /// Keys that change no result. Input files count by their contents, so they may move.
 const FREE_KEYS: [&str; 5] =
     ["parallel.", "output.file", "flow.profiles", "flow.eddy_viscosity_file", "spod.file"];
+const MOST_DIFFERENCES: usize = 6;
 const REMEDY: &str =
     "resume it with the same, or start afresh with --overwrite or another --output";
+
+/// Values under their dotted keys.
+type Keys = BTreeMap<String, String>;
 
 /// Gives a configuration the file's own values of the keys whose default has changed. Any fault in
 /// the file is left for `check_same_campaign` to name.
@@ -24,12 +28,12 @@ pub fn inherit<C: Campaign>(document: &mut Document, output: Option<&Path>) {
     let named = document.get("output.file").and_then(Value::as_str).unwrap_or(C::FILE);
     let path = output.map_or_else(|| document.locate(Path::new(named)), Into::into);
     let text = Reader::open(&path).ok().and_then(|reader| reader.text("configuration"));
-    let config = text.and_then(|text| stored::<C::Config>(&text));
-    let Some(stored) = config.and_then(|config| Table::try_from(config).ok()) else { return };
+    let config = text.and_then(|text| stored::<C::Config>(&split_off_waves(&text).0));
+    let Some(stored) = config.and_then(|config| Value::try_from(config).ok()) else { return };
     let defaults = flatten::<C>("model.local = {}").unwrap_or_default();
     for key in C::INHERITED {
         // A value that the configuration's own keys contradict is left for that check too.
-        let mut heir = document.clone();
+        let mut heir = document.without_waves();
         let value = heir.inherit(key, &stored).filter(|_| heir.parse::<C::Config>().is_ok());
         let Some(value) = value.map(|value| value.to_string()) else { continue };
         if defaults.get(*key) != Some(&value) {
@@ -38,7 +42,7 @@ pub fn inherit<C: Campaign>(document: &mut Document, output: Option<&Path>) {
                 "{path}: was begun with {key} = {value} and goes on so, although the default is another"
             );
         }
-        *document = heir;
+        document.inherit(key, &stored);
     }
 }
 
@@ -48,11 +52,12 @@ pub fn check_same_campaign<C: Campaign>(
     origin: &Origin,
     layout: &Layout,
 ) -> Result<Vec<usize>> {
-    let then = reader.text("configuration").and_then(|text| flatten::<C>(&text));
-    let (Some(then), Some(now)) = (then, flatten::<C>(&origin.configuration)) else {
+    let stored_text = reader.text("configuration");
+    let both = stored_text.and_then(|text| flatten_both::<C>(&text, &origin.configuration));
+    let Some([then, now]) = both else {
         return reader.refuse("holds no configuration that this fslm can read; resume it with the release that began it");
     };
-    let shown = |keys: &BTreeMap<String, String>, key: &String| -> String {
+    let shown = |keys: &Keys, key: &String| -> String {
         keys.get(key).map_or("not set".into(), |value| value.chars().take(60).collect())
     };
     let is_changed = |key: &&String| {
@@ -64,7 +69,8 @@ pub fn check_same_campaign<C: Campaign>(
     changed.sort_by_key(|key| !(then.contains_key(*key) && now.contains_key(*key)));
     let difference =
         |key: &String| format!("{key} was {} and is now {}", shown(&then, key), shown(&now, key));
-    let differences: Vec<String> = changed.into_iter().take(6).map(difference).collect();
+    let differences: Vec<String> =
+        changed.into_iter().take(MOST_DIFFERENCES).map(difference).collect();
     if !differences.is_empty() {
         return reader
             .refuse(format!("was made with other settings: {}; {REMEDY}", differences.join("; ")));
@@ -104,9 +110,36 @@ pub fn check_same_campaign<C: Campaign>(
     Ok(stored)
 }
 
-/// Each value of a configuration under its dotted key, with this release's defaults filled in.
-fn flatten<C: Campaign>(configuration: &str) -> Option<BTreeMap<String, String>> {
-    fn walk(key: String, value: &Value, flat: &mut BTreeMap<String, String>) {
+/// Two stored configurations. Of their lists of waves, only the first waves that differ are kept.
+fn flatten_both<C: Campaign>(then: &str, now: &str) -> Option<[Keys; 2]> {
+    let (then, then_waves) = split_off_waves(then);
+    let (now, now_waves) = split_off_waves(now);
+    let mut both = [flatten::<C>(&then)?, flatten::<C>(&now)?];
+    let mut differing = 0;
+    for place in 0..then_waves.len().max(now_waves.len()) {
+        let texts = [then_waves.get(place), now_waves.get(place)];
+        if texts[0] == texts[1] || differing == MOST_DIFFERENCES {
+            continue;
+        }
+        let keys_of = |text: Option<&&str>| {
+            let all = flatten::<C>(&format!("[[wave]]\n{}", text.unwrap_or(&"")))?;
+            let numbered = |(key, value): (String, String)| {
+                Some((format!("wave[{}]{}", place + 1, key.strip_prefix("wave[1]")?), value))
+            };
+            Some(all.into_iter().filter_map(numbered).collect::<Keys>())
+        };
+        let wave = [keys_of(texts[0])?, keys_of(texts[1])?];
+        if wave[0] != wave[1] {
+            both.iter_mut().zip(wave).for_each(|(all, own)| all.extend(own));
+            differing += 1;
+        }
+    }
+    Some(both)
+}
+
+/// Each value of a configuration, with this release's defaults filled in.
+fn flatten<C: Campaign>(configuration: &str) -> Option<Keys> {
+    fn walk(key: String, value: &Value, flat: &mut Keys) {
         match value {
             Value::Table(table) => {
                 table.iter().for_each(|(name, value)| walk(format!("{key}.{name}"), value, flat))

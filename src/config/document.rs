@@ -8,8 +8,10 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use super::deserializer::{Fault, Problem, from_value};
+use super::memory::free_memory;
 use crate::error::{Error, InFile, Result};
 use crate::table::text;
+use crate::words::size;
 
 /// Keys whose values are words from a fixed list, in any letter case.
 const WORDS: [&str; 11] = [
@@ -40,11 +42,15 @@ const ALIASES: [(&str, &str); 8] = [
     ("model models", "run"),
 ];
 
-#[derive(Clone)]
+/// The memory that a configuration takes on its way to the result, for each table and for each key.
+const TABLE_BYTES: usize = 1400;
+const KEY_BYTES: usize = 300;
+
 pub struct Document {
     pub path: PathBuf,
     text: String,
-    table: Table,
+    /// A table.
+    root: Value,
     overrides: Vec<String>,
 }
 
@@ -61,6 +67,7 @@ impl Document {
         let text::Text { content, code_page, .. } = text::read(path)?;
         let text = content.replace('\u{a0}', " ");
         code_page.map_or(Ok(()), |code_page| check_code_page(path, &text, code_page))?;
+        check_fits_in_memory(path, &text)?;
         let table = text.parse::<Table>().map_err(|error| {
             let start = error.span().map_or(0, |span| span.start);
             let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count() + 1;
@@ -79,7 +86,7 @@ impl Document {
         }
         let table =
             tidy(table).map_err(|key| Error::Input(format!("--set gives `{key}` twice")))?;
-        Ok(Self { path: path.into(), text, table, overrides: overrides.to_vec() })
+        Ok(Self { path: path.into(), text, root: table.into(), overrides: overrides.to_vec() })
     }
 
     /// A configuration that is in no file. Its paths are relative to the current folder.
@@ -87,26 +94,38 @@ impl Document {
     pub fn from_table(table: Table) -> Result<Self> {
         let table =
             tidy(table).map_err(|key| Error::Input(format!("`{key}` is given twice; keep one")))?;
-        Ok(Self { path: PathBuf::new(), text: String::new(), table, overrides: vec![] })
+        Ok(Self {
+            path: PathBuf::new(),
+            text: String::new(),
+            root: table.into(),
+            overrides: vec![],
+        })
+    }
+
+    /// A copy for trying keys out, without a list of waves.
+    pub fn without_waves(&self) -> Self {
+        let sections = self.root.as_table().into_iter().flatten().filter(|(key, _)| *key != "wave");
+        let table: Table = sections.map(|(key, value)| (key.clone(), value.clone())).collect();
+        Self { path: self.path.clone(), text: String::new(), root: table.into(), overrides: vec![] }
     }
 
     pub fn has(&self, section: &str) -> bool {
-        self.table.contains_key(section)
+        self.root.get(section).is_some()
     }
 
     /// The value of a dotted key.
     pub fn get(&self, key: &str) -> Option<&Value> {
-        value_in(&self.table, key)
+        value_in(&self.root, key)
     }
 
     /// Takes a key's value from a stored configuration, unless this one gives it. Returns that value.
-    pub fn inherit(&mut self, key: &str, stored: &Table) -> Option<Value> {
+    pub fn inherit(&mut self, key: &str, stored: &Value) -> Option<Value> {
         let value = value_in(stored, key).filter(|_| self.get(key).is_none())?;
-        set(&mut self.table, &format!("{key}={value}")).map(|()| value.clone())
+        set(self.root.as_table_mut()?, &format!("{key}={value}")).map(|()| value.clone())
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        from_value(&self.table.clone().into()).map_err(|Fault { key, problem }| {
+        from_value(&self.root).map_err(|Fault { key, problem }| {
             let within = |name: &str| format!("{key}.{name}").trim_start_matches('.').to_string();
             match problem {
                 Problem::UnknownKey(given, known) => {
@@ -176,9 +195,35 @@ pub fn stored<T: DeserializeOwned>(text: &str) -> Option<T> {
     text.parse::<Table>().ok()?.try_into().ok()
 }
 
-fn value_in<'a>(table: &'a Table, key: &str) -> Option<&'a Value> {
-    let (section, rest) = key.split_once('.')?;
-    rest.split('.').try_fold(table.get(section)?, |value, name| value.get(name))
+/// A stored configuration without its list of waves, which may be very long, and the keys of each wave.
+pub fn split_off_waves(stored: &str) -> (String, Vec<&str>) {
+    const WAVE: &str = "\n[[wave]]\n";
+    match (stored.find(WAVE), stored.rfind("\n[spod]\n")) {
+        (Some(start), Some(end)) if start < end => {
+            let waves = stored[start..end].split(WAVE).skip(1).collect();
+            ([&stored[..start], &stored[end..]].concat(), waves)
+        }
+        _ => (stored.into(), vec![]),
+    }
+}
+
+fn value_in<'a>(root: &'a Value, key: &str) -> Option<&'a Value> {
+    key.split('.').try_fold(root, |value, name| value.get(name))
+}
+
+/// A long list of waves takes some sixty times the memory of its text.
+fn check_fits_in_memory(path: &Path, text: &str) -> Result<()> {
+    let tables = text.matches("[[").count() + text.matches('{').count();
+    let needed = TABLE_BYTES * tables + KEY_BYTES * text.matches('=').count();
+    let Some(free) = free_memory(Path::new("/")).filter(|&free| free < needed) else {
+        return Ok(());
+    };
+    let problem = format!(
+        "would take {} of memory to read, but {} is free; give the job more, split the list of waves, or use [grid]",
+        size(needed),
+        size(free)
+    );
+    Err(Error::in_file(path, problem))
 }
 
 pub fn folder_of(path: &Path) -> &Path {

@@ -6,6 +6,7 @@ pub mod doubts;
 pub mod flow;
 pub mod grid;
 pub mod local;
+pub mod memory;
 pub mod parallel;
 pub mod points;
 pub mod run;

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::document::stored;
 use super::flow::FlowKeys;
 use super::grid::GridKeys;
 use super::local::LocalKeys;
@@ -169,13 +168,6 @@ impl Default for OutputKeys {
 }
 
 impl Config {
-    /// Those of a configuration that a result holds. A list of waves may be very long, and stands
-    /// before the sections that are needed, so it is skipped.
-    pub fn stored_settings(text: &str) -> Settings {
-        let from_model = &text[text.rfind("\n[model]\n").unwrap_or(0)..];
-        stored::<Self>(from_model).or_else(|| stored(text)).unwrap_or_default().settings()
-    }
-
     pub fn settings(&self) -> Settings {
         let (model, output) = (&self.model, &self.output);
         Settings {

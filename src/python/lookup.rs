@@ -63,6 +63,11 @@ pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("SPECTRA", Spectra::CONTENT)
 }
 
+#[pyfunction]
+pub fn free_memory(root: PathBuf) -> Option<usize> {
+    crate::config::memory::free_memory(&root)
+}
+
 /// Refuses a file that is not HDF5, or is newer than this release.
 #[pyfunction]
 pub fn check_version(path: PathBuf, opener: Py<PyAny>) -> PyResult<()> {

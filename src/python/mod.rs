@@ -26,6 +26,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(compute::spectra, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::check_file, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::check_version, module)?)?;
+    module.add_function(wrap_pyfunction!(lookup::free_memory, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::complex_parts, module)?)?;
     module.add_function(wrap_pyfunction!(lookup::domain, module)?)?;
     module.add_function(wrap_pyfunction!(measured::other_flow, module)?)?;

@@ -24,6 +24,7 @@ const HEARTBEAT: Duration = Duration::from_secs(4);
 /// How long a job may take to sign a lock, once it has decided to.
 const SIGNING: Duration = Duration::from_secs(1);
 
+/// This node's name.
 pub fn host() -> String {
     rustix::system::uname().nodename().to_string_lossy().into()
 }
@@ -86,7 +87,8 @@ enum Attempt {
 impl Lock {
     /// `None` if another job holds it.
     pub fn take(path: PathBuf) -> io::Result<Option<Self>> {
-        let signature = format!("fslm on {}\n{:032x}\n", host(), fastrand::u128(..));
+        let process = std::process::id();
+        let signature = format!("fslm on {}\n{process}\n{:032x}\n", host(), fastrand::u128(..));
         let witness = Witness { path, signature };
         let file = loop {
             match attempt(&witness)? {
@@ -154,7 +156,14 @@ fn take_over(witness: &Witness, file: File) -> io::Result<Attempt> {
     }
     let text = fs::read_to_string(path).unwrap_or_default();
     let holder = text.lines().next();
-    if has_flock && holder == witness.signature.lines().next() {
+    let is_another_running = |process: &str| {
+        process != std::process::id().to_string()
+            && Path::new(&format!("/proc/{process}/exe")).exists()
+    };
+    let has_died_here = has_flock
+        && holder == witness.signature.lines().next()
+        && !text.lines().nth(1).is_some_and(is_another_running);
+    if has_died_here {
         witness.sign(&file)?;
         return Ok(Attempt::Taken(file));
     }

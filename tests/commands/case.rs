@@ -94,10 +94,14 @@ impl Case {
         names
     }
 
+    pub fn launcher() -> String {
+        std::env::var("MPIRUN").unwrap_or("mpirun".into())
+    }
+
     /// The command on this many ranks, or for 0 without a launcher, after the words of `wrapper`.
     pub fn wrapped(&self, wrapper: &[&str], ranks: usize, arguments: &str) -> Command {
-        let (launcher, count) =
-            (std::env::var("MPIRUN").unwrap_or("mpirun".into()), ranks.to_string());
+        let launcher = Self::launcher();
+        let count = ranks.to_string();
         let launch: &[&str] = if ranks > 0 { &[&launcher, "-n", &count] } else { &[] };
         let words = [wrapper, launch, &[env!("CARGO_BIN_EXE_fslm")]].concat();
         let mut command = Command::new(words[0]);
@@ -130,6 +134,20 @@ impl Case {
         command
     }
 
+    /// Compiles a C file of the tests' data, and returns the setting that preloads it.
+    pub fn preload(&self, name: &str) -> String {
+        let library = self.path(&format!("{name}.so"));
+        let mut compile = Command::new("cc");
+        compile.args(["-shared", "-fPIC", "-o"]).arg(&library);
+        compile.arg(project(&format!("tests/data/{name}.c"))).arg("-ldl");
+        assert!(compile.status().unwrap().success());
+        format!("LD_PRELOAD={}", library.display())
+    }
+
+    pub fn is_open_mpi(&self) -> bool {
+        mpi::environment::library_version().unwrap().contains("Open MPI")
+    }
+
     fn scratch_of_mpi(&self) -> PathBuf {
         let folder =
             Path::new(env!("CARGO_TARGET_TMPDIR")).join(self.0.path().file_name().unwrap());
@@ -143,7 +161,13 @@ impl Case {
 
     /// A command that hangs fails its test.
     pub fn fslm(&self, ranks: usize, arguments: &str) -> Ran {
-        self.wrapped(&["timeout", "-k", "5", "240"], ranks, arguments).output().unwrap().into()
+        self.under(&[], ranks, arguments)
+    }
+
+    /// The same, after the words of `wrapper`.
+    pub fn under(&self, wrapper: &[&str], ranks: usize, arguments: &str) -> Ran {
+        let wrapper = [&["timeout", "-k", "5", "240"], wrapper].concat();
+        self.wrapped(&wrapper, ranks, arguments).output().unwrap().into()
     }
 
     pub fn open(&self, file: &str) -> hdf5::File {

@@ -219,6 +219,45 @@ fn a_lock_from_another_node_holds_only_while_it_is_kept_fresh() {
 }
 
 #[test]
+fn of_two_jobs_that_start_together_without_flock_one_is_refused() {
+    for is_left_empty in [false, true] {
+        let case = sweep(1000);
+        if is_left_empty {
+            case.write("result.h5.lock", "");
+        }
+        let preload = case.preload("local_flock");
+        let arguments = "run case.toml --set output.modes=0 --resume";
+        let start = || case.wrapped(&["env", &preload], 0, arguments).spawn().unwrap();
+        let mut jobs = vec![start(), start()];
+        let refused = loop {
+            match jobs.iter_mut().position(|job| job.try_wait().unwrap().is_some()) {
+                Some(ended) => break jobs.remove(ended),
+                None => sleep(Duration::from_millis(50)),
+            }
+        };
+        wait_until(|| done(&case) > 0);
+        send(&[jobs[0].id()], Signal::TERM);
+        Ran::from(refused.wait_with_output().unwrap()).refuses("another job is writing it");
+        Ran::from(jobs.remove(0).wait_with_output().unwrap()).exits(75);
+    }
+}
+
+#[test]
+fn resume_names_the_wave_of_a_list_that_differs() {
+    let list = |speeds: &[u8]| {
+        let wave = |speed| format!("[[wave]]\nalpha = 1\nbeta = 11\nc_plus = {speed}\n");
+        format!("flow.re_tau = 180\n{}", speeds.iter().map(wave).collect::<String>())
+    };
+    let case = Case::new(&list(&[9, 10, 11]));
+    case.fslm(0, "run case.toml --time-limit 0s").exits(75);
+    case.write("other.toml", list(&[9, 12, 11]));
+    case.fslm(0, "run other.toml --resume").refuses("wave[2].c_plus was 10");
+    case.write("other.toml", list(&[9, 10]));
+    case.fslm(0, "run other.toml --resume").refuses("wave[3].alpha was 1");
+    case.fslm(0, "run case.toml --resume").exits(0);
+}
+
+#[test]
 fn resume_names_what_differs() {
     let case = Case::new(
         "flow.profiles = ['profile.csv']\ngrid = { alpha = [1, 2], beta = 11, omega = 11 }",

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import h5py
 import numpy as np
 import pytest
@@ -84,3 +86,26 @@ def test_other_files_are_refused(run, tmp_path):
     ]:
         with pytest.raises(ValueError, match=f"{name}.h5.*{words}"):
             fslm.open(tmp_path / f"{name}.h5")
+
+
+def test_a_file_of_1e9_waves_is_read_only_where_it_is_used(run):
+    axes = [
+        f"{name} = {{ from = 5, to = 15, points = 1000 }}" for name in ("alpha", "beta", "c_plus")
+    ]
+    config = (
+        "flow.re_tau = 180\nmodel.run = 'resolvent'\noutput = { modes = 0, values = 1 }\n[grid]\n"
+    )
+    path = run(config + "\n".join(axes), "--time-limit", "0s", status=75)
+    with h5py.File(path, "r+") as file:
+        file["resolvent_gain"][999, 5, :2] = 3
+        file["status"][999, 5, 0] = 1
+    tracemalloc.start()
+    try:
+        data = fslm.open(path).isel(alpha=999, beta=5, c_plus=[0, 1]).load()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+        path.unlink()
+    assert peak < 100e6
+    assert data.status.values.tolist() == [1, 0]
+    np.testing.assert_equal(data.resolvent_gain.values[:, 0], [3, np.nan])

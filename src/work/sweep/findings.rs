@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::config::document::{split_off_waves, stored};
 use crate::config::run::Config;
 use crate::dataset::{Piece, Results, SourceExt};
 use crate::error::Result;
@@ -76,7 +77,7 @@ fn own_or_shared(piece: &Piece, model: Model, name: &str) -> String {
 impl Criteria {
     pub fn new(file: &Results) -> Self {
         let text = file.source.text("configuration").unwrap_or_default();
-        let settings = Config::stored_settings(&text);
+        let settings = stored::<Config>(&split_off_waves(&text).0).unwrap_or_default().settings();
         let has_status = |model: &Model| file.source.has(&model.variable("status"));
         Self { has_own_statuses: settings.run.iter().all(has_status), settings }
     }
