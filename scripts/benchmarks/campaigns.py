@@ -46,6 +46,8 @@ def stopping(scratch: Path) -> None:
     """The time from a signal to the end of a run of 1e8 waves, which includes its last round."""
     keys = [*grid(1000, 1000, 100), "output.modes=0"]
     output = scratch / "large.h5"
+    # After any status but 0, Open MPI's mpirun would sleep for one or two seconds.
+    os.environ["OMPI_MCA_odls_base_sigkill_timeout"] = "0"
     for title in ("new", "nine tenths done"):
         job = start(output, keys, "--resume")
         time.sleep(2)

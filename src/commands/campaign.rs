@@ -22,7 +22,7 @@ use crate::words::{count, size};
 use crate::work::{Campaign, Context, Origin, Review};
 
 /// How long a run that has been told to stop may spend on its summary.
-const SUMMARY_TIME: Duration = Duration::from_secs(1);
+const SUMMARY_TIME: Duration = Duration::from_millis(500);
 
 /// What every rank needs.
 #[derive(Serialize, Deserialize)]
