@@ -16,8 +16,8 @@ from .sweeps import MAP, on_profiles
 
 # Where the waves of the larger grids lie.
 SPEEDS = "grid.c_plus={{from=5,to=22,points={}}}"
-# In MB/s, for a national machine's disks and for its flash.
-WRITE_RATES = (200_000, 1_000_000)
+# In MB/s: what LUMI's disks are rated at, and half of what its flash is.
+WRITE_RATES = (240_000, 870_000)
 
 
 def grid(lengths: int, widths: int, speeds: int) -> list[str]:
