@@ -65,12 +65,15 @@ is_over() {
     [[ $state =~ EndTime=([0-9][^[:space:]]*) && ${BASH_REMATCH[1]} != "$preempted" ]]
 }
 
-# A launcher may see that a node is gone before SLURM does, which would then not requeue the job.
-has_lost_a_node() {
-    local nodes=${SLURM_JOB_NUM_NODES:-1}
-    ((nodes > 1)) || return 1
-    ! timeout 60 srun --mpi=none --nodes "$nodes" --ntasks "$nodes" --ntasks-per-node 1 true &>/dev/null
+all_nodes_answer() {
+    local nodes=$SLURM_JOB_NUM_NODES
+    timeout 60 srun --mpi=none --nodes "$nodes" --ntasks "$nodes" --ntasks-per-node 1 true
 }
+can_ask_nodes=false
+if ((${SLURM_JOB_NUM_NODES:-1} > 1)) && all_nodes_answer 2>/dev/null; then can_ask_nodes=true; fi
+
+# A launcher may see that a node is gone before SLURM does, which would then not requeue the job.
+has_lost_a_node() { "$can_ask_nodes" && ! all_nodes_answer; }
 
 requeue() {
     if is_over; then

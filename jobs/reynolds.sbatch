@@ -14,10 +14,11 @@ set -e
 # SLURM runs a copy of this script, and knows where the original is.
 submitted=${SLURM_JOB_ID:+$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %o 2>/dev/null | head -n 1)}
 original=$(cd "${SLURM_SUBMIT_DIR:-.}" && realpath -m "${submitted%%.sbatch*}.sbatch") || true
-for jobs in "${FSLM_JOBS:-}" "${original%/*}" "${SLURM_SUBMIT_DIR:-}/jobs" "$(dirname "$0")"; do
-    [[ ! -f $jobs/common.sh ]] || break
+for jobs in "${SLURM_SUBMIT_DIR:-}/jobs" "${original%/*}" "$(dirname "$0")"; do
+    ! grep -qs run_until_done "$jobs/common.sh" || break
 done
-[[ -f $jobs/common.sh ]] || { echo "error: common.sh is not found; set FSLM_JOBS to its folder" >&2; exit 2; }
+jobs=${FSLM_JOBS:-$jobs}
+[[ -f $jobs/common.sh ]] || { echo "error: $jobs has no common.sh; set FSLM_JOBS to its folder" >&2; exit 2; }
 # shellcheck source=jobs/common.sh
 source "$jobs/common.sh"
 

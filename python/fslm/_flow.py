@@ -12,7 +12,10 @@ from ._host import Host
 from ._labels import re_tau_coordinate
 from ._messages import relayed
 from ._record import LEAST_SAMPLES, Record
-from ._values import FilePath, numbers, plain
+from ._values import FilePath, expanded, numbers, plain
+
+# A result's own distances may pass a wall by this much.
+ROUNDOFF = 1e-12
 
 
 class Flow:
@@ -57,7 +60,7 @@ class Flow:
         if not paths:
             raise ValueError("name one or more profile files, or use Flow.built_in")
         return cls._load(
-            profiles=paths,
+            profiles=[expanded(path) for path in paths],
             geometry=geometry,
             height=height,
             columns=columns,
@@ -66,7 +69,7 @@ class Flow:
             u_tau=u_tau,
             half_height=half_height,
             treat_as_channel=treat_as_channel,
-            eddy_viscosity_file=eddy_viscosity_file,
+            eddy_viscosity_file=eddy_viscosity_file and expanded(eddy_viscosity_file),
         )
 
     @classmethod
@@ -88,7 +91,7 @@ class Flow:
             geometry=geometry,
             height=height,
             mean=mean,
-            eddy_viscosity_file=eddy_viscosity_file,
+            eddy_viscosity_file=eddy_viscosity_file and expanded(eddy_viscosity_file),
         )
 
     @classmethod
@@ -196,12 +199,14 @@ class Flow:
         return self._core.bulk_velocity
 
     def profiles(self, distance: ArrayLike | None = None) -> xr.Dataset:
-        """The profiles as the models see them, at distances from the lower wall."""
+        """The profiles as the models see them, at distances from the lower wall across the flow."""
         points = (
             np.array(self._core.distances()) if distance is None else numbers("distance", distance)
         )
-        if points.min() < 0 or points.max() > self._core.depth:
-            raise ValueError(f"distance must be from 0 at the wall to {self._core.depth:g}")
+        width = self._core.width
+        if points.min() < -ROUNDOFF or points.max() > width + ROUNDOFF:
+            raise ValueError(f"distance must be from 0 at the wall to {width:g}")
+        points = points.clip(0, width)
         return xr.Dataset(
             {name: ("distance", values) for name, values in self._core.at(points.tolist())},
             {"distance": points, "y_plus": ("distance", points * self.re_tau)},

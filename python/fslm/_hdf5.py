@@ -47,6 +47,22 @@ def as_it_is_now(file: io.FileIO) -> Any:
         raise ValueError(f"{file.name}: is truncated or damaged; replace it") from None
 
 
+def reaches_other_files(file: Any) -> bool:
+    """Whether it has an external link or a virtual dataset, which only a name lets HDF5 follow."""
+    links = {name: file.get(name, getlink=True) for name in file}
+    return any(not isinstance(link, h5py.HardLink) for link in links.values()) or any(
+        isinstance(item, h5py.Dataset) and item.is_virtual for item in file.values()
+    )
+
+
+def by_name(path: FilePath) -> Any:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError:
+        # This process has it open already, and HDF5 wants the same locking for both.
+        return h5py.File(path, "r")
+
+
 def first_entry(attribute: Any) -> Any:
     """An attribute as other programs store it: perhaps in an array, and text perhaps as bytes."""
     entry = np.ravel(attribute)[0]
@@ -83,6 +99,9 @@ class Source:
     def __init__(self, path: FilePath) -> None:
         self.raw = io.FileIO(path)
         self.file = as_it_is_now(self.raw)
+        if reaches_other_files(self.file):
+            self.file.close()
+            self.file = by_name(path)
 
     def __del__(self) -> None:
         for opened in ("file", "raw"):
@@ -94,6 +113,10 @@ class Source:
 
     def shape(self, name: str) -> tuple[int, ...]:
         return tuple(self.file[name].shape)
+
+    def chunk(self, name: str) -> tuple[int, ...] | None:
+        chunk: tuple[int, ...] | None = self.file[name].chunks
+        return chunk
 
     def read(self, name: str, ranges: list[tuple[int, int]], kind: str) -> bytes:
         if np.dtype(kind).kind == "c" and element(self.file[name]).kind != "c":

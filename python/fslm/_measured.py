@@ -4,7 +4,7 @@ import xarray as xr
 
 from . import _core
 from ._messages import relayed, warn
-from ._values import FilePath, numbers
+from ._values import FilePath, expanded, numbers
 
 
 def read_spectra(
@@ -21,7 +21,9 @@ def read_spectra(
         if value is not None and not (numbers(name, value).size == 1 and value > 0):
             raise ValueError(f"{name} must be one positive number")
     with relayed():
-        tables = _core.read_spectra(path, every_height, y_plus, per_mode, premultiplied, re_tau)
+        tables = _core.read_spectra(
+            expanded(path), every_height, y_plus, per_mode, premultiplied, re_tau
+        )
     found = []
     for axis, height, stated, wavenumbers, densities in tables:
         if (height := y_plus if height is None else height) is None:

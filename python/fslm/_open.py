@@ -21,8 +21,8 @@ from ._lazy import lazy
 from ._messages import warn
 from ._resample import resample
 from ._splines import mark_as_unedited
-from ._values import FilePath, numbers
-from ._waves import PENDING, WAVENUMBERS, configuration, depth, geometry, re_tau, source
+from ._values import FilePath, expanded, numbers
+from ._waves import NEAR, PENDING, WAVENUMBERS, configuration, depth, geometry, re_tau, source
 
 # A SPOD file from elsewhere need not name its axes.
 SPOD_AXES = {
@@ -30,6 +30,12 @@ SPOD_AXES = {
     "eigenvalue": ("alpha", "beta", "omega", "value"),
     "mode": ("alpha", "beta", "omega", "rank", "component", "y"),
 }
+# The ways to give each coordinate of a wave.
+SAME_WAVE = (
+    ("lambda_x_plus", "alpha"),
+    ("lambda_z_plus", "beta"),
+    ("c_plus", "omega", "lambda_t_plus", "y_c_plus"),
+)
 # What says which entries are still pending: of the units of work, and of their integrals.
 STATUSES = ("status", "variance_status")
 # A status with more entries is not read at the opening.
@@ -189,6 +195,21 @@ def with_common_widths(each: list[xr.Dataset]) -> list[xr.Dataset]:
     return [one.assign_coords(lambda_z_plus=widths) if is_same(one) else one for one in each]
 
 
+def check_same_waves(one: xr.Dataset, other: xr.Dataset) -> None:
+    """Waves without axes to align them by must agree along each, in wall units or in outer ones."""
+    if "status" not in one or one["status"].dims not in ((), ("wave",)):
+        return
+    one, other = xr.align(one, other)
+    for names in SAME_WAVE:
+        known = [name for name in names if name in one.variables and name in other.variables]
+        agrees = [np.isclose(one[name], other[name], rtol=NEAR, equal_nan=True) for name in known]
+        if known and not np.any(agrees, axis=0).all():
+            raise ValueError(
+                f"{source(one)}: is not the same wave as {source(other)}, since its "
+                f"{' and '.join(known)} differ; open them apart"
+            )
+
+
 def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
     """Along re_tau. A height that one of the flows lacks is NaN there."""
     each = sorted(map(open, paths), key=re_tau)
@@ -200,6 +221,7 @@ def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
             ("geometry", "channel"),
             ("parity", None),
             ("height", None),
+            ("reference_y_plus", None),
         ):
             if one.attrs.get(key, usual) != before.attrs.get(key, usual):
                 raise ValueError(f"{source(one)}: differs from {source(before)} in its {key}")
@@ -212,6 +234,7 @@ def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
             raise ValueError(
                 f"{source(one)}: has other axes than {source(before)}; open them apart"
             )
+        check_same_waves(one, before)
     if "y" in each[0].dims and not points:
         ends = [min(depth(one) * re_tau(one), float(one["y_plus"].max())) for one in each]
         points = {"y_plus": np.unique([0, *np.geomspace(0.1, max(ends), 200)[:-1], *ends])}
@@ -255,9 +278,9 @@ def open(
     points: dict[str, Any] = {axis: x for axis, x in given.items() if x is not None}
     if not isinstance(path, str | os.PathLike):
         return joined(list(path), points)
-    data = opened = xr.open_dataset(Path(path), engine=Backend)
+    data = opened = xr.open_dataset(Path(expanded(path)), engine=Backend)
     if points:
         data = resample(opened, **points)
         data.set_close(opened.close)
-    data.encoding["source"] = str(Path(path))
+    data.encoding["source"] = str(Path(expanded(path)))
     return data

@@ -24,6 +24,13 @@ def is_snapshots(data: xr.Dataset) -> bool:
     return all(name in data and set(data[name].dims) == set(SNAPSHOTS) for name in "uvw")
 
 
+def first_harmonics(points: NDArray[Any]) -> NDArray[Any]:
+    """The wavenumbers of a periodic axis at which the core checks the divergence."""
+    count = len(points)
+    period = np.ptp(points) * count / max(count - 1, 1) or 2 * np.pi
+    return np.asarray(2 * np.pi / period * np.arange(min(3, (count + 1) // 2)))
+
+
 class Record:
     """It has the methods of `_hdf5.Source`, and reads nothing until it is asked to."""
 
@@ -36,6 +43,11 @@ class Record:
         self.name, self.dims = source(data), SERIES if is_series(data) else SNAPSHOTS
         if missing := [dim for dim in self.dims if dim not in data.coords and dim != "component"]:
             raise ValueError(f"{self.name}: has no coordinate {missing[0]}; add its values")
+        if data["time"].dtype.kind in "mMO":
+            raise ValueError(
+                f"{self.name}: its time holds dates or durations, which xarray has made of the "
+                "file's units; open it with decode_times=False, and give time in h / u_tau"
+            )
         falling = [d for d in ("time", "x", "z") if d in self.dims and data[d][0] > data[d][-1]]
         data = in_order(data).isel(dict.fromkeys(falling, slice(None, None, -1)))
         names = ["velocity"] if is_series(data) else list("uvw")
@@ -66,12 +78,15 @@ class Record:
 
     def least_work(self) -> dict[str, Any]:
         """The keys of a SPOD that checks all of it, and keeps next to nothing."""
-        alpha, beta = (self.axes.get(name, [0])[0] for name in ("alpha", "beta"))
+        if self.dims is SERIES:
+            alpha, beta = self.axes["alpha"][:1], abs(self.axes["beta"][:1])
+        else:
+            alpha, beta = first_harmonics(self.axes["x"]), first_harmonics(self.axes["z"])
         return {
             "input": {"series": self.name},
             "n_fft": LEAST_SAMPLES,
             "alpha": alpha,
-            "beta": abs(beta),
+            "beta": beta,
         }
 
     def attribute(self, name: str) -> Any:
@@ -81,6 +96,10 @@ class Record:
         if name in self.axes:
             return self.axes[name].shape
         return tuple(self.arrays[name].sizes[dim] for dim in self.dims)
+
+    def chunk(self, name: str) -> tuple[int, ...] | None:
+        stored = self.arrays[name].encoding.get("preferred_chunks", {})
+        return tuple(stored[dim] for dim in self.dims) if set(stored) == set(self.dims) else None
 
     def box(self, name: str, ranges: list[tuple[int, int]]) -> NDArray[Any]:
         if name in self.axes:

@@ -13,7 +13,7 @@ import xarray as xr
 
 from . import _core
 from ._record import SERIES, SNAPSHOTS, Record, is_series, is_snapshots
-from ._values import FilePath, plain
+from ._values import FilePath, expanded, plain
 from ._waves import WAVENUMBERS, in_order, is_spod, re_tau
 
 # MATLAB's files of version 5 hold no larger variable.
@@ -114,7 +114,7 @@ def save(data: xr.Dataset, path: FilePath, *, overwrite: bool = False) -> Path:
       record that `fslm.spod` takes. Anything else is saved as NetCDF, which is HDF5 too.
       A record that is not a channel's needs the attribute `geometry`.
     """
-    path = Path(path)
+    path = Path(expanded(path))
     if not isinstance(data, xr.Dataset):
         raise ValueError("give a dataset; .to_dataset() makes one of a single variable")
     attrs = {k: int(x) if isinstance(x, bool | np.bool_) else x for k, x in data.attrs.items()}
@@ -145,7 +145,7 @@ def own_folder() -> tempfile.TemporaryDirectory[str]:
 def spod_path(spod: xr.Dataset | FilePath) -> FilePath:
     """A dataset is kept in a file for as long as Python runs, so that figures can draw it."""
     if not isinstance(spod, xr.Dataset):
-        return spod
+        return expanded(spod)
     if not is_spod(spod):
         raise ValueError("spod must be a result of fslm.spod, or a SPOD file")
     leading = in_order(spod.isel(rank=[0]) if "rank" in spod.dims else spod)

@@ -13,7 +13,7 @@ from ._host import Host
 from ._labels import labelled
 from ._messages import relayed
 from ._record import Record
-from ._values import FilePath, plain
+from ._values import FilePath, expanded, plain
 
 
 def spod(
@@ -43,8 +43,9 @@ def spod(
     if isinstance(series, str | os.PathLike):
         if re_tau is not None:
             raise ValueError(f"{series}: a series file has its own re_tau; leave the keyword out")
+        series = expanded(series)
         _core.check_version(series, Source)
-        record, name = Source(series), os.fspath(series)
+        record, name = Source(series), series
         if "u" in record.file and "velocity" not in record.file:
             raise ValueError(f"{name}: holds snapshots; open it with xarray, and give the dataset")
     else:

@@ -15,6 +15,11 @@ Complex = NDArray[np.complex128]
 FilePath = str | os.PathLike[str]
 
 
+def expanded(path: FilePath) -> str:
+    """With the home folder in the place of a leading `~`, as a shell would have put it."""
+    return os.path.expanduser(path) if isinstance(path, str | os.PathLike) else path
+
+
 def plain(value: Any) -> Any:
     """Only numbers, words, lists and dictionaries. An entry that is `None` is left out."""
     if isinstance(value, os.PathLike):

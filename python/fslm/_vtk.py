@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ._values import FilePath, Real
+from ._values import FilePath, Real, expanded
 
 # Each array is preceded by its length in bytes, of this type.
 LENGTH = np.dtype("<u8")
@@ -123,6 +123,7 @@ def write_vtk(field: xr.Dataset, path: FilePath, *, overwrite: bool = False) -> 
     ):
         raise ValueError("give a dataset of fslm.field, with u, v and w over x, y and z")
     check_variables(field)
+    path = expanded(path)
     stem = (
         Path(path).with_suffix("") if Path(path).suffix in (".vtr", ".vts", ".pvd") else Path(path)
     )

@@ -67,6 +67,20 @@ def along_y(data: xr.Dataset) -> xr.Dataset:
     return data.assign(data[others].isel(y=kept.argmax(), drop=True).data_vars)
 
 
+def unspread(data: xr.Dataset) -> xr.Dataset:
+    """After a mask on the gains or eigenvalues, a wave counts as its first value does."""
+    for axis in {"mode", "component", "iteration"} & set(data["status"].dims):
+        raise ValueError(
+            f"{source(data)} was masked by a condition along {axis}; give `where` one for whole "
+            f"waves, with .sel({axis}=...) in it"
+        )
+    if "value" not in data["status"].dims:
+        return data
+    ranked = [*_core.VALUES.values(), *(f"{model}_parity" for model in _core.MODELS)]
+    others = [name for name in map(str, data.data_vars) if name not in ranked]
+    return data.assign(data[others].isel(value=0, drop=True).data_vars)
+
+
 def unpadded(data: xr.Dataset) -> xr.Dataset:
     """Without the points that joining it to results on other axes has added."""
     for name in ("wall_distance", "alpha", "beta", "lambda_x_plus", "lambda_z_plus"):
@@ -90,7 +104,7 @@ def checked(data: xr.Dataset, content: str, *, joined: bool = False) -> xr.Datas
     if flows and not joined:
         re_tau(data)
         data = data.isel({dim: 0 for dim in flows if data.sizes[dim] == 1})
-    data, mended = unpadded(along_y(data)), {}
+    data, mended = unpadded(unspread(along_y(data))), {}
     waves = [dim for dim in data["status"].dims if dim not in (*flows, "y_plus")]
     for name in map(str, data.data_vars):
         array = data[name]

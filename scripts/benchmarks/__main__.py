@@ -14,7 +14,7 @@ calls       a single wave from Python against one in a grid, and the cost of tot
 ranks       two ranks against two separate jobs, also on a slow disk, and the fixed time
 energy      the local model against the eddy resolvent, and the spectra against the map
 kernels     our dense kernels against faer's
-spod        fslm spod against NumPy, and a record ten times longer
+spod        fslm spod against NumPy, a series in chunks, and a record ten times longer
 """
 
 import argparse
@@ -111,6 +111,7 @@ def main() -> None:
             case "spod":
                 spod.against_numpy(scratch, options.series)
                 spod.against_numpy(scratch, spod.repeated(scratch, options.series, 8))
+                spod.in_chunks(scratch, spod.repeated(scratch, options.series, 32))
                 spod.long_records(scratch)
 
 

@@ -1,10 +1,13 @@
 """Benchmarks of `fslm spod`."""
 
 import re
+import warnings
 from pathlib import Path
 
 import h5py
 import numpy as np
+
+from fslm import spod
 
 from .dense import Array, chebyshev
 from .runner import PROJECT, Run, Stopwatch, fslm
@@ -99,3 +102,30 @@ def long_records(scratch: Path) -> None:
             f"{count} snapshots under a limit of 80 MB: {seconds:.2f} s, peak {run.peak_mb:.0f} MB"
         )
     print(f"Ten times the snapshots take {times[1] / times[0]:.1f} times as long")
+
+
+def in_chunks(scratch: Path, series: Path) -> None:
+    """A compressed series in h5py's own chunks, against reading it once and analysing a copy."""
+    path = scratch / "chunks.h5"
+    with h5py.File(series) as source, h5py.File(path, "w") as file:
+        file.attrs.update(source.attrs)
+        file.update({name: source[name][()] for name in ("time", "alpha", "beta", "y")})
+        chunks = file.create_dataset("velocity", data=source["velocity"], compression="gzip").chunks
+    reading = Stopwatch()
+    with reading, h5py.File(path) as file:
+        file["velocity"][()]
+    for memory in (1000, 60):
+        keys = f"spod = {{ n_fft = {N_FFT}, overlap = {OVERLAP}, memory_mb = {memory} }}"
+        plain, _ = product(scratch, f"input.series = '{series.resolve()}'\n{keys}")
+        seconds, run = product(scratch, f"input.series = '{path}'\n{keys}")
+        in_python = {}
+        for own in (series, path):
+            watch = Stopwatch()
+            with watch, warnings.catch_warnings(action="ignore"):
+                spod(own, n_fft=N_FFT, overlap=OVERLAP, memory_mb=memory, progress=False)
+            in_python[own] = watch.seconds
+        print(
+            f"In chunks of {chunks} under {memory} MB: {seconds:.2f} s and {run.peak_mb:.0f} MB, "
+            f"{seconds / (reading.seconds + plain):.2f} times as long as reading and analysing; "
+            f"in Python {in_python[path] / (reading.seconds + in_python[series]):.2f} times"
+        )

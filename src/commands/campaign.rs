@@ -21,7 +21,7 @@ use crate::store::{self, Reader, Target, Witness};
 use crate::words::{count, size};
 use crate::work::{Campaign, Context, Origin, Review};
 
-/// How long a run that has been told to stop may spend on its summary.
+/// How long a run that is unfinished may spend on its summary.
 const SUMMARY_TIME: Duration = Duration::from_millis(500);
 
 /// What every rank needs.
@@ -74,7 +74,7 @@ pub fn run<C: Campaign>(
     }
 
     let began = Instant::now();
-    let is_late = || began.elapsed() > SUMMARY_TIME && (left > 0 || stop.is_requested());
+    let is_late = || left > 0 && began.elapsed() > SUMMARY_TIME;
     let name = output.as_ref().map_or(&rounds.target.path, |output| &output.origin.output);
     let summary = summary::<C>(world, rounds, name, left, is_late)?;
     clock.book(Phase::Writing);

@@ -19,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::flow::Cess;
 use crate::parallel::clock::Clock;
 use crate::parallel::launcher;
+use crate::parallel::one_job::Nodes;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::World;
 use crate::table::profile;
@@ -41,6 +42,14 @@ pub fn main() -> ExitCode {
     let is_silent = launcher::rank().is_some_and(|rank| rank > 0);
     let command = match Arguments::try_parse() {
         Ok(arguments) => arguments.command,
+        // Other ranks may have understood their arguments, and be waiting for this one.
+        Err(error) if error.use_stderr() && launcher::rank().is_some() => {
+            return under_mpi(|world| {
+                Nodes::of_one_build(world, "with arguments that it refuses")?;
+                Err(Error::Input(error.to_string().trim_start_matches("error: ").trim_end().into()))
+            })
+            .into();
+        }
         Err(_) if is_silent => return COMPLETE.into(),
         Err(error) => error.exit(),
     };

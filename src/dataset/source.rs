@@ -23,6 +23,14 @@ pub trait Source: Send + Sync {
     }
     /// `None` if there is no such variable.
     fn shape(&self, name: &str) -> Option<Vec<usize>>;
+    /// Whether a variable that has no `shape` is there all the same.
+    fn has_unreadable(&self, _name: &str) -> bool {
+        false
+    }
+    /// The shape of a variable's chunks, if it is stored in any.
+    fn chunk(&self, _name: &str) -> Option<Vec<usize>> {
+        None
+    }
     /// A box of a variable. It spans the axes that `ranges` leaves out.
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>>;
     fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>>;
@@ -72,8 +80,17 @@ pub trait SourceExt: Source {
 
     /// The shape of a variable that must be there.
     fn shape_of(&self, name: &str) -> Result<Vec<usize>> {
-        let missing = || self.refuse(format!("has no dataset `{name}`; is it the right file?"));
-        self.shape(name).map_or_else(missing, Ok)
+        self.shape(name).map_or_else(|| self.refuse_as_missing(name), Ok)
+    }
+
+    fn refuse_as_missing<T>(&self, name: &str) -> Result<T> {
+        if self.has_unreadable(name) {
+            return self.refuse(format!(
+                "`{name}` cannot be opened. If it is a link, put its file beside this one; if a newer HDF5 \
+                 wrote it, save it again with libver=\"earliest\""
+            ));
+        }
+        self.refuse(format!("has no dataset `{name}`; is it the right file?"))
     }
 
     /// The same, if it fits `shape`, in which `None` stands for any length but zero.

@@ -63,6 +63,9 @@ pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
     Ok(warnings)
 }
 
+/// Where a boundary layer may reach 99% of the free stream, in its unit of length.
+pub const THICKNESS: std::ops::Range<f64> = 0.8..1.1;
+
 /// What the mean does at a distance of 1.
 fn check_extent(geometry: Geometry, mean: &Curve) -> Verdict {
     let end = mean.distance[mean.distance.len() - 1];
@@ -71,7 +74,7 @@ fn check_extent(geometry: Geometry, mean: &Curve) -> Verdict {
             Err("the mean shear vanishes at the centre, unlike in Couette flow; check geometry"
                 .into())
         }
-        Geometry::BoundaryLayer { .. } if !(0.8..1.1).contains(&mean.thickness()) => Err(format!(
+        Geometry::BoundaryLayer { .. } if !THICKNESS.contains(&mean.thickness()) => Err(format!(
             "U reaches 99% of the free stream's at y = {:.4}, but the unit of length must be that \
              delta_99; give it as half_height in the units of y (--half-height), or check re_tau",
             mean.thickness()

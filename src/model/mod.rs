@@ -17,7 +17,7 @@ mod solution;
 mod solve;
 mod total;
 
-pub use fslm::{DOMINANCE_LIMIT, has_no_dominant_mode};
+pub use fslm::{DOMINANCE_LIMIT, GROSS_ITERATION_ERROR, has_no_dominant_mode};
 #[cfg(feature = "python")]
 pub use linear::Linear;
 pub use local::{Discrete, LocalConstants, LocalModel, LocalSecondForm};

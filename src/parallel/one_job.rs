@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
@@ -17,6 +18,9 @@ use crate::table::text::checksum;
 
 const ONE_BUILD: &str = "give every node the same build";
 const SHARE_IT: &str = "put it on a file system that all the nodes share";
+/// How long the first exchange may take, in which a large job's ranks must also connect.
+const PATIENCE: Duration = Duration::from_secs(15);
+const PATIENCE_PER_RANK: Duration = Duration::from_millis(20);
 /// The digits of a checksum that a message shows.
 const SHOWN_DIGITS: usize = 12;
 
@@ -65,10 +69,12 @@ impl<'a> Nodes<'a> {
     /// up to there must keep their form.
     pub fn of_one_build(world: &'a World, command: &str) -> Result<Self> {
         let own = format!("`fslm {command}` of version {VERSION}");
-        // A release without this check begins with the same reduction, of the number of ranks.
-        if world.min([world.size + 1]) == [world.size] {
-            let other = "another rank runs an earlier release";
-            eprintln!("error: host {} runs {own}, but {other}; {ONE_BUILD}", host());
+        // A release without this check never joins the barrier, and so does not get far either.
+        let patience = PATIENCE + PATIENCE_PER_RANK * world.size as u32;
+        if !world.all_arrive_within(patience) {
+            let silence = format!("other ranks have not answered in {} s", patience.as_secs());
+            let cause = "They run an earlier release, or cannot be reached";
+            eprintln!("error: host {} runs {own}, but {silence}. {cause}; {ONE_BUILD}", host());
             ffi::abort_job(2);
         }
         let ((first_host, first), _) = world.on_root(|| Ok(((host(), own.clone()), ())))?;

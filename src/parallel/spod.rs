@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::linalg::C64;
 use crate::spod::CrossSpectra;
 use crate::store::{self, SharedFile, Target};
-use crate::work::spod::{Analysis, Averages, Batch, MOMENTS, Store, Task};
+use crate::work::spod::{Analysis, Averages, Batch, Checks, MOMENTS, Store, Task};
 
 /// The most that a rank sends in one exchange, unless one sample is larger.
 const BATCH_BYTES: usize = 1 << 20;
@@ -25,26 +25,36 @@ pub fn collect(world: &World, nodes: &Nodes, task: &Task) -> Result<(Store, Aver
     // With more ranks than pairs, a rank receives more than it sends.
     let load = task.sample_bytes().max(pairs_of(0) * world.size * record * size_of::<C64>());
     let each = (BATCH_BYTES.min(task.memory / 8) / load).max(1);
-    let rounds = (0..survey.samples)
-        .step_by(each * world.size)
-        .map(|first| first..survey.samples.min(first + each * world.size));
-    let own_times = || rounds.clone().flat_map(|round| share(round, world.rank, world.size));
-
+    // Each rank in turn takes a block of times, which it reads in one round or in several.
     let samples = task.samples();
+    let block = match samples.block() {
+        1 => each.min(survey.samples.div_ceil(world.size)),
+        block => block,
+    };
+    let times_in = |(turn, step): (usize, usize), rank: usize| {
+        let edge = |step: usize| survey.samples.min(turn + rank * block + step.min(block));
+        edge(step)..edge(step + each)
+    };
+    let turns = (0..survey.samples).step_by(block * world.size);
+    let rounds = turns.flat_map(|turn| (0..block).step_by(each).map(move |step| (turn, step)));
+    let own_times = || rounds.clone().flat_map(|round| times_in(round, world.rank));
+
     let own_files: BTreeSet<usize> = own_times().map(|time| samples.file_of(time)).collect();
     nodes.check_inputs(&samples.files(), own_files)?;
-    let reader = own_times().next().map(|_| samples.reader(survey, &store::open, task.memory / 8));
+    let reader = own_times().next().map(|_| task.reader(&store::open, task.memory / 8));
     let mut reader = world.agree(reader.transpose())?;
     world.agree(own_times().try_for_each(|time| samples.check(&store::open, time)))?;
     let mut store = world.agree(task.store(pairs))?;
 
     let mut moments = Moments::new(world, survey.y.len());
+    let mut checks = Checks::new(task);
     let mut batch = Batch::new(survey, task.parity);
     let mut received = vec![];
     for round in rounds.clone() {
-        let times_of = |rank: usize| share(round.clone(), rank, world.size);
+        let times_of = |rank: usize| times_in(round, rank);
         batch.reset(survey.pairs(), times_of(world.rank));
         world.agree(reader.as_mut().map_or(Ok(()), |read| read(&mut batch)))?;
+        world.agree(checks.add(&batch))?;
         let reals = |from: usize, to: usize| 2 * pairs_of(to) * times_of(from).len() * record;
         let (sent, expected): (Vec<usize>, Vec<usize>) =
             (0..world.size).map(|rank| (reals(world.rank, rank), reals(rank, world.rank))).unzip();
@@ -59,6 +69,11 @@ pub fn collect(world: &World, nodes: &Nodes, task: &Task) -> Result<(Store, Aver
         if survey.has_moments {
             moments.add(&batch.moments, |rank| times_of(rank).len(), survey.samples);
         }
+    }
+    if let Some(warning) =
+        checks.verdict(|numbers| world.largest(numbers))?.filter(|_| world.is_root())
+    {
+        log::warn!("{warning}");
     }
     Ok((store, moments.averages()))
 }

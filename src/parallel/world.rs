@@ -1,6 +1,7 @@
 //! The ranks of a job, and the few things that they do together.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use mpi::collective::SystemOperation;
 use mpi::datatype::{Partition, PartitionMut};
@@ -111,12 +112,33 @@ impl World {
         self.comm.barrier();
     }
 
+    /// If they do not, the job must be aborted.
+    pub fn all_arrive_within(&self, patience: Duration) -> bool {
+        let began = Instant::now();
+        let mut barrier = self.comm.immediate_barrier();
+        while let Err(unfinished) = barrier.test() {
+            if began.elapsed() > patience {
+                std::mem::forget(unfinished);
+                return false;
+            }
+            barrier = unfinished;
+            std::thread::yield_now();
+        }
+        true
+    }
+
     pub fn min<const N: usize>(&self, values: [usize; N]) -> [usize; N] {
         self.reduce(values, SystemOperation::min())
     }
 
     pub fn sum<const N: usize>(&self, values: [usize; N]) -> [usize; N] {
         self.reduce(values, SystemOperation::sum())
+    }
+
+    /// Puts in the place of each number the largest that any rank has there.
+    pub fn largest(&self, numbers: &mut [f64]) {
+        let own = numbers.to_vec();
+        self.comm.all_reduce_into(&own[..], numbers, SystemOperation::max());
     }
 
     /// Sends each rank its part of `data`, and puts the parts received in order of rank.

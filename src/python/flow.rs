@@ -86,6 +86,12 @@ impl Flow {
         self.0.flow.geometry().depth()
     }
 
+    /// The largest distance from the lower wall.
+    #[getter]
+    fn width(&self) -> f64 {
+        self.0.flow.geometry().width()
+    }
+
     #[getter]
     fn kind(&self) -> &str {
         &self.0.kind
@@ -99,14 +105,13 @@ impl Flow {
     fn at(&self, distances: Vec<f64>) -> Vec<(&'static str, Vec<f64>)> {
         let flow = &self.0.flow;
         let column = |value: &dyn Fn(f64) -> f64| distances.iter().map(|&d| value(d)).collect();
-        let stresses =
-            (0..4).map(|i| (STRESSES[i], column(&|d| flow.known_stresses(&flow.at(d))[i])));
-        let mean = ("mean_velocity", column(&|d| flow.at(d).mean));
-        [mean]
-            .into_iter()
-            .chain(stresses)
-            .chain([("eddy_viscosity", column(&|d| flow.eddy_viscosity(Cess::PAPER, d).0))])
-            .collect()
+        let geometry = flow.geometry();
+        let at = |d: f64| if d > geometry.depth() { flow.at_y(geometry.y(d)) } else { flow.at(d) };
+        let from_nearer_wall = |d: f64| if d > geometry.depth() { geometry.width() - d } else { d };
+        let stresses = (0..4).map(|i| (STRESSES[i], column(&|d| flow.known_stresses(&at(d))[i])));
+        let viscosity = column(&|d| flow.eddy_viscosity(Cess::PAPER, from_nearer_wall(d)).0);
+        let mean = ("mean_velocity", column(&|d| at(d).mean));
+        [mean].into_iter().chain(stresses).chain([("eddy_viscosity", viscosity)]).collect()
     }
 
     /// For `pickle`, and so for process pools.

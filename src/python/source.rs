@@ -77,6 +77,10 @@ impl Source for PySource {
         self.ask("shape", name)
     }
 
+    fn chunk(&self, name: &str) -> Option<Vec<usize>> {
+        self.ask("chunk", name)
+    }
+
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
         self.read(name, ranges, "float64")
     }

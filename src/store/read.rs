@@ -59,8 +59,7 @@ impl Reader {
     }
 
     pub fn dataset(&self, name: &str) -> Result<Dataset> {
-        let missing = || self.refuse(format!("has no dataset `{name}`; is it the right file?"));
-        self.find(name).map_or_else(missing, Ok)
+        self.find(name).map_or_else(|| self.refuse_as_missing(name), Ok)
     }
 
     fn find(&self, name: &str) -> Option<Dataset> {
@@ -147,6 +146,14 @@ impl Source for Reader {
 
     fn shape(&self, name: &str) -> Option<Vec<usize>> {
         Some(self.find(name)?.shape())
+    }
+
+    fn has_unreadable(&self, name: &str) -> bool {
+        self.file.as_ref().is_some_and(|file| file.link_exists(name) && file.group(name).is_err())
+    }
+
+    fn chunk(&self, name: &str) -> Option<Vec<usize>> {
+        self.find(name)?.chunk()
     }
 
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>> {

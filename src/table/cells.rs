@@ -44,7 +44,8 @@ impl Separator {
 
     /// The cells of a line that is mostly numbers, or starts with a few and ends in a note.
     pub fn row(self, line: &str) -> Option<Vec<&str>> {
-        if line.trim_start().trim_start_matches('"').starts_with(COMMENT_MARKS) {
+        let start = line.trim_start().trim_start_matches('"');
+        if start.is_empty() || start.starts_with(COMMENT_MARKS) {
             return None;
         }
         let cells = self.split(line.split(['#', '!']).next()?);

@@ -5,6 +5,7 @@ mod cells;
 pub mod eigenvalues;
 mod find;
 mod heading;
+mod obstacles;
 mod parse;
 pub mod profile;
 #[cfg(feature = "python")]

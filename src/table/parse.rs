@@ -7,10 +7,12 @@ use super::cells::{
     uncommented,
 };
 use super::find::{Block, blocks, parameters};
-use super::text;
+use super::{obstacles, text};
 use crate::error::{Error, Result};
 
 const MAX_ROWS: usize = 1_000_000;
+/// Blank lines and remarks count too.
+const MAX_LINES: usize = 4 * MAX_ROWS;
 const MAX_HEADING: usize = 10_000;
 /// A spreadsheet's error values, which must not pass for comments.
 const ERROR_CELLS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
@@ -28,6 +30,8 @@ pub struct Table {
     pub lines: Vec<usize>,
     /// Why the rows end early. It counts only if the table is wanted.
     pub fault: Option<Error>,
+    /// What in the file's layout would explain a refusal, or a missing column.
+    pub obstacle: Option<Error>,
     pub(super) separator: Separator,
     /// The cells of a usual row, counting notes and empty ones at its end.
     pub(super) cells_in_row: usize,
@@ -55,19 +59,29 @@ impl Table {
         by_restart: bool,
     ) -> Result<Vec<Self>> {
         let mut text = text::read(path)?;
+        if text.content.bytes().filter(|&byte| byte == b'\n').count() > MAX_LINES {
+            let problem = format!("has over {MAX_LINES} lines, the limit; remove any blank ones");
+            return Err(Error::in_file(path, problem));
+        }
         for cell in ERROR_CELLS {
             text.content = text.content.replace(cell, "nan");
         }
         let mut lines: Vec<&str> = text.content.lines().collect();
         drop_wrapped_notes(&mut lines);
+        obstacles::check_is_in_rows(path, &lines)?;
         let parse = |block: Block| Self::parse(path, &lines, block, &text.checksum).transpose();
-        let tables = blocks(&lines, is_heading, by_restart)
+        let mut tables = blocks(&lines, is_heading, by_restart)
             .into_iter()
             .filter_map(parse)
             .collect::<Result<Vec<Self>>>()?;
+        let obstacle = obstacles::find(path, &lines);
+        for table in &mut tables {
+            table.fault = table.fault.take().map(|fault| obstacle.clone().unwrap_or(fault));
+            table.obstacle.clone_from(&obstacle);
+        }
         if tables.is_empty() {
             let problem = "holds no rows of numbers; expected columns separated by blanks, tabs, commas or semicolons";
-            return Err(Error::in_file(path, problem));
+            return Err(obstacle.unwrap_or(Error::in_file(path, problem)));
         }
         Ok(tables)
     }
@@ -84,6 +98,7 @@ impl Table {
             cells_in_row: columns.len(),
             columns,
             fault: None,
+            obstacle: None,
             separator: Separator::Blanks,
         }
     }
@@ -117,6 +132,7 @@ impl Table {
             columns: vec![vec![]; width],
             lines: vec![],
             fault: None,
+            obstacle: None,
             separator,
             cells_in_row,
         };
@@ -191,16 +207,24 @@ impl Table {
 
     /// A column that must hold a finite number in every row.
     pub fn finite_column(&self, index: usize, name: &str) -> Result<&[f64]> {
-        match self.columns[index].iter().position(|value| !value.is_finite()) {
-            None => Ok(&self.columns[index]),
-            Some(row) => {
-                let problem = format!(
-                    "column {} ({name}) is not a finite number; mend or remove the row",
-                    index + 1
-                );
-                Err(Error::at_line(&self.path, self.lines[row], problem))
-            }
-        }
+        self.check_finite(index, name, |_| false).map(|()| &self.columns[index][..])
+    }
+
+    /// The same, but for the rows that are excused.
+    pub fn check_finite(
+        &self,
+        index: usize,
+        name: &str,
+        is_excused: impl Fn(usize) -> bool,
+    ) -> Result<()> {
+        let column = &self.columns[index];
+        let Some(row) = (0..column.len()).find(|&row| !column[row].is_finite() && !is_excused(row))
+        else {
+            return Ok(());
+        };
+        let problem =
+            format!("column {} ({name}) is not a finite number; mend or remove the row", index + 1);
+        Err(Error::at_line(&self.path, self.lines[row], problem))
     }
 }
 

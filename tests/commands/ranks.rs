@@ -117,6 +117,7 @@ fn beside(case: &Case, words: &str) -> Ran {
 fn another_build_or_command_on_one_rank_is_refused_by_name() {
     let case = Case::new(ONE_WAVE);
     beside(&case, &format!("{FSLM} spod case.toml")).refuses("runs `fslm spod` of version");
+    beside(&case, &format!("{FSLM} run case.toml --new")).refuses("arguments that it refuses");
     let copy = "cp \"$0\" same && cp same changed && echo >>changed";
     case.under(&["sh", "-c", copy], 0, "").exits(0);
     beside(&case, "./changed run case.toml").refuses("with the SHA-256");

@@ -14,7 +14,12 @@ from ._style import SYMBOLS, figures, foreground, sequential
 
 @tidy
 def coherence(
-    data: xr.Dataset, component: str = "u", *, ax: Axes | None = None, title: Title = True
+    data: xr.Dataset,
+    component: str = "u",
+    *,
+    ax: Axes | None = None,
+    colorbar: bool = True,
+    title: Title = True,
 ) -> Figure:
     """The coherence of "u", "v" or "w" with the reference height, against wavelength and height.
 
@@ -41,4 +46,4 @@ def coherence(
     energy = data["alpha"] * data["streamwise_spectrum"].sel(stress=2 * component)
     share = (energy / energy.max("alpha")).max("y_plus").values
     axes.set(xscale="log", xlabel=f"${SYMBOLS['lambda_x_plus']}$", xlim=energetic(x, share))
-    return page.titled(title, heading(data, f"against $y^+ = {figures(reference)}$"))
+    return page.titled(title, heading(data, f"against $y^+ = {figures(reference)}$"), colorbar)

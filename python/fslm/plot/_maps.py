@@ -251,6 +251,7 @@ def maps(
     speeds: Sequence[float] | None = None,
     marks: xr.Dataset | None = None,
     ax: Axes | None = None,
+    colorbar: bool = True,
     title: Title = True,
 ) -> Figure:
     """Maps of "gain", "eigenvalue", "collinearity" or "gamma" over the two wavelengths.
@@ -276,7 +277,7 @@ def maps(
     page, usual = draw(
         data, rows, "premultiplied" if premultiplied else quantity, speeds, marks, ax
     )
-    return page.titled(title, usual)
+    return page.titled(title, usual, colorbar)
 
 
 def share_row(data: xr.Dataset, model: str) -> Row:
@@ -301,6 +302,7 @@ def low_rank(
     speeds: Sequence[float] | None = None,
     marks: xr.Dataset | None = None,
     ax: Axes | None = None,
+    colorbar: bool = True,
     title: Title = True,
 ) -> Figure:
     """The low-rank map: the leading modes' share of the sum over all modes, which needs `totals`.
@@ -318,4 +320,4 @@ def low_rank(
         )
     rows = [share_row(data, own) for own in chosen("model", model, known, ax)]
     page, usual = draw(data, rows, "share", speeds, marks, ax)
-    return page.titled(title, usual)
+    return page.titled(title, usual, colorbar)

@@ -41,6 +41,8 @@ def sections(
     forcing: bool = False,
     spod: xr.Dataset | FilePath | None = None,
     ax: Axes | None = None,
+    colorbar: bool = True,
+    key: bool | None = None,
     title: Title = True,
 ) -> Figure:
     """Cross-sections of one wave's modes: u in colour, and the velocity in the plane as arrows.
@@ -48,12 +50,15 @@ def sections(
     `plane` is "zy", "xy" or a pipe's "disc", and `units` is "wall" or "outer". All shapes have unit
     energy, one scale, and the phase of the first. `model` chooses among them, and `forcing` draws
     the resolvents' forcing modes instead. SPOD comes first if the run was compared with it; `spod`
-    is that file, if it has moved. `data` may also be one wave of SPOD itself.
+    is that file, if it has moved. `data` may also be one wave of SPOD itself. `key` says whether
+    the arrows get their key, which by default they do unless `ax` is given.
     """
     wave = one_shape_wave(data)
     shapes = among(all_shapes(wave, mode, forcing, spod), model, ax)
-    page = draw_sections(shapes, wave, plane, Lengths(units, wave), ax, "f_x" if forcing else "u")
-    return page.titled(title, describe(wave) + which(mode, forcing))
+    symbol = "f_x" if forcing else "u"
+    has_key = ax is None if key is None else key
+    page = draw_sections(shapes, wave, plane, Lengths(units, wave), ax, symbol, has_key)
+    return page.titled(title, describe(wave) + which(mode, forcing), colorbar)
 
 
 @tidy
@@ -154,6 +159,6 @@ def iterates(runs: Sequence[xr.Dataset], *, ax: Axes | None = None, title: Title
             "more"
         )
     shapes, lengths = shapes if ax is None else shapes[-1:], Lengths("wall", waves[-1])
-    return draw_sections(shapes, waves[-1], None, lengths, ax, "u").titled(
+    return draw_sections(shapes, waves[-1], None, lengths, ax, "u", ax is None).titled(
         title, describe(waves[-1])
     )

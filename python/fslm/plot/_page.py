@@ -86,6 +86,7 @@ class Page:
         self, ax: Axes | None, rows: int, columns: int, size: tuple[float, float], **options: Any
     ) -> None:
         self.is_own = ax is None
+        self.colorbars: list[Callable[[], Any]] = []
         if ax is not None:
             if rows * columns > 1:
                 raise ValueError(f"ax holds one panel, but this is {rows * columns}; choose one")
@@ -122,9 +123,13 @@ class Page:
             first.legend()
 
     def colorbar(self, image: Any, panels: Any, **options: Any) -> None:
-        self.grid[0, 0].figure.colorbar(image, ax=panels, pad=0.02, **options)
+        """It is drawn with the title, if it is wanted."""
+        draw = self.grid[0, 0].figure.colorbar
+        self.colorbars.append(functools.partial(draw, image, ax=panels, pad=0.02, **options))
 
-    def titled(self, title: Title, usual: str) -> Figure:
+    def titled(self, title: Title, usual: str, colorbar: bool = True) -> Figure:
+        for draw in self.colorbars if colorbar else ():
+            draw()
         if self.is_own and title:
             self.figure.suptitle(usual if title is True else literal(title), fontsize="medium")
         elif not self.is_own and title is not True:

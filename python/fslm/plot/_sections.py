@@ -94,6 +94,7 @@ def draw_sections(
     lengths: Lengths,
     ax: Axes | None,
     symbol: str,
+    has_key: bool,
 ) -> Page:
     plane, scale = usual_plane(wave, plane), lengths.scale
     k, along = (float(wave["alpha"]), 0) if plane == "xy" else (float(wave["beta"]), 2)
@@ -152,10 +153,19 @@ def draw_sections(
     page.colorbar(
         image, page.grid, label=rf"${symbol} / \max |{symbol}|$", ticks=[-1, -0.5, 0, 0.5, 1]
     )
-    if page.is_own:
+    if has_key:
         key = rf"${figures(longest / colours, 2)} \; \max |{symbol}|$ in the plane"
-        key += "; dashes: critical layer" * bool(is_critical)
-        page.figure.supxlabel(" ", fontsize="small")
-        text = {"labelpos": "E", "fontproperties": {"size": "small"}}
-        panels[-1].quiverkey(quiver, 0.45, 0.1, 1, key, coordinates="inches", **text)
+        key += "; dashes: critical layer" * bool(is_critical and page.is_own)
+        draw_key(page, quiver, key)
     return page
+
+
+def draw_key(page: Page, quiver: Any, key: str) -> None:
+    """At the foot of a figure of its own, or in a corner of the caller's panel."""
+    text: dict[str, Any] = {"labelpos": "E", "fontproperties": {"size": "small"}}
+    if page.is_own:
+        page.figure.supxlabel(" ", fontsize="small")
+        quiver.axes.quiverkey(quiver, 0.45, 0.1, 1, key, coordinates="inches", **text)
+    else:
+        drawn = quiver.axes.quiverkey(quiver, 0.16, 0.94, 1, key, labelcolor="black", **text)
+        drawn.text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 1.5})

@@ -141,6 +141,7 @@ def spectra(
     direction: Choice = None,
     measured: Sequence[xr.DataArray] = (),
     ax: Axes | None = None,
+    colorbar: bool = True,
     title: Title = True,
 ) -> Figure:
     """The spectrogram: premultiplied spectra against wavelength and height.
@@ -168,7 +169,7 @@ def spectra(
         column[-1].set(xlabel=f"${SYMBOLS[length]}$", xlim=energetic(data[length].values, most))
     for axes in page.grid[:, 0]:
         axes.set(ylabel="$y^+$", ylim=heights[[0, -1]])
-    return page.titled(title, heading(data, *["lines: measured"] * (len(measured) > 2)))
+    return page.titled(title, heading(data, *["lines: measured"] * (len(measured) > 2)), colorbar)
 
 
 def draw_points(axes: Any, measured: xr.DataArray, k: str, stress: str, colour: str) -> None:
@@ -248,6 +249,7 @@ def spectrum_plane(
     y_plus: float | None = None,
     stress: Choice = None,
     ax: Axes | None = None,
+    colorbar: bool = True,
     title: Title = True,
 ) -> Figure:
     """The premultiplied two-dimensional spectra at one height: by default, that nearest y+ = 15."""
@@ -258,7 +260,7 @@ def spectrum_plane(
         levels = filled(page, axes, x, z, over_plane(level, own), label(own, "alpha", "beta"))
         shares.append(over_plane(level, own) / levels[-1] / 3)
     plane_limits(page, level, np.max(shares, axis=0))
-    return page.titled(title, heading(level, f"$y^+ = {figures(level['y_plus'])}$"))
+    return page.titled(title, heading(level, f"$y^+ = {figures(level['y_plus'])}$"), colorbar)
 
 
 @tidy
@@ -268,6 +270,7 @@ def convection_velocity(
     y_plus: float | None = None,
     component: Choice = None,
     ax: Axes | None = None,
+    colorbar: bool = True,
     title: Title = True,
 ) -> Figure:
     """The convection velocity of each `component` at one height, where there is energy.
@@ -289,7 +292,7 @@ def convection_velocity(
     plane_limits(page, level, shares.max(axis=0))
     page.colorbar(image, panels, label="$c^+$")
     place = f"$y^+ = {figures(level['y_plus'])}$, where $U^+ = {figures(level['mean_velocity'])}$"
-    return page.titled(title, heading(level, place))
+    return page.titled(title, heading(level, place), colorbar)
 
 
 @tidy

@@ -44,6 +44,9 @@ const SUBLAYER_PLUS: f64 = 8.2;
 /// Where there is no fixed point, only an excess above this is worth a finer mesh.
 const HOPELESS_EXCESS: f64 = 100.0;
 
+/// A model that further steps would change by a larger share has not converged, whatever the measure says.
+pub const GROSS_ITERATION_ERROR: f64 = 0.02;
+
 /// One mesh serves FSLM and SLM.
 fn meshes(problem: Problem) -> Option<Refinement> {
     let mut layers = Layers::new(problem, &RECIPE, symbol);
@@ -68,8 +71,9 @@ fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
     for (part, error) in point.parts.iter().zip(errors) {
         let allowed = settings.accuracy * part.model.allowance();
         found.excess = found.excess.max(error / (allowed - first_guess.error).max(0.5 * allowed));
+        let has_settled = point.converged && part.error <= allowed.max(GROSS_ITERATION_ERROR);
         let spectrum = Spectrum {
-            status: if point.converged { Status::Ok } else { Status::NotConverged },
+            status: if has_settled { Status::Ok } else { Status::NotConverged },
             error_estimate: error + first_guess.error,
             iteration_error: part.error,
             ..meshes.spectrum(&part.pairs, first_guess.scale, part.trace)

@@ -1,10 +1,15 @@
 //! From a file's coordinates to curves against the distance from the lower wall.
 
+use super::hints::Hints;
+use super::hints::length_name;
 use super::moving_wall::extrapolated;
 use super::names::Quantity;
 use super::sheet::Sheet;
+use super::words::Divisor;
 use crate::error::{Error, Result};
+use crate::flow::checks::THICKNESS;
 use crate::flow::{Curve, Geometry};
+use crate::words::number;
 
 /// A coordinate this close to a wall or the centre, over the half-height, may be on it.
 const SLACK: f64 = 1e-4;
@@ -44,7 +49,14 @@ fn is_monotonic(values: &[f64]) -> bool {
 
 impl Placement {
     pub fn new(sheet: &Sheet, half_height: f64) -> Result<Self> {
-        let from_y = sheet.column(Quantity::Y).and_then(|y| across_channel(sheet, y, half_height));
+        let may_be_over_diameter = sheet.geometry == Geometry::Pipe
+            && sheet.role(Quantity::Y).is_some_and(|y| y.divisor == Divisor::HalfHeightOrDiameter);
+        let units =
+            [half_height].into_iter().chain(may_be_over_diameter.then_some(half_height / 2.0));
+        let y = sheet.column(Quantity::Y);
+        let from_y = units.clone().find_map(|unit| across_channel(sheet, y?, unit));
+        let from_y =
+            from_y.or_else(|| units.clone().find_map(|unit| past_the_centre(sheet, y?, unit)));
         let re_tau = match (&from_y, sheet.column(Quantity::YPlus)) {
             (Some(distance), Some(y_plus)) => Some(ratio(sheet, distance, y_plus)?),
             (None, None) => return no_reynolds_number(sheet, false, half_height),
@@ -73,7 +85,7 @@ impl Placement {
 }
 
 /// Cuts the profile of another flow down to one half-height from its wall, where it has more.
-pub fn keep_first_half(sheet: &mut Sheet, hints: &super::Hints) {
+pub fn keep_first_half(sheet: &mut Sheet, hints: &Hints) {
     let from_y = sheet.column(Quantity::Y).map(|y| (y, hints.half_height.unwrap_or(1.0)));
     let from_y_plus =
         || Some((sheet.column(Quantity::YPlus)?, hints.re_tau.or(sheet.stated_re_tau)?));
@@ -87,13 +99,15 @@ pub fn keep_first_half(sheet: &mut Sheet, hints: &super::Hints) {
 
 /// The refusal of a file whose rows cannot be placed. If its `y` was of no use, that is the cause.
 pub fn no_reynolds_number<T>(sheet: &Sheet, y_is_usable: bool, half_height: f64) -> Result<T> {
+    let unit =
+        sheet.unit(Quantity::Y).map_or(String::new(), |metres| format!(" {}", length_name(metres)));
     match sheet.column(Quantity::Y).filter(|_| !y_is_usable).map(extent) {
         Some((low, high)) if sheet.geometry.is_open() => sheet.refuse(format!(
-            "y runs from {low} to {high}, which does not span a boundary layer whose delta_99 is {half_height}; \
+            "y runs from {low} to {high}{unit}, which does not span a boundary layer whose delta_99 is {half_height}; \
              give that as half_height in the units of y (--half-height)"
         )),
         Some((low, high)) => sheet.refuse(format!(
-            "y runs from {low} to {high}, which is neither half nor all of {} of half-height \
+            "y runs from {low} to {high}{unit}, which is neither half nor all of {} of half-height \
              {half_height}; if the file is complete, give half_height in the units of y \
              (--half-height), or name the column y_plus if it is that",
              sheet.geometry.noun()
@@ -139,6 +153,67 @@ fn across_channel(sheet: &Sheet, y: &[f64], half_height: f64) -> Option<Vec<f64>
     Some(y.iter().map(|y| if wall_is_last { start + 1.0 - y } else { y - start }).collect())
 }
 
+/// The distances of a traverse that starts at a wall, and ends between the centre and the other wall.
+fn past_the_centre(sheet: &Sheet, y: &[f64], half_height: f64) -> Option<Vec<f64>> {
+    // The place of the wall, and the direction away from it.
+    [(0.0, 1.0), (-1.0, 1.0), (1.0, -1.0)].into_iter().find_map(|(wall, direction)| {
+        let distance: Vec<f64> = y.iter().map(|y| (y / half_height - wall) * direction).collect();
+        let starts_at_wall = (-SLACK..0.15).contains(&extent(&distance).0);
+        (starts_at_wall && passes_the_centre(sheet, &distance)).then_some(distance)
+    })
+}
+
+/// Whether the rows beyond a distance of 1 mirror those before it, but stop short of the other wall.
+fn passes_the_centre(sheet: &Sheet, distance: &[f64]) -> bool {
+    let last = extent(distance).1;
+    let Some(column) = Quantity::VALUES.into_iter().find_map(|q| sheet.column(q)) else {
+        return false;
+    };
+    let near = |place: f64| {
+        let gap = |row: &usize| (distance[*row] - place).abs();
+        (0..distance.len())
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+            .map_or(0.0, |row| column[row].abs())
+    };
+    let mirrored = near(2.0 - last);
+    sheet.geometry.ends_in_a_mirror()
+        && (1.05..1.85).contains(&last)
+        && (near(last) - mirrored).abs() < (near(last) - near(1.0)).abs()
+}
+
+/// Refuses a layer whose unit of length is not its thickness, and gives that in the units of `y`.
+pub fn check_thickness(
+    sheet: &Sheet,
+    placement: &Placement,
+    mean: &Curve,
+    hints: &Hints,
+) -> Result<()> {
+    if !(sheet.geometry.is_open() && placement.has_y()) || THICKNESS.contains(&mean.thickness()) {
+        return Ok(());
+    }
+    let thickness = number(mean.thickness() * hints.half_height.unwrap_or(1.0));
+    let unit =
+        sheet.unit(Quantity::Y).map_or(String::new(), |metres| format!(" {}", length_name(metres)));
+    sheet.refuse(format!(
+        "U reaches 99% of the free stream's at y = {thickness}{unit}, but the unit of length must be that \
+         delta_99; give it as half_height in the units of y (--half-height {thickness}), or check re_tau"
+    ))
+}
+
+/// Refuses Couette flow whose two halves, each in the frame of its wall, begin with other slopes.
+fn check_equal_wall_stresses(sheet: &Sheet, lower: &Curve, upper: &[[f64; 2]]) -> Result<()> {
+    let floor = 0.02 * lower.peak().1.abs();
+    let Some(row) = lower.values.iter().position(|u| u.abs() > floor) else { return Ok(()) };
+    let ratio = (upper[row][0] / lower.values[row]).abs();
+    if (0.8..1.25).contains(&ratio) {
+        return Ok(());
+    }
+    sheet.refuse(format!(
+        "has unequal stresses at the two walls: that at the upper is {ratio:.2} times that at the lower. So the flow \
+         has a pressure gradient, whereas Couette flow has none; give a profile without one"
+    ))
+}
+
 fn ratio(sheet: &Sheet, distance: &[f64], y_plus: &[f64]) -> Result<f64> {
     let lower = distance.iter().zip(y_plus).filter(|(d, _)| **d <= 1.0 + SLACK);
     let re_tau = lower.max_by(|a, b| a.0.total_cmp(b.0)).map_or(f64::NAN, |(d, y_plus)| y_plus / d);
@@ -164,7 +239,7 @@ pub fn curves(
     let order = ascending_rows(sheet, distance)?;
     let (first, last) = extent_without_ghosts(distance);
     let (geometry, middle) = (sheet.geometry, sheet.geometry.middle());
-    let is_whole = last > 1.05 && !geometry.is_open();
+    let is_whole = last > 1.05 && !geometry.is_open() && !passes_the_centre(sheet, distance);
     if !((-SLACK..0.15).contains(&first)
         && last >= 0.85
         && (!is_whole || (1.85..2.02).contains(&last)))
@@ -190,6 +265,9 @@ pub fn curves(
             let mirror =
                 half(sheet, quantity, &upper, if moves { extrapolated(ends, 0.0) } else { 0.0 })?;
             let mirror = mirror.resampled(geometry, profile, &curve.distance);
+            if moves {
+                check_equal_wall_stresses(sheet, &curve, &mirror)?;
+            }
             let (peak, mut asymmetry) = (curve.peak().1.abs(), 0.0_f64);
             for (value, [mirror, _]) in curve.values.iter_mut().zip(mirror).skip(1) {
                 asymmetry = asymmetry.max((*value - mirror).abs() / peak);

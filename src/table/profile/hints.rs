@@ -37,3 +37,12 @@ impl Hints {
             .find_map(|(name, value)| Some((name, value.filter(|x| !(x.is_finite() && *x > 0.0))?)))
     }
 }
+
+/// The name of a unit of this many metres, in which a hint is then to be given.
+pub fn length_name(metres: f64) -> &'static str {
+    match metres {
+        ..0.005 => "mm",
+        ..0.5 => "cm",
+        _ => "m",
+    }
+}

@@ -46,10 +46,10 @@ pub fn identify<'a>(
     let mut sheets = vec![];
     for (table, mut roles) in named {
         roles.yield_to(&sure);
-        let sheet = Sheet::new(table, &roles, hints.geometry)?;
-        if Quantity::VALUES.iter().any(|&quantity| sheet.column(quantity).is_some()) {
-            sheets.push(sheet);
-        }
+        let parts = Sheet::new(table, &roles, hints.geometry)?.split_at_gaps();
+        let has_values =
+            |sheet: &Sheet| Quantity::VALUES.iter().any(|&q| sheet.column(q).is_some());
+        sheets.extend(parts.into_iter().filter(has_values));
     }
     let Some(&table) = nameless.first() else { return Ok((sheets, None)) };
     let has_only_the_mean =
@@ -58,6 +58,7 @@ pub fn identify<'a>(
         (1, [named]) if has_only_the_mean(named) => sheet::roles_beside(table, named),
         _ => None,
     };
-    sheets.push(Sheet::new(table, &roles.ok_or_else(|| unnamed(table))?, hints.geometry)?);
+    let roles = roles.ok_or_else(|| unnamed(table))?;
+    sheets.extend(Sheet::new(table, &roles, hints.geometry)?.split_at_gaps());
     Ok((sheets, Some(table)))
 }

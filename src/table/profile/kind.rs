@@ -48,13 +48,17 @@ impl Finding {
 }
 
 /// A warning, if a table has a density that varies by more than a per cent.
-pub fn compressibility(table: &Table) -> Option<String> {
+pub fn compressibility(table: &Table, geometry: Geometry) -> Option<String> {
     let names = table.possible_names();
-    let column = names.iter().find_map(|names| names.iter().position(|name| is_density(name)))?;
+    let column = names
+        .iter()
+        .find_map(|names| names.iter().position(|name| is_density(name, geometry == PIPE)))?;
     let known = || table.columns[column].iter().copied().filter(|value| value.is_finite());
     let (low, high) = (known().reduce(f64::min)?, known().reduce(f64::max)?);
     (low > 0.0 && high > 1.01 * low).then(|| {
-let (path, column, share) = (table.path.display(), column + 1, 100.0 * (high / low - 1.0));
+        let path = table.path.display();
+        let column = column + 1;
+        let share = 100.0 * (high / low - 1.0);
         format!("{path}: the density in column {column} varies by {share:.0}%, but the models are incompressible and \
              leave it out; use them only as a guide to such a flow")
     })

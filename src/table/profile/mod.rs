@@ -8,6 +8,7 @@ mod moving_wall;
 mod names;
 mod sheet;
 mod units;
+mod words;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -88,11 +89,43 @@ pub fn from_columns(columns: Vec<(String, Vec<f64>)>, hints: &Hints) -> Result<P
     interpret(&[vec![Table::of_columns(Path::new("the arrays"), columns)]], &hints)
 }
 
-/// From the tables of each file.
+/// From the tables of each file. What their layout has that is not read is named beside any trouble.
 fn interpret(tables: &[Vec<Table>], hints: &Hints) -> Result<Profile> {
-    let (sheets, supposed) = identify(tables, hints)?;
+    let outcome = identify(tables, hints).and_then(|(sheets, supposed)| {
+        let attempt = |hints: &Hints| assemble(tables, sheets.clone(), supposed, hints);
+        let of_mean = sheets.iter().find(|sheet| sheet.column(Quantity::Mean).is_some());
+        // The numbers and the user come before the heading's parameters, which may be only nominal.
+        attempt(hints).or_else(|refusal| {
+            let stated = of_mean.and_then(|sheet| units::with_stated_scales(sheet, hints));
+            let (more, added) = stated.ok_or(refusal.clone())?;
+            let mut profile = attempt(&more).map_err(|_| refusal)?;
+            profile.notes.push(format!("the heading gives {added}, in the units of its columns"));
+            Ok(profile)
+        })
+    });
+    let obstacle = tables.iter().flatten().find_map(|table| table.obstacle.as_ref());
+    match (outcome, obstacle.map(Error::to_string)) {
+        (Err(refusal), Some(obstacle)) if refusal.to_string() != obstacle => {
+            Err(Error::Input(format!("{obstacle}. As it stands, {refusal}")))
+        }
+        (Ok(mut profile), Some(obstacle)) if !profile.flow.missing_stresses().is_empty() => {
+            profile.warnings.push(obstacle);
+            Ok(profile)
+        }
+        (outcome, _) => outcome,
+    }
+}
+
+/// `supposed` is a table without names, whose reading the physics must bear out.
+fn assemble(
+    tables: &[Vec<Table>],
+    sheets: Vec<Sheet>,
+    supposed: Option<&Table>,
+    hints: &Hints,
+) -> Result<Profile> {
     let names: Vec<String> = tables.iter().map(|file| file[0].path.display().to_string()).collect();
-    let warnings = tables.iter().flatten().find_map(kind::compressibility).into_iter().collect();
+    let compressibility = |table| kind::compressibility(table, hints.geometry);
+    let warnings = tables.iter().flatten().find_map(compressibility).into_iter().collect();
     let mut reading =
         Reading { hints: hints.clone(), names: names.join(", "), notes: vec![], warnings };
     let files = sheets.into_iter().map(|sheet| reading.place(sheet)).collect::<Result<Vec<_>>>()?;
@@ -154,6 +187,14 @@ impl Reading {
         if self.hints.treat_as_channel {
             geometry::keep_first_half(&mut sheet, &self.hints);
         }
+        // Without its thickness, a layer's y in millimetres says less than its y+.
+        if sheet.geometry.is_open()
+            && self.hints.half_height.is_none()
+            && sheet.unit(Quantity::Y).is_some_and(|metres| metres < 1.0)
+            && sheet.column(Quantity::YPlus).is_some()
+        {
+            sheet.remove(Quantity::Y);
+        }
         let half_height = self.hints.half_height.unwrap_or(1.0);
         if sheet.geometry == Geometry::Couette
             && let Some(speed) = moving_wall::into_wall_frame(&mut sheet, half_height)
@@ -177,7 +218,7 @@ impl Reading {
                 "no column holds the mean velocity U; add its file, or {HOW_TO_NAME}"
             ));
         };
-        if sheet.mean_is_scaled && self.hints.nu.take().or(self.hints.u_tau.take()).is_some() {
+        if sheet.mean_is_scaled() && self.hints.nu.take().or(self.hints.u_tau.take()).is_some() {
             self.warnings.push(format!(
                 "{all}: the mean is named as in wall units, so nu and u_tau are not used"
             ));
@@ -196,6 +237,7 @@ impl Reading {
         }
         let [mean, mut stresses @ ..] = gather(files, re_tau, &mut self.warnings)?;
         let mut mean = mean.unwrap_or_default();
+        geometry::check_thickness(sheet, placement, &mean, &self.hints)?;
         let balance = |mean: &Curve, uv: &Option<Curve>| {
             uv.as_ref().map_or(0.0, |uv| stress_balance(geometry, re_tau, mean, uv))
         };

@@ -4,13 +4,17 @@ use std::path::PathBuf;
 
 use super::hints::HOW_TO_NAME;
 use super::names::{self, KNOWN_NAMES, Normal, Quantity, Role, role};
+use super::words::Divisor;
 use crate::error::{Error, Result};
 use crate::flow::Geometry;
 use crate::table::Table;
 use crate::table::vocabulary::Remarks;
 
 const MAX_ROWS: usize = 100_000;
+/// The rows at each end in which a quantity may have no value, as on a staggered grid.
+const MOST_GAPS: usize = 2;
 
+#[derive(Clone)]
 pub struct Sheet {
     pub path: PathBuf,
     /// What it is to be read as.
@@ -20,10 +24,11 @@ pub struct Sheet {
     columns: [Option<Vec<f64>>; 7],
     /// The Reynolds number that the heading gives.
     pub stated_re_tau: Option<f64>,
+    pub remarks: Remarks,
     pub normal: Normal,
     pub heading: Vec<String>,
-    /// Whether the name of the mean says that it is in wall units.
-    pub mean_is_scaled: bool,
+    /// What the name of each quantity's column says.
+    roles: [Option<Role>; 7],
     /// Which column was taken for what.
     pub description: String,
 }
@@ -38,7 +43,7 @@ impl Roles {
     /// `None` unless the names give a quantity, and a coordinate that varies. Correlations, which
     /// all start from 1, are no profiles.
     fn new(table: &Table, names: &[String], normal: Normal) -> Option<Self> {
-        let columns = names::roles(names, normal);
+        let columns = names::roles(names, &table.columns, normal);
         let named = || columns.iter().zip(&table.columns).filter_map(|(r, c)| Some(((*r)?, c)));
         let varies = |column: &[f64]| column.len() <= 1 || column.iter().any(|y| *y != column[0]);
         let is_correlation = |role: Role, column: &[f64]| {
@@ -102,8 +107,12 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
         ));
     }
     let normal = roles.as_ref().map_or(Normal::Y, |roles| roles.normal);
-    if let Some(name) =
-        given.iter().find(|name| role(name, normal).is_none() && !matches!(name.trim(), "_" | ""))
+    let is_known = |place: usize| {
+        matches!(given[place].trim(), "_" | "")
+            || role(&given[place], normal).is_some()
+            || roles.as_ref().is_some_and(|roles| roles.columns[place].is_some())
+    };
+    if let Some(name) = (0..given.len()).find(|&place| !is_known(place)).map(|place| &given[place])
     {
         return table
             .refuse(format!("the column name \"{name}\" is unknown; the names are {KNOWN_NAMES}"));
@@ -133,9 +142,10 @@ impl Sheet {
             stated_re_tau: [&table.heading, &table.notes]
                 .iter()
                 .find_map(|lines| Remarks::new(*lines).re_tau()),
+            remarks: Remarks::new(table.heading.iter().chain(&table.notes)),
             normal: roles.normal,
             heading: table.heading.clone(),
-            mean_is_scaled: false,
+            roles: Default::default(),
             description: String::new(),
         };
         let mut named: Vec<(usize, Role)> = (roles.columns.iter().enumerate())
@@ -147,12 +157,13 @@ impl Sheet {
         for group in named.chunk_by(|a, b| a.1.quantity == b.1.quantity) {
             let (index, role) = group[0];
             let name = role.quantity.name();
-            sheet.mean_is_scaled |= role.quantity == Quantity::Mean && role.scaled;
+            sheet.roles[role.quantity as usize] = Some(role);
             sheet.columns[role.quantity as usize] = Some(values(table, group)?);
             let comma = if sheet.description.is_empty() { "" } else { ", " };
             let from = if role.rms { "as the square of" } else { "in" };
             sheet.description += &format!("{comma}{name} {from} column {}", index + 1);
         }
+        sheet.convert_units();
         sheet.description += match roles.normal {
             Normal::Y => "",
             Normal::Z => "; its z is taken as wall-normal, so its w is v here, and its v is w",
@@ -163,6 +174,60 @@ impl Sheet {
 
     pub fn column(&self, quantity: Quantity) -> Option<&[f64]> {
         self.columns[quantity as usize].as_deref()
+    }
+
+    pub fn role(&self, quantity: Quantity) -> Option<Role> {
+        self.roles[quantity as usize]
+    }
+
+    /// The size in metres and seconds of the unit that a column's name gives.
+    pub fn unit(&self, quantity: Quantity) -> Option<f64> {
+        self.role(quantity)?.unit
+    }
+
+    /// Whether the name of the mean says that it is in wall units.
+    pub fn mean_is_scaled(&self) -> bool {
+        self.role(Quantity::Mean).is_some_and(|role| role.scaled)
+    }
+
+    /// Puts a coordinate over the half-height, and the stresses into the unit of the mean.
+    fn convert_units(&mut self) {
+        if self.role(Quantity::Y).is_some_and(|role| role.divisor == Divisor::Height) {
+            self.edit(Quantity::Y, |y| 2.0 * y);
+        }
+        let Some(of_mean) = self.unit(Quantity::Mean) else { return };
+        for role in self.roles.into_iter().skip(Quantity::Uu as usize).flatten() {
+            let Some(unit) = role.unit else { continue };
+            let factor = if role.rms { unit * unit } else { unit } / (of_mean * of_mean);
+            self.edit(role.quantity, |stress| factor * stress);
+        }
+    }
+
+    /// Gives each quantity with gaps a sheet of its own, without those rows.
+    pub fn split_at_gaps(mut self) -> Vec<Self> {
+        let mut sheets = vec![];
+        for quantity in Quantity::VALUES {
+            let column = self.column(quantity).unwrap_or_default();
+            let is_known: Vec<bool> = column.iter().map(|value| !value.is_nan()).collect();
+            if is_known.contains(&false) {
+                let mut own = self.clone();
+                Quantity::VALUES
+                    .into_iter()
+                    .filter(|&other| other != quantity)
+                    .for_each(|other| own.remove(other));
+                own.retain(&is_known);
+                own.description = format!("those in which {} has a value", quantity.name());
+                self.remove(quantity);
+                sheets.push(own);
+            }
+        }
+        sheets.insert(0, self);
+        sheets
+    }
+
+    pub fn remove(&mut self, quantity: Quantity) {
+        self.columns[quantity as usize] = None;
+        self.roles[quantity as usize] = None;
     }
 
     pub fn edit(&mut self, quantity: Quantity, change: impl Fn(f64) -> f64) {
@@ -191,7 +256,8 @@ fn values(table: &Table, group: &[(usize, Role)]) -> Result<Vec<f64>> {
     };
     let ((index, role), own) = (group[0], squared(&group[0]));
     let differs = |other: &&(usize, Role)| {
-        (other.1.scaled, other.1.rms) == (role.scaled, role.rms) && own != squared(other)
+        let form = |role: Role| (role.scaled, role.rms, role.divisor, role.unit);
+        form(other.1) == form(role) && own != squared(other)
             || !role.is_coordinate() && !are_proportional(&own, &squared(other))
     };
     let (name, column) = (role.quantity.name(), index + 1);
@@ -199,7 +265,11 @@ fn values(table: &Table, group: &[(usize, Role)]) -> Result<Vec<f64>> {
         let columns = format!("columns {column} and {}", other + 1);
         return table.refuse(format!("{columns} both look like {name}; {HOW_TO_NAME}"));
     }
-    let mut rows = table.finite_column(index, name)?.iter().zip(&table.lines);
+    let cells = &table.columns[index];
+    let may_be_empty =
+        |row: usize| !role.is_coordinate() && row.min(cells.len() - 1 - row) < MOST_GAPS;
+    table.check_finite(index, name, |row| cells[row].is_nan() && may_be_empty(row))?;
+    let mut rows = cells.iter().zip(&table.lines);
     if let Some((value, &line)) = rows.find(|(x, _)| role.rms && **x < -1e-6 || x.abs() > 1e30) {
         let problem = format!("column {column} is {value:e}, which {name} or its RMS cannot be");
         return Err(Error::at_line(&table.path, line, problem + "; mend the row"));
@@ -246,9 +316,7 @@ pub fn roles_beside(table: &Table, named: &Sheet) -> Option<Roles> {
     let mut quantities: Vec<Quantity> = table.columns.iter().map_while(coordinate).collect();
     let coordinates = quantities.len();
     quantities.extend(&Quantity::VALUES[1..]);
-    let roles = quantities
-        .iter()
-        .map(|&quantity| Some(Role { quantity, rms: false, scaled: false, doubtful: false }));
+    let roles = quantities.iter().map(|&quantity| Some(Role::plain(quantity)));
     (coordinates > 0 && quantities.len() <= table.columns.len())
         .then(|| Roles { columns: roles.collect(), normal: Normal::Y })
 }

@@ -1,12 +1,14 @@
 //! The Reynolds number and the friction velocity of a set of profile files.
 
-use super::Hints;
 use super::geometry::{self, Placement};
+use super::hints::{Hints, length_name};
 use super::names::Quantity;
 use super::sheet::Sheet;
+use super::words::Divisor;
 use crate::error::Result;
 use crate::flow::checks::stress_balance;
 use crate::flow::{Curve, Geometry};
+use crate::table::vocabulary::Parameter;
 
 /// The source of an `Re_tau` that the caller must put to the test.
 pub const FROM_LAST_ROW: &str = "from the last y+";
@@ -23,7 +25,7 @@ pub fn re_tau(
         return Ok(stated);
     }
     let ((sheet, placement), h) = (mean, hints.half_height.unwrap_or(1.0));
-    if !(placement.has_y() && (hints.nu.is_some() || sheet.mean_is_scaled)) {
+    if !(placement.has_y() && (hints.nu.is_some() || sheet.mean_is_scaled())) {
         return match (last_y_plus(sheet), edge_y_plus(sheet)) {
             (Some(last), _) => Ok((last, FROM_LAST_ROW)),
             (_, Some(edge)) => Ok((edge, "from where U is 99% of the free stream's")),
@@ -120,7 +122,7 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
     };
     match hints.u_tau {
         Some(given) => Ok(given),
-        None if sheet.mean_is_scaled => Ok(1.0),
+        None if sheet.mean_is_scaled() => Ok(1.0),
         // Re_tau was then found from this very slope, or agrees with it.
         None if resolves_sublayer && hints.nu.is_some() && sheet.column(Quantity::YPlus).is_none() && from_shear > 0.0 => Ok(from_shear),
         None if (from_shear - 1.0).abs() < 0.05 || is_usual(1.0) && !(resolves_sublayer && is_usual(from_shear)) => Ok(1.0),
@@ -134,15 +136,15 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
     }
 }
 
-/// Refuses a viscosity in square metres beside a `y` in millimetres or centimetres, where the heading
-/// has both lengths and the mean does not fit the `Re_tau` that it gives.
+/// Refuses a viscosity in square metres beside a `y` in a smaller unit, if the mean does not fit the
+/// `Re_tau` that it gives.
 pub fn check_one_length(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints) -> Result<()> {
-    let words = || sheet.heading.iter().flat_map(|line| line.split(|c| " \t,;_[]()\"".contains(c)));
     let u_tau = re_tau * hints.nu.unwrap_or(f64::NAN) / hints.half_height.unwrap_or(1.0);
     let share = mean.peak().1 / u_tau / hints.geometry.usual_middle_speed(re_tau);
-    match words().find(|word| ["mm", "cm"].contains(word)) {
-        Some(unit) if !(0.85..3.0).contains(&share) && words().any(|word| word == "m/s") => {
-            let factor = if unit == "mm" { 1000 } else { 100 };
+    match (sheet.unit(Quantity::Y), sheet.unit(Quantity::Mean)) {
+        (Some(length @ ..1.0), Some(1.0)) if !(0.85..3.0).contains(&share) => {
+            let unit = length_name(length);
+            let factor = length.recip().round();
             sheet.refuse(format!(
                 "has lengths in {unit} and velocities in m/s, and this nu gives Re_tau = {re_tau:.0}, which \
                  the mean does not bear out; give nu in {unit} m/s, which is {factor} times that in m^2/s, or give re_tau"
@@ -150,6 +152,40 @@ pub fn check_one_length(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints)
         }
         _ => Ok(()),
     }
+}
+
+/// The hints with what the heading of the mean's table adds to them, in the units of its columns. Also
+/// says what was added, if anything was.
+pub fn with_stated_scales(sheet: &Sheet, hints: &Hints) -> Option<(Hints, String)> {
+    let length = sheet.unit(Quantity::Y);
+    let speed = sheet.unit(Quantity::Mean);
+    let stated = |parameter: Parameter, unit: Option<f64>| {
+        let (number, physical) = sheet.remarks.parameter(parameter)?;
+        Some(physical.zip(unit).map_or(number, |(value, unit)| value / unit))
+    };
+    let half_height = stated(Parameter::HalfHeight, length)
+        .or_else(|| stated(Parameter::RadiusOrThickness, length))
+        .filter(|_| {
+            sheet.role(Quantity::Y).is_some_and(|y| !y.scaled && y.divisor == Divisor::None)
+        });
+    let is_outer = !sheet.mean_is_scaled()
+        && sheet.role(Quantity::Mean).is_some_and(|mean| mean.divisor == Divisor::None);
+    let u_tau = stated(Parameter::FrictionVelocity, speed).filter(|_| is_outer);
+    let nu = stated(Parameter::Viscosity, length.zip(speed).map(|(length, speed)| length * speed));
+
+    let mut more = hints.clone();
+    let mut added = vec![];
+    for (name, hint, value) in [
+        ("half_height", &mut more.half_height, half_height),
+        ("u_tau", &mut more.u_tau, u_tau),
+        ("nu", &mut more.nu, nu.filter(|_| is_outer && hints.re_tau.is_none())),
+    ] {
+        if let Some(value) = value.filter(|_| hint.is_none()) {
+            *hint = Some(value);
+            added.push(format!("{name} = {value}"));
+        }
+    }
+    (!added.is_empty()).then(|| (more, added.join(", ")))
 }
 
 /// A warning if data in wall units does not bear out a `Re_tau` that was only stated.

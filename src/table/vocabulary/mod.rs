@@ -5,7 +5,7 @@ mod remarks;
 mod unit;
 
 pub use name::{Name, is_filler};
-pub use remarks::{Claim, Remarks};
+pub use remarks::{Claim, Parameter, Remarks};
 pub use unit::{Dimension, Scales, Unit};
 
 /// Typography, and the plain spelling that stands for it.

@@ -28,8 +28,14 @@ impl Name {
         text.truncate(number.filter(|&at| at > 0).unwrap_or(text.len()));
         let is_factor = |at: usize| text[..at].trim_end().ends_with(['/', '*']);
         let start = text.find('[').into_iter().chain(text.find(" (")).min();
+        // Metres and seconds need no blank before their bracket, and may follow a comma instead.
+        let is_physical = |at: &usize| {
+            unit_in(text[*at..].trim_start_matches(',')).is_some_and(Unit::is_physical)
+        };
+        let marks = text.match_indices(['(', ',']).map(|(at, _)| at);
+        let start = marks.take(4).find(is_physical).into_iter().chain(start).min();
         let start = start.filter(|&at| at > 0 && !is_factor(at)).unwrap_or(text.len());
-        let brackets = text.split_off(start);
+        let brackets = text.split_off(start).trim_start_matches(',').to_string();
         // A column's number is no part of its name, but a factor is.
         let text = text.trim_start_matches('(');
         let digits = text.len() - text.trim_start_matches(|c: char| c.is_ascii_digit()).len();
@@ -86,6 +92,11 @@ impl Name {
         cells.iter().all(is_unit) && cells.iter().any(|cell| cell.contains(char::is_alphabetic))
             || cells.iter().filter(|cell| is_unit(cell) && is_telling(cell)).count()
                 == cells.len().max(2) - 1
+    }
+
+    /// The unit that follows it, if one does.
+    pub fn unit(&self) -> Option<Unit> {
+        unit_in(&self.brackets)
     }
 
     /// Whether it says that it is in wall units.

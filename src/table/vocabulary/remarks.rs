@@ -17,6 +17,15 @@ const USUAL_SCALES: &str = "u tau utau utau2 ut u2 2 friction velocity velocitie
     height heights width channel nu mu molecular kinematic viscosity wall inner viscous length \
     scale scales squared square k kx kz alpha beta local its i e by";
 
+/// A scale that a remark may state.
+#[derive(Clone, Copy)]
+pub enum Parameter {
+    HalfHeight,
+    RadiusOrThickness,
+    FrictionVelocity,
+    Viscosity,
+}
+
 /// Something that a remark may say of the numbers.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Claim {
@@ -168,19 +177,28 @@ impl Remarks {
         if in_wall_units.is_empty() { scaled("y/(?:h|delta)", re_tau) } else { in_wall_units }
     }
 
+    /// A parameter's number, and its value in metres and seconds if it has such a unit.
+    pub fn parameter(&self, parameter: Parameter) -> Option<(f64, Option<f64>)> {
+        let (key, dimension): (&str, Dimension) = match parameter {
+            Parameter::HalfHeight => ("h|delta|half[- ](?:height|width)", [1, 0]),
+            Parameter::RadiusOrThickness => ("r|radius|delta99|d99", [1, 0]),
+            Parameter::FrictionVelocity => (r"utau|u\*|friction velocity", [1, -1]),
+            Parameter::Viscosity => ("nu", [2, -1]),
+        };
+        let (value, rest) = self.stated(key)?;
+        let word = rest.split([' ', ',', ';']).find(|word| !word.is_empty());
+        let unit = word.and_then(|word| Unit::parse(word.trim_matches(['[', ']', '(', ')'])));
+        Some((value, unit.and_then(|unit| unit.in_metres_and_seconds(value, dimension))))
+    }
+
     /// Those that are stated with their units, as in `h = 25 mm`.
     pub fn scales(&self, re_tau: Option<f64>) -> Scales {
-        let physical = |key: &str, dimension: Dimension| {
-            let (value, rest) = self.stated(key)?;
-            let word = rest.split([' ', ',', ';']).find(|word| !word.is_empty())?;
-            let unit = Unit::parse(word.trim_matches(['[', ']', '(', ')']))?;
-            unit.in_metres_and_seconds(value, dimension)
-        };
+        let physical = |parameter: Parameter| self.parameter(parameter)?.1;
         Scales {
             re_tau,
-            half_height: physical("h|delta|half[- ](?:height|width)", [1, 0]),
-            u_tau: physical(r"utau|u\*|friction velocity", [1, -1]),
-            nu: physical("nu", [2, -1]),
+            half_height: physical(Parameter::HalfHeight),
+            u_tau: physical(Parameter::FrictionVelocity),
+            nu: physical(Parameter::Viscosity),
         }
     }
 

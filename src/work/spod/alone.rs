@@ -1,6 +1,7 @@
 //! SPOD in one process.
 
 use super::analysis::Analysis;
+use super::checks::Checks;
 use super::samples::Batch;
 use super::statistics::{Averages, MOMENTS};
 use super::store::Store;
@@ -21,7 +22,8 @@ pub fn collect<E: From<Error>>(
     poll: impl Fn(usize) -> Result<(), E>,
 ) -> Result<Averages, E> {
     let (survey, record) = (&task.survey, task.record());
-    let mut read = task.samples().reader(survey, open, task.memory / 16)?;
+    let mut read = task.reader(open, task.memory / 8)?;
+    let mut checks = Checks::new(task);
     let each =
         (BATCH_BYTES.min(task.memory / 8) / task.sample_bytes().max(BATCH_BYTES / 256)).max(1);
     let mut averages = Averages(vec![[0.0; MOMENTS]; survey.y.len()]);
@@ -31,6 +33,7 @@ pub fn collect<E: From<Error>>(
     for first in (0..survey.samples).step_by(each) {
         batch.reset(survey.pairs(), first..survey.samples.min(first + each));
         read(&mut batch)?;
+        checks.add(&batch)?;
         Averages::add(averages.0.as_flattened_mut(), &batch.moments, survey.samples);
         if let Some(store) = &mut store {
             let mut pieces = batch.records.chunks_exact(batch.times.len() * record).enumerate();
@@ -40,6 +43,7 @@ pub fn collect<E: From<Error>>(
         }
         poll(batch.times.end)?;
     }
+    checks.verdict(|_| ())?.inspect(|warning| log::warn!("{warning}"));
     Ok(averages)
 }
 

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::planes::{Planes, harmonics};
-use super::samples::{Reader, Samples, Scaling};
+use super::samples::{Reader, Room, Samples, Scaling};
 use super::statistics::Averages;
 use super::survey::Survey;
 use crate::dataset::{Open, Source, SourceExt};
@@ -88,20 +88,14 @@ impl Samples for Fields {
         vec![self.path.clone()]
     }
 
-    fn reader<'a>(&'a self, survey: &'a Survey, open: Open, bytes: usize) -> Result<Reader<'a>> {
-        let (file, mut planes) = (open(&self.path)?, Planes::new(survey, self.nx, self.nz, bytes));
+    fn reader<'a>(&'a self, survey: &'a Survey, open: Open, room: Room) -> Result<Reader<'a>> {
+        let (file, mut planes) =
+            (open(&self.path)?, Planes::new(survey, self.nx, self.nz, room.bytes));
         Ok(Box::new(move |batch| {
             batch.times.clone().try_for_each(|time| {
                 planes.add(batch, time, &[], |y| {
-                    let read = |name: &str| {
-                        let values = file.reals(name, &[time..time + 1, 0..self.nz, y.clone()])?;
-                        match values.iter().all(|value| value.is_finite()) {
-                            true => Ok(values),
-                            false => file.refuse(format!(
-                                "`{name}` is not finite at sample {time}; mend the snapshots"
-                            )),
-                        }
-                    };
+                    let read =
+                        |name: &str| file.reals(name, &[time..time + 1, 0..self.nz, y.clone()]);
                     Ok([read("u")?, read("v")?, read("w")?])
                 })
             })

@@ -5,18 +5,21 @@
 #[cfg(feature = "python")]
 pub mod alone;
 mod analysis;
+mod checks;
 mod fields;
 mod layout;
 mod planes;
 mod samples;
 mod series;
 mod snapshots;
+mod stage;
 mod statistics;
 mod store;
 mod survey;
 mod task;
 
 pub use analysis::Analysis;
+pub use checks::Checks;
 pub use layout::{CONTENT, layout, summary};
 pub use samples::Batch;
 pub use statistics::{Averages, MOMENTS};

@@ -5,7 +5,7 @@
 //! scaled so that its squared length is its energy.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::statistics::Averages;
 use super::survey::Survey;
@@ -16,6 +16,14 @@ use crate::linalg::C64;
 
 /// Adds the samples of the batch's times to it.
 pub type Reader<'a> = Box<dyn FnMut(&mut Batch) -> Result<()> + 'a>;
+
+/// What a reader may take.
+#[derive(Clone, Copy)]
+pub struct Room<'a> {
+    pub bytes: usize,
+    /// A folder for what does not fit.
+    pub scratch: &'a Path,
+}
 
 pub trait Samples {
     /// The first is the one that messages name.
@@ -31,9 +39,12 @@ pub trait Samples {
         Ok(())
     }
 
-    /// One that takes about `bytes` from a file at once.
-    fn reader<'a>(&'a self, survey: &'a Survey, open: Open<'a>, bytes: usize)
-    -> Result<Reader<'a>>;
+    /// How many consecutive times are best read by one reader.
+    fn block(&self) -> usize {
+        1
+    }
+
+    fn reader<'a>(&'a self, survey: &'a Survey, open: Open<'a>, room: Room) -> Result<Reader<'a>>;
 
     fn scaling(&self, survey: &Survey, averages: &Averages) -> Result<Scaling>;
 }
@@ -82,7 +93,7 @@ impl Batch {
     }
 
     /// Adds a pair's values from position `first` of the source's (component, y) on. `side` is a row
-    /// and whether it is mirrored. Returns the row.
+    /// and whether it is mirrored.
     pub fn add(
         &mut self,
         pair: usize,
@@ -90,14 +101,21 @@ impl Batch {
         side: (usize, bool),
         first: usize,
         values: &[C64],
-    ) -> &[C64] {
-        let row = (pair * self.times.len() + time - self.times.start) * 2 + side.0;
-        let row = &mut self.records[row * self.unknowns..][..self.unknowns];
+    ) {
+        let start = self.start_of(pair, time, side.0);
+        let row = &mut self.records[start..][..self.unknowns];
         for (value, (unknown, factor)) in
             values.iter().zip(&self.places[usize::from(side.1)][first..])
         {
             row[*unknown] += factor * value;
         }
-        row
+    }
+
+    pub fn row(&self, pair: usize, time: usize, row: usize) -> &[C64] {
+        &self.records[self.start_of(pair, time, row)..][..self.unknowns]
+    }
+
+    fn start_of(&self, pair: usize, time: usize, row: usize) -> usize {
+        ((pair * self.times.len() + time - self.times.start) * 2 + row) * self.unknowns
     }
 }

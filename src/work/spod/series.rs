@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::samples::{Batch, Reader, Samples, Scaling};
+use super::samples::{Batch, Reader, Room, Samples, Scaling};
+use super::stage::{Lengths, Stage};
 use super::statistics::Averages;
 use super::survey::{Survey, Wavenumber};
 use crate::dataset::{Open, Source, SourceExt};
@@ -20,24 +21,33 @@ const READ_BYTES: usize = 256 << 10;
 pub struct Series {
     path: PathBuf,
     re_tau: f64,
-    /// The length of the file's own axis.
-    betas: usize,
+    shape: Lengths,
+    /// If it is stored in chunks, a whole number of them.
+    chunk: Option<Lengths>,
 }
 
 impl Series {
     pub fn survey(file: &dyn Source, geometry: Geometry, re_tau: f64) -> Result<(Self, Survey)> {
         let [time, alpha, beta, mut y] =
             [file.axis("time")?, file.axis("alpha")?, file.axis("beta")?, file.axis("y")?];
-        let shape = [time.len(), alpha.len(), beta.len(), 3, y.len()].map(Some);
-        file.shaped("velocity", &shape, "time, alpha, beta, component, y")?;
-        file.complexes("velocity", &[0..1, 0..1, 0..1])?;
+        let shape = [time.len(), alpha.len(), beta.len(), 3, y.len()];
+        file.shaped("velocity", &shape.map(Some), "time, alpha, beta, component, y")?;
+        file.complexes("velocity", &[0..1, 0..1, 0..1, 0..1, 0..1])?;
+        let chunk = file.chunk("velocity").and_then(|chunk| Lengths::try_from(chunk).ok());
+        let chunk = chunk.map(|mut chunk| {
+            // Small chunks are taken several times at once.
+            chunk[0] *=
+                (READ_BYTES / size_of::<C64>() / chunk[0] / shape[1..].iter().product::<usize>())
+                    .max(1);
+            std::array::from_fn(|axis| chunk[axis].min(shape[axis]))
+        });
         let time_step = even_step(&time, 0.0, |i| format!("sample {i}"))
             .or_else(|problem| file.refuse(problem))?;
         let descending = y[0] > y[y.len() - 1];
         if descending {
             y.reverse();
         }
-        let series = Self { path: file.path().into(), re_tau, betas: beta.len() };
+        let series = Self { path: file.path().into(), re_tau, shape, chunk };
         let (alpha, mut beta) = (group(&alpha, |k| k), group(&beta, f64::abs));
         if alpha.iter().any(|k| k.sources.len() > 1)
             || beta.iter().any(|k| k.sources.windows(2).any(|pair| pair[0].1 == pair[1].1))
@@ -52,36 +62,12 @@ impl Series {
             Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
         Ok((series, survey))
     }
+}
 
-    /// Adds one alpha, from as many times at once as `step`.
-    fn add(
-        &self,
-        file: &dyn Source,
-        survey: &Survey,
-        a: usize,
-        step: usize,
-        batch: &mut Batch,
-    ) -> Result<()> {
-        let (stored, each, times) =
-            (survey.alpha[a].sources[0].0, 3 * survey.y.len(), batch.times.clone());
-        for first in times.clone().step_by(step) {
-            let ranges = [first..times.end.min(first + step), stored..stored + 1];
-            let data = file.complexes("velocity", &ranges)?;
-            for (time, sample) in (first..).zip(data.chunks_exact(self.betas * each)) {
-                let mut rows = survey.rows(a).map(|(pair, k, side)| {
-                    batch
-                        .add(pair, time, side, 0, &sample[k * each..])
-                        .iter()
-                        .all(|z: &C64| z.is_finite())
-                });
-                if !rows.all(|is_finite| is_finite) {
-                    return file.refuse(format!(
-                        "`velocity` is not finite at sample {time}; mend the series"
-                    ));
-                }
-            }
-        }
-        Ok(())
+/// Adds the sample of the wanted alpha of this `number`, which is given as (beta, component, y).
+fn add(survey: &Survey, number: usize, time: usize, sample: &[C64], batch: &mut Batch) {
+    for (pair, beta, side) in survey.rows(number) {
+        batch.add(pair, time, side, 0, &sample[beta * 3 * survey.y.len()..]);
     }
 }
 
@@ -90,11 +76,38 @@ impl Samples for Series {
         vec![self.path.clone()]
     }
 
-    fn reader<'a>(&'a self, survey: &'a Survey, open: Open, bytes: usize) -> Result<Reader<'a>> {
+    fn block(&self) -> usize {
+        self.chunk.map_or(1, |chunk| chunk[0])
+    }
+
+    fn reader<'a>(&'a self, survey: &'a Survey, open: Open, room: Room) -> Result<Reader<'a>> {
         let file = open(&self.path)?;
-        let step = (bytes.min(READ_BYTES) / (self.betas * 3 * survey.y.len() * 24)).max(1);
+        let alphas: Vec<usize> = survey.alpha.iter().map(|alpha| alpha.sources[0].0).collect();
+        if let Some(chunk) = self.chunk {
+            let mut stage = Stage::new(self.shape, chunk, alphas, room)?;
+            return Ok(Box::new(move |batch| {
+                for time in batch.times.clone() {
+                    for number in 0..survey.alpha.len() {
+                        add(survey, number, time, &stage.sample(&*file, number, time)?, batch);
+                    }
+                }
+                Ok(())
+            }));
+        }
+        let values: usize = self.shape[2..].iter().product();
+        let step = (room.bytes.min(READ_BYTES) / (values * 24)).max(1);
         Ok(Box::new(move |batch| {
-            (0..survey.alpha.len()).try_for_each(|a| self.add(&*file, survey, a, step, batch))
+            let times = batch.times.clone();
+            for (number, &alpha) in alphas.iter().enumerate() {
+                for first in times.clone().step_by(step) {
+                    let ranges = [first..times.end.min(first + step), alpha..alpha + 1];
+                    let data = file.complexes("velocity", &ranges)?;
+                    for (time, sample) in (first..).zip(data.chunks_exact(values)) {
+                        add(survey, number, time, sample, batch);
+                    }
+                }
+            }
+            Ok(())
         }))
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::planes::{Planes, harmonics};
-use super::samples::{Reader, Samples, Scaling};
+use super::samples::{Reader, Room, Samples, Scaling};
 use super::statistics::{Averages, MOMENTS};
 use super::survey::Survey;
 use crate::config::document::Document;
@@ -83,14 +83,9 @@ impl Samples for Snapshots {
         reader.refuse(format!("the grid has changed: {difference}; use snapshots of one grid"))
     }
 
-    fn reader<'a>(
-        &'a self,
-        survey: &'a Survey,
-        open: Open<'a>,
-        bytes: usize,
-    ) -> Result<Reader<'a>> {
+    fn reader<'a>(&'a self, survey: &'a Survey, open: Open<'a>, room: Room) -> Result<Reader<'a>> {
         let (mut planes, ny) =
-            (Planes::new(survey, self.mesh.nx, self.mesh.nz, bytes), survey.y.len());
+            (Planes::new(survey, self.mesh.nx, self.mesh.nz, room.bytes), survey.y.len());
         Ok(Box::new(move |batch| {
             batch.times.clone().try_for_each(|time| {
                 let snapshot = Snapshot::new(open(&self.files[time])?)?;

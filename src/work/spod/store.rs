@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, InFile, Result};
 use crate::linalg::C64;
+use crate::words::size;
 
 pub enum Store {
     Memory(Vec<C64>),
@@ -16,7 +17,13 @@ pub enum Store {
 }
 
 impl Store {
-    pub fn on_disk(folder: &Path) -> Result<Self> {
+    /// Room for so many values: in memory if they take no more than `bytes`, or else in a `folder`.
+    pub fn new(values: usize, bytes: usize, folder: &Path) -> Result<Self> {
+        if values * size_of::<C64>() <= bytes {
+            return Ok(Self::Memory(vec![C64::ZERO; values]));
+        }
+        let size = size(values * size_of::<C64>());
+        log::info!("{size} of series go to a scratch file in {}", folder.display());
         let file = tempfile::tempfile_in(folder)
             .in_file(folder, "cannot hold a scratch file; set spod.scratch to a folder that can")?;
         Ok(Self::Disk(file, folder.into()))

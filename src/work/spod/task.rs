@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::fields::{self, Fields};
-use super::samples::Samples;
+use super::samples::{Reader, Room, Samples};
 use super::series::Series;
 use super::snapshots::Snapshots;
 use super::store::Store;
@@ -18,7 +18,6 @@ use crate::dataset::{Open, Source, SourceExt};
 use crate::error::Result;
 use crate::flow::{Geometry, Parity};
 use crate::linalg::C64;
-use crate::words::size;
 
 /// The program, its libraries and MPI-IO's buffers.
 const BASE_MEMORY: usize = 48_000_000;
@@ -133,13 +132,12 @@ impl Task {
 
     /// Room for the series of this many pairs: in memory if they take up to half of it.
     pub fn store(&self, pairs: usize) -> Result<Store> {
-        let values = pairs * self.survey.samples * self.record();
-        if values * size_of::<C64>() <= self.memory / 2 {
-            return Ok(Store::Memory(vec![C64::ZERO; values]));
-        }
-        let (size, folder) = (size(values * size_of::<C64>()), self.scratch.display());
-        log::info!("{size} of series go to a scratch file in {folder}");
-        Store::on_disk(&self.scratch)
+        Store::new(pairs * self.survey.samples * self.record(), self.memory / 2, &self.scratch)
+    }
+
+    /// What reads the samples, in about so many `bytes`.
+    pub fn reader<'a>(&'a self, open: Open<'a>, bytes: usize) -> Result<Reader<'a>> {
+        self.samples().reader(&self.survey, open, Room { bytes, scratch: &self.scratch })
     }
 
     /// The values in one sample of one pair.

@@ -1,12 +1,16 @@
 //! What a sweep's summary counts: flagged waves, doubtful ones, and the comparison with SPOD.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::config::document::{split_off_waves, stored};
 use crate::config::run::Config;
 use crate::dataset::{Piece, Results, SourceExt};
 use crate::error::Result;
-use crate::model::{DOMINANCE_LIMIT, Model, Settings, Status, has_no_dominant_mode};
+use crate::model::{
+    DOMINANCE_LIMIT, GROSS_ITERATION_ERROR, Model, Settings, Status, has_no_dominant_mode,
+};
 
 /// Past these values of `sampling_error`, sampled shapes and splines are not faithful.
 pub const SAMPLING_LIMITS: [f64; 2] = [0.01, 1e-4];
@@ -27,6 +31,7 @@ pub type Findings = crate::dataset::Findings<Kind>;
 pub enum Flag {
     TradingModes,
     SlowIteration,
+    StalledIteration,
     CoarseMesh,
     UncertainTotal,
     Failure,
@@ -112,16 +117,15 @@ impl Criteria {
         let total_error = model.variable("total_error");
         let values = Model::Fslm.values_variable();
         let mut add = |flag, wave, measure| findings.add(Kind::Flagged(model, flag), wave, measure);
-        let mut unconverged = vec![];
-        let mut trading = vec![];
-        let names: [&str; 5] = [&status, &error, &total_error, &values, "fslm_runner_up"];
-        piece.scan(names, |wave, [status, error, total_error, values, runner_up]| {
+        // For each such wave, whether its modes trade places, and what further steps would change.
+        let mut unconverged = BTreeMap::new();
+        let left = model.variable("iteration_error");
+        let names: [&str; 6] = [&status, &error, &total_error, &values, "fslm_runner_up", &left];
+        piece.scan(names, |wave, [status, error, total_error, values, runner_up, left]| {
             let is = |wanted: Status| status == [wanted.number()];
             if is(Status::NotConverged) {
-                unconverged.push(wave);
-                if has_no_dominant_mode(values) || first(runner_up) > TRADING_WALLS {
-                    trading.push(wave);
-                }
+                let is_trading = has_no_dominant_mode(values) || first(runner_up) > TRADING_WALLS;
+                unconverged.insert(wave, (is_trading, first(left)));
             } else if is(Status::UnderResolved) {
                 match total_error.first().filter(|_| first(error) <= self.allowed(model)) {
                     Some(&total_error) => add(Flag::UncertainTotal, wave, total_error),
@@ -131,11 +135,15 @@ impl Criteria {
                 add(Flag::Failure, wave, 0.0);
             }
         })?;
-        piece.scan_some("fslm_convergence", &unconverged, |wave, history| {
-            let last = history.iter().copied().rfind(|change| !change.is_nan());
-            let is_trading = trading.binary_search(&wave).is_ok();
-            let flag = if is_trading { Flag::TradingModes } else { Flag::SlowIteration };
-            add(flag, wave, last.unwrap_or(f64::NAN));
+        let waves: Vec<usize> = unconverged.keys().copied().collect();
+        piece.scan_some("fslm_convergence", &waves, |wave, history| {
+            let last = history.iter().copied().rfind(|change| !change.is_nan()).unwrap_or(f64::NAN);
+            let (is_trading, left) = unconverged[&wave];
+            if last < self.settings.tolerance && left > GROSS_ITERATION_ERROR {
+                add(Flag::StalledIteration, wave, left);
+            } else {
+                add(if is_trading { Flag::TradingModes } else { Flag::SlowIteration }, wave, last);
+            }
         })
     }
 

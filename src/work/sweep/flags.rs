@@ -5,9 +5,10 @@ use crate::dataset::{Results, SourceExt};
 use crate::model::{DOMINANCE_LIMIT, Model, Settings, TOTAL_ACCURACY};
 use crate::words::count;
 
-const FLAGS: [Flag; 5] = [
+const FLAGS: [Flag; 6] = [
     Flag::TradingModes,
     Flag::SlowIteration,
+    Flag::StalledIteration,
     Flag::CoarseMesh,
     Flag::UncertainTotal,
     Flag::Failure,
@@ -39,6 +40,9 @@ fn reason(criteria: &Criteria, model: Model, flag: Flag, most: f64) -> String {
         ),
         Flag::SlowIteration => format!(
             "{unsettled}: raise model.max_iterations from {max_iterations}, or raise model.tolerance"
+        ),
+        Flag::StalledIteration => format!(
+            "has not converged: it meets the tolerance, but further steps would change it by up to {most:.1e} and make no headway. Leave these waves out"
         ),
         Flag::CoarseMesh => {
             let allowed = criteria.allowed(model);

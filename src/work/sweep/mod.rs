@@ -5,6 +5,7 @@ mod flags;
 mod job;
 mod layout;
 mod outcome;
+mod probe;
 mod shapes;
 mod spod;
 mod summary;
@@ -34,7 +35,9 @@ impl Campaign for Sweep {
     type Review = findings::Criteria;
 
     fn load(document: &Document, context: Context) -> Result<(Self, Origin)> {
-        Job::new(document, context)
+        let (job, origin) = Job::new(document, context)?;
+        probe::unresolved_shapes(&job).inspect(|warning| log::warn!("{warning}"));
+        Ok((job, origin))
     }
 
     fn shape(&self) -> Vec<usize> {
