@@ -125,3 +125,12 @@ new_results_folder() {
     mkdir "$folder"
     echo "$folder"
 }
+
+# Waits up to four minutes for a command to succeed.
+wait_for() {
+    local deadline=$((SECONDS + 240))
+    until "$@"; do
+        ((SECONDS < deadline)) || { echo "error: gave up waiting for: $*" >&2; exit 1; }
+        sleep 0.2
+    done
+}

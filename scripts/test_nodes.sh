@@ -146,13 +146,6 @@ echo "A campaign that loses a node is requeued, goes on with fewer, and has the 
 long=(case.toml --set grid.c_plus.points=1500)
 fslm run "${long[@]}" --output alone.h5 --overwrite >last.out 2>&1
 nodes slurm
-wait_for() {
-    local deadline=$((SECONDS + 240))
-    until "$@"; do
-        ((SECONDS < deadline)) || { echo "error: gave up waiting for: $*" >&2; exit 1; }
-        sleep 0.2
-    done
-}
 job_shows() { [[ $(nodes head scontrol show job "$job") == *"$1"* ]]; }
 all_are_idle() { [[ $(nodes head sinfo --noheader --format %t) == idle ]]; }
 # SLURM would hold a requeued job for two minutes.

@@ -30,14 +30,6 @@ stop_daemons() {
 }
 trap stop_daemons EXIT
 
-# Waits up to three minutes for a command to succeed.
-wait_for() {
-    local deadline=$((SECONDS + 180))
-    until "$@"; do
-        ((SECONDS < deadline)) || { echo "error: gave up waiting for: $*" >&2; exit 1; }
-        sleep 0.2
-    done
-}
 job_shows() { [[ $(scontrol show job "$1") == *"$2"* ]]; }
 has_ended() { [[ -z $(squeue --noheader --jobs "$1") ]]; }
 node_is_idle() { [[ $(sinfo --noheader --format %t) == idle ]]; }

@@ -1,5 +1,6 @@
 //! A table of numbers in a text file.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::cells::{
@@ -16,6 +17,7 @@ const MAX_LINES: usize = 4 * MAX_ROWS;
 const MAX_HEADING: usize = 10_000;
 /// A spreadsheet's error values, which must not pass for comments.
 const ERROR_CELLS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+const NO_VALUE: [&str; 6] = ["", "-", "--", "na", "n/a", "null"];
 
 pub struct Table {
     pub path: PathBuf,
@@ -26,6 +28,8 @@ pub struct Table {
     pub notes: Vec<String>,
     /// A cell that is empty or not a number is NaN.
     pub columns: Vec<Vec<f64>>,
+    /// For each column, the first row whose cell is text that does not say "no value", and that text.
+    unread: BTreeMap<usize, (usize, String)>,
     /// The line of the file that each row is on.
     pub lines: Vec<usize>,
     /// Why the rows end early. It counts only if the table is wanted.
@@ -96,6 +100,7 @@ impl Table {
             notes: vec![],
             lines: (1..=columns.first().map_or(0, Vec::len)).collect(),
             cells_in_row: columns.len(),
+            unread: BTreeMap::new(),
             columns,
             fault: None,
             obstacle: None,
@@ -130,6 +135,7 @@ impl Table {
                 .collect(),
             notes: parameters(preamble),
             columns: vec![vec![]; width],
+            unread: BTreeMap::new(),
             lines: vec![],
             fault: None,
             obstacle: None,
@@ -189,8 +195,13 @@ impl Table {
                 let problem = format!("has over {MAX_ROWS} rows, the limit; thin it out");
                 return Err(Error::in_file(&path, problem));
             }
-            for (column, cell) in self.columns.iter_mut().zip(cells) {
+            for (index, (column, cell)) in self.columns.iter_mut().zip(cells).enumerate() {
                 let value = number(cell);
+                if value.is_none() && !NO_VALUE.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
+                    self.unread
+                        .entry(index)
+                        .or_insert_with(|| (column.len(), cell.chars().take(30).collect()));
+                }
                 value.inspect(|_| decimal_marks.note(cell));
                 column.push(value.unwrap_or(f64::NAN));
             }
@@ -210,7 +221,7 @@ impl Table {
         self.check_finite(index, name, |_| false).map(|()| &self.columns[index][..])
     }
 
-    /// The same, but for the rows that are excused.
+    /// The same, but for rows that are excused from having a value.
     pub fn check_finite(
         &self,
         index: usize,
@@ -218,12 +229,23 @@ impl Table {
         is_excused: impl Fn(usize) -> bool,
     ) -> Result<()> {
         let column = &self.columns[index];
-        let Some(row) = (0..column.len()).find(|&row| !column[row].is_finite() && !is_excused(row))
-        else {
-            return Ok(());
+        let text_in = |row: usize| {
+            self.unread.get(&index).filter(|unread| unread.0 == row).map(|unread| &unread.1)
         };
-        let problem =
-            format!("column {} ({name}) is not a finite number; mend or remove the row", index + 1);
+        let is_wrong =
+            |&row: &usize| !column[row].is_finite() && (!is_excused(row) || text_in(row).is_some());
+        let Some(row) = (0..column.len()).find(is_wrong) else { return Ok(()) };
+        let remedy = match text_in(row) {
+            Some(text)
+                if number(&text.replace([',', '.', '\'', ' ', '\u{a0}', '\u{202f}'], ""))
+                    .is_some() =>
+            {
+                format!(" but `{text}`; save it without thousands separators")
+            }
+            Some(text) => format!(" but `{text}`; mend or remove the row"),
+            None => "; mend or remove the row".into(),
+        };
+        let problem = format!("column {} ({name}) is not a finite number{remedy}", index + 1);
         Err(Error::at_line(&self.path, self.lines[row], problem))
     }
 }

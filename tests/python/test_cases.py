@@ -143,8 +143,10 @@ def test_units_and_the_headings_scales_are_used(geometry, form, tmp_path):
 def test_a_wrong_thickness_is_corrected_in_the_files_own_units(tmp_path):
     (y, u, *_), _ = columns("boundary_layer")
     path = write(tmp_path, "y [m]\tU+", [0.03 * y, u])
-    with pytest.raises(ValueError, match=r"at y = 0\.0(299|300)\d m"):
+    with pytest.raises(ValueError, match="99% of the free stream") as refusal:
         read(path, geometry="boundary_layer", half_height=0.02, re_tau=600)
+    told = float(re.findall(r"at y = (\S+) m,", str(refusal.value))[0])
+    assert told == pytest.approx(0.03 * np.interp(0.99 * u.max(), u, y), rel=0.005)
 
 
 @pytest.mark.parametrize("order", ["uu uv 0 vv 0 ww", "uu vv ww uv 0 0"])
@@ -184,3 +186,13 @@ def test_layouts_that_are_not_read_are_named(tmp_path):
         path.write_text(text)
         with pytest.raises(ValueError, match=words):
             read(path, re_tau=600)
+
+
+@pytest.mark.parametrize("cell, words", [("1.234,5", "thousands"), ("0.5 (est.)", "`0.5 .est..`")])
+def test_a_cell_of_text_is_shown_even_where_a_gap_would_do(cell, words, tmp_path):
+    data, _ = columns("pipe")
+    data[2][-1] = 777
+    path = write(tmp_path, "y;U+;uu;vv;ww;uv", data, ";")
+    path.write_text(path.read_text().replace(";777;", f";{cell};"))
+    with pytest.raises(ValueError, match=f"line 91: column 3 .*{words}"):
+        read(path, geometry="pipe", re_tau=600)

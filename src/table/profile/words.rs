@@ -34,7 +34,7 @@ pub const QUANTITIES: [(Meaning, Only, &str); 12] = [
     (Meaning::WallDistance, Only::Pipe, "R-r"),
     (Meaning::OuterDistance, Only::Any, "2{x}/H"),
     (Meaning::OuterDistance, Only::Plane, "eta"),
-    (Meaning::OuterDistance, Only::Pipe, "1-r 1-r/R 2y/D"),
+    (Meaning::OuterDistance, Only::Pipe, "1-r 2y/D"),
     (Meaning::InnerDistance, Only::Any, "{x}p {x}*u_tau/nu u_tau*{x}/nu"),
     (Meaning::Radius, Only::Pipe, "r radius 2r/D"),
     (Meaning::Mean, Only::Any, "{u} {u}_m {u}_med {u}Mean_{x} uMean_{0} mean_velocity"),
