@@ -99,7 +99,8 @@ pub fn write(
     collective: bool,
 ) -> hdf5::Result<bool> {
     let datatype = dataset.dtype()?;
-    let memory = memory_space(dataset, &datatype, selection, bytes.len())?;
+    let memory =
+        memory_space(dataset, &datatype, selection, &[selection.selection_size()], bytes.len())?;
     // SAFETY: `memory_space` has checked that the buffer is as long as the selection.
     sync(|| unsafe {
         let transfer = transfer(collective)?;
@@ -112,15 +113,16 @@ pub fn write(
     })
 }
 
-/// Reads elements as the bytes of `datatype`.
+/// Reads elements as the bytes of `datatype`, into an array of this `shape`.
 pub fn read(
     dataset: &Dataset,
     datatype: &Datatype,
     selection: &Dataspace,
+    shape: &[usize],
     bytes: &mut [u8],
     collective: bool,
 ) -> hdf5::Result<()> {
-    let memory = memory_space(dataset, datatype, selection, bytes.len())?;
+    let memory = memory_space(dataset, datatype, selection, shape, bytes.len())?;
     let (transfer, data) = (transfer(collective)?, bytes.as_mut_ptr().cast::<c_void>());
     // SAFETY: `memory_space` has checked that the buffer is as long as the selection.
     sync(|| {
@@ -148,13 +150,14 @@ fn memory_space(
     dataset: &Dataset,
     datatype: &Datatype,
     selection: &Dataspace,
+    shape: &[usize],
     bytes: usize,
 ) -> hdf5::Result<Dataspace> {
     let count = selection.selection_size();
-    if count * datatype.size() != bytes {
+    if count * datatype.size() != bytes || count != shape.iter().product::<usize>() {
         return Err(format!("{} does not have the expected shape and type", dataset.name()).into());
     }
-    if count == 0 { select(&[1], std::iter::empty()) } else { Dataspace::try_new(count) }
+    if count == 0 { select(&[1], std::iter::empty()) } else { Dataspace::try_new(shape) }
 }
 
 /// Gives a dataset an attribute that is a null-terminated string of just the length needed.

@@ -116,7 +116,11 @@ fn pairs<T: H5Type + bytemuck::Pod + Into<f64>>(
     let selection = ffi::select(&dataset.shape(), [ranges.to_vec()].into_iter())?;
     let mut parts = vec![T::zeroed(); 2 * selection.selection_size()];
     let bytes = bytemuck::cast_slice_mut(&mut parts);
-    ffi::read(dataset, &Datatype::from_descriptor(&compound)?, &selection, bytes, false)?;
+    // Unless memory has the box's own shape, HDF5 maps it onto chunks one element at a time.
+    let whole = dataset.shape();
+    let length = |axis: usize| ranges.get(axis).map_or(whole[axis], Range::len);
+    let shape: Vec<usize> = (0..whole.len()).map(length).collect();
+    ffi::read(dataset, &Datatype::from_descriptor(&compound)?, &selection, &shape, bytes, false)?;
     Ok(parts.as_chunks().0.iter().map(|&[re, im]| C64::new(re.into(), im.into())).collect())
 }
 

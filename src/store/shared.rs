@@ -142,7 +142,8 @@ impl<'a> SharedFile<'a> {
             {
                 found.resize(bytes.len(), 0);
                 let (datatype, selection) = (dataset.dtype()?, &selections[&dataset.shape()]);
-                ffi::read(dataset, &datatype, selection, &mut found, self.collective)?;
+                let shape = [selection.selection_size()];
+                ffi::read(dataset, &datatype, selection, &shape, &mut found, self.collective)?;
                 if found != bytes {
                     return Err(format!(
                         "{} does not read back as it was written, so writes were lost",
