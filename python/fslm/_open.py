@@ -15,7 +15,17 @@ from numpy.typing import ArrayLike, NDArray
 from xarray.backends import BackendEntrypoint, CachingFileManager
 
 from . import _core
-from ._hdf5 import Box, Source, View, as_it_is_now, element, first_entry, read_box
+from ._hdf5 import (
+    Box,
+    Source,
+    View,
+    as_it_is_now,
+    by_name,
+    element,
+    first_entry,
+    reaches_other_files,
+    read_box,
+)
 from ._labels import labelled, with_wall_units
 from ._lazy import lazy
 from ._messages import warn
@@ -60,6 +70,7 @@ class Snapshot:
         self.path = os.path.abspath(path)
         self.manager = CachingFileManager(open_raw, self.path, mode="r")
         with self.manager.acquire_context() as raw, as_it_is_now(raw) as file:
+            self.has_links = reaches_other_files(file)
             self.stamp, self.attrs = self.stamp_of(raw), attributes(file)
             is_campaign = self.attrs.get("content") in (_core.RESULT, _core.SPECTRA)
             self.status_names = [name for name in STATUSES if is_campaign and name in file]
@@ -74,6 +85,9 @@ class Snapshot:
         state = os.fstat(raw.fileno())
         return state.st_ino, state.st_size, state.st_mtime_ns
 
+    def opened(self, raw: io.FileIO) -> Any:
+        return by_name(self.path) if self.has_links else as_it_is_now(raw)
+
     def is_of_the_same_run(self, file: Any) -> bool:
         now = attributes(file)
         return all(str(now.get(key)) == str(value) for key, value in self.attrs.items()) and all(
@@ -83,7 +97,7 @@ class Snapshot:
 
     def read(self, name: str, shape: tuple[int, ...], status: str | None, box: Box) -> NDArray[Any]:
         """`status` names the variable that says which of its entries were pending."""
-        with self.manager.acquire_context() as raw, as_it_is_now(raw) as file:
+        with self.manager.acquire_context() as raw, self.opened(raw) as file:
             stamp = self.stamp_of(raw)
             is_there = name in file and file[name].shape == shape
             if not (is_there and (stamp == self.stamp or self.is_of_the_same_run(file))):
@@ -146,6 +160,8 @@ def variables(snapshot: Snapshot, file: Any) -> dict[str, xr.Variable]:
 def is_saved_by_xarray(path: FilePath) -> bool:
     """Whether it is one of this package's datasets in NetCDF. Those have words along some axes."""
     with io.FileIO(path) as raw, as_it_is_now(raw) as file:
+        if reaches_other_files(file):
+            return False
         is_netcdf = "_NCProperties" in file.attrs or any(
             "_FillValue" in item.attrs for item in file.values()
         )
@@ -167,7 +183,7 @@ class Backend(BackendEntrypoint):
             return data.drop_vars(drop_variables or [], errors="ignore")
         _core.check_file(path, Source)
         snapshot = Snapshot(path)
-        with snapshot.manager.acquire_context() as raw, as_it_is_now(raw) as file:
+        with snapshot.manager.acquire_context() as raw, snapshot.opened(raw) as file:
             data = labelled(variables(snapshot, file), dict(snapshot.attrs))
         for name in ("value", "rank"):
             if name in data.dims and name not in data.coords:

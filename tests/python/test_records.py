@@ -149,3 +149,17 @@ def test_chunks_change_no_bit(stored, program, chunks, keys, tmp_path):
     xr.testing.assert_equal(fslm.spod(path, **KEYS, **keys), expected)
     assert program(path, *(f"spod.{key}={value}" for key, value in keys.items()), ranks=2)[0] == 0
     xr.testing.assert_equal(fslm.open(tmp_path / "spod.h5"), expected)
+
+
+def test_a_spod_file_whose_arrays_are_in_another_is_followed(project, tmp_path):
+    original = project / "configs/data/re180_spod.h5"
+    with h5py.File(original) as source, h5py.File(tmp_path / "spod.h5", "w") as file:
+        file.attrs.update(source.attrs)
+        file.update({name: source[name][()] for name in ("alpha", "beta", "omega", "y")})
+        file["eigenvalue"] = h5py.ExternalLink(original, "eigenvalue")
+        layout = h5py.VirtualLayout(source["mode"].shape, source["mode"].dtype)
+        layout[...] = h5py.VirtualSource(source["mode"])
+        file.create_virtual_dataset("mode", layout)
+    found, expected = fslm.open(tmp_path / "spod.h5"), fslm.open(original)
+    for name in ("eigenvalue", "mode"):
+        np.testing.assert_array_equal(found[name], expected[name])

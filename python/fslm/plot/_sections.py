@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Rectangle
 
 from .._values import Real
 from .._waves import critical_layer, depth, geometry, re_tau
@@ -161,11 +161,13 @@ def draw_sections(
 
 
 def draw_key(page: Page, quiver: Any, key: str) -> None:
-    """At the foot of a figure of its own, or in a corner of the caller's panel."""
+    """At the foot of a figure of its own, or along the top of the caller's panel."""
     text: dict[str, Any] = {"labelpos": "E", "fontproperties": {"size": "small"}}
     if page.is_own:
         page.figure.supxlabel(" ", fontsize="small")
         quiver.axes.quiverkey(quiver, 0.45, 0.1, 1, key, coordinates="inches", **text)
     else:
-        drawn = quiver.axes.quiverkey(quiver, 0.16, 0.94, 1, key, labelcolor="black", **text)
-        drawn.text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 1.5})
+        axes = quiver.axes
+        strip = Rectangle((0, 0.86), 1, 0.14, color="white", zorder=2.2, transform=axes.transAxes)
+        axes.add_patch(strip)
+        axes.quiverkey(quiver, 0.16, 0.93, 1, key, labelcolor="black", zorder=2.3, **text)
