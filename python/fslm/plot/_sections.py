@@ -170,4 +170,4 @@ def draw_key(page: Page, quiver: Any, key: str) -> None:
         axes = quiver.axes
         strip = Rectangle((0, 0.86), 1, 0.14, color="white", zorder=2.2, transform=axes.transAxes)
         axes.add_patch(strip)
-        axes.quiverkey(quiver, 0.16, 0.93, 1, key, labelcolor="black", zorder=2.3, **text)
+        axes.quiverkey(quiver, 0.16, 0.93, 1, key, labelcolor="black", **text).set_zorder(2.3)
