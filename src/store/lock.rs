@@ -70,11 +70,22 @@ impl Witness {
     }
 }
 
-/// Which file a lock is, and when it was touched. Opening it afresh makes a network file system
-/// fetch its attributes again.
-fn state(path: &Path) -> Option<(u64, Option<SystemTime>)> {
-    let metadata = File::open(path).ok()?.metadata().ok()?;
-    Some((metadata.ino(), metadata.modified().ok()))
+/// How a lock stands. Its time alone may be too coarse to show that it has just been signed.
+#[derive(PartialEq)]
+struct State {
+    inode: u64,
+    touched: Option<SystemTime>,
+    text: String,
+}
+
+/// Opening it afresh makes a network file system fetch it again.
+fn state(path: &Path) -> Option<State> {
+    let mut file = File::open(path).ok()?;
+    let metadata = file.metadata().ok()?;
+    let mut bytes = vec![];
+    file.read_to_end(&mut bytes).ok()?;
+    let text = String::from_utf8_lossy(&bytes).into();
+    Some(State { inode: metadata.ino(), touched: metadata.modified().ok(), text })
 }
 
 enum Attempt {
@@ -150,11 +161,11 @@ fn take_over(witness: &Witness, file: File) -> io::Result<Attempt> {
             Err(TryLockError::WouldBlock) => sleep(RETRY),
         }
     };
-    let before = state(path);
-    if before.map(|(inode, _)| inode) != Some(file.metadata()?.ino()) {
+    let inode = file.metadata()?.ino();
+    let Some(before) = state(path).filter(|state| state.inode == inode) else {
         return Ok(Attempt::Again);
-    }
-    let text = fs::read_to_string(path).unwrap_or_default();
+    };
+    let text = &before.text;
     let holder = text.lines().next();
     let is_another_running = |process: &str| {
         process != std::process::id().to_string()
@@ -172,7 +183,7 @@ fn take_over(witness: &Witness, file: File) -> io::Result<Attempt> {
     sleep(if holder.is_some() { 3 * HEARTBEAT } else { SIGNING });
     match state(path) {
         None => return Ok(Attempt::Again),
-        after if after != before => return Ok(Attempt::Busy),
+        Some(after) if after != before => return Ok(Attempt::Busy),
         _ => {}
     }
     // Of several jobs that have found it still, the last to sign it goes on.
