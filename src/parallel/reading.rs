@@ -15,7 +15,7 @@ fn together<T>(
     rounds: &Rounds,
     read: impl FnOnce(&Results) -> Result<T>,
 ) -> Result<T> {
-    let outcome = store::read_together(&world.comm, &rounds.target, |source| {
+    let outcome = store::read_together(&world.comm, &rounds.target, rounds.names(), |source| {
         read(&Results { source, shape: rounds.shape.clone() })
     });
     world.agree(world.or_abort(outcome, ""))

@@ -57,6 +57,11 @@ impl Rounds {
         self.shape.iter().product()
     }
 
+    /// Those of the columns that the file has.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.stored.iter().map(|&column| self.columns[column].name.as_str())
+    }
+
     /// Rank 0 gives the units that are `pending`, and every rank learns how many of them are left.
     /// An error ends the whole job.
     pub fn run(
@@ -71,8 +76,7 @@ impl Rounds {
         if at_first == 0 {
             return 0;
         }
-        let names = self.stored.iter().map(|&column| self.columns[column].name.as_str());
-        let file = SharedFile::open(&world.comm, &self.target, names, &self.shape);
+        let file = SharedFile::open(&world.comm, &self.target, self.names(), &self.shape);
         let mut file = world.or_abort(file, KEPT);
         let mut records = Records::new(&self.columns);
         let mut dealer = world.is_root().then(|| Dealer {

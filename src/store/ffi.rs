@@ -39,8 +39,7 @@ pub fn abort_job(status: i32) -> ! {
     std::process::exit(status)
 }
 
-/// File access through MPI-IO, with hints. One rank reads the metadata for all, so all must ask for
-/// the same.
+/// File access through MPI-IO, with hints.
 pub fn mpio_access(
     comm: &SimpleCommunicator,
     hints: &BTreeMap<String, String>,
@@ -60,9 +59,22 @@ pub fn mpio_access(
         }
         let status = h5check(h5p::H5Pset_fapl_mpio(access.id(), comm.as_raw(), info));
         ffi::MPI_Info_free(&mut info);
-        status.and(h5check(h5p::H5Pset_all_coll_metadata_ops(access.id(), true.into())))
+        status
     })?;
     Ok(access)
+}
+
+/// All ranks open a dataset together, and one reads its metadata for all. HDF5 1.10 heeds that wish
+/// only in the dataset's own access list, and not in the file's.
+pub fn dataset_together(file: &File, name: &str) -> hdf5::Result<Dataset> {
+    let name = CString::new(name).map_err(|error| error.to_string())?;
+    // SAFETY: the name outlives the call, and the new identifiers have no other owner.
+    sync(|| unsafe {
+        let access: PropertyList =
+            hdf5::from_id(h5check(h5p::H5Pcreate(*hdf5::globals::H5P_DATASET_ACCESS))?)?;
+        h5check(h5p::H5Pset_all_coll_metadata_ops(access.id(), true.into()))?;
+        hdf5::from_id(h5check(h5d::H5Dopen2(file.id(), name.as_ptr(), access.id()))?)
+    })
 }
 
 /// A dataspace with the union of some boxes selected. A box spans the axes that it leaves out.

@@ -42,16 +42,17 @@ impl Target {
     }
 }
 
-/// All ranks open the file together, and each then reads what it likes of its variables.
-pub fn read_together<T>(
+/// All ranks open the file together, and each then reads what it likes of the variables named.
+pub fn read_together<'n, T>(
     comm: &SimpleCommunicator,
     target: &Target,
+    names: impl Iterator<Item = &'n str>,
     read: impl FnOnce(&dyn Source) -> T,
 ) -> Result<T> {
     let open_and_read = || -> hdf5::Result<T> {
         let (file, _alias) = target.open(comm, OpenMode::Read)?;
-        let found = |name: String| Some((name.clone(), file.dataset(&name).ok()?));
-        let datasets = file.member_names()?.into_iter().filter_map(found).collect();
+        let named = |name: &str| Ok((name.into(), ffi::dataset_together(&file, name)?));
+        let datasets = names.map(named).collect::<hdf5::Result<_>>()?;
         let outcome = read(&Reader::of_datasets(&target.path, datasets));
         file.close().map(|()| outcome)
     };
@@ -85,7 +86,9 @@ impl<'a> SharedFile<'a> {
     ) -> Result<Self> {
         let Target { path, options } = target;
         let (file, alias) = target.open(comm, OpenMode::ReadWrite).writing(path)?;
-        let datasets = names.map(|name| file.dataset(name).writing(path)).collect::<Result<_>>()?;
+        let datasets = names
+            .map(|name| ffi::dataset_together(&file, name).writing(path))
+            .collect::<Result<_>>()?;
         Ok(Self {
             comm,
             path: path.into(),

@@ -34,7 +34,7 @@ pub trait Review: Serialize + DeserializeOwned {
 
     fn of(file: &Results) -> Self;
 
-    /// It may read the file's variables, but not its attributes.
+    /// It may read the records of the file, but no other variable and no attribute.
     fn examine(&self, piece: &mut Piece, findings: &mut Findings<Self::Kind>) -> Result<()>;
 
     fn summary(&self, file: &Results, findings: &Findings<Self::Kind>) -> Result<Summary>;

@@ -64,6 +64,7 @@ pub struct Criteria {
     pub settings: Settings,
     /// In an early file the models have no status of their own, and the last stands for all.
     pub has_own_statuses: bool,
+    pub has_splines: bool,
 }
 
 fn first(entries: &[f64]) -> f64 {
@@ -84,7 +85,8 @@ impl Criteria {
         let text = file.source.text("configuration").unwrap_or_default();
         let settings = stored::<Config>(&split_off_waves(&text).0).unwrap_or_default().settings();
         let has_status = |model: &Model| file.source.has(&model.variable("status"));
-        Self { has_own_statuses: settings.run.iter().all(has_status), settings }
+        let has_own_statuses = settings.run.iter().all(has_status);
+        Self { settings, has_own_statuses, has_splines: file.source.has("knot") }
     }
 
     pub fn flagged_models(&self) -> &[Model] {
@@ -102,7 +104,7 @@ impl Criteria {
             self.count_flags(piece, model, findings)?;
         }
         self.count_doubts(piece, findings)?;
-        let limit = SAMPLING_LIMITS[usize::from(piece.file.source.has("knot"))];
+        let limit = SAMPLING_LIMITS[usize::from(self.has_splines)];
         piece.scan(["status", "sampling_error"], |wave, [status, error]| {
             if status == OK && first(error) > limit {
                 findings.add(Kind::CoarseShapes, wave, first(error));
