@@ -35,6 +35,8 @@ mod dataset;
 mod error;
 mod flow;
 mod galerkin;
+#[cfg(feature = "program")]
+mod hdf5_io;
 mod linalg;
 mod model;
 #[cfg(feature = "program")]
@@ -43,8 +45,6 @@ mod parallel;
 mod python;
 mod spectra;
 mod spod;
-#[cfg(feature = "program")]
-mod store;
 mod table;
 mod words;
 mod work;
@@ -53,8 +53,8 @@ pub use flow::{Flow, FlowError, Geometry, Parity, Statistics, Wave};
 pub use galerkin::Mode;
 pub use linalg::C64;
 pub use model::{
-    Criterion, EddyViscosity, LocalConstants, LocalSecondForm, Model, Settings, SettingsError,
-    SlmNoise, Solution, Spectrum, Status, solve,
+    Criterion, EddyViscosity, LocalConstants, LocalForm, LocalSecondForm, Model, Settings,
+    SettingsError, SlmNoise, Solution, Spectrum, Status, solve,
 };
 pub use table::profile::{read_profile, read_profile_for};
 

@@ -12,7 +12,7 @@ use crate::parallel::stop::parse_time_limit;
 ///
 /// Exit status: 0 complete, 2 bad input, 75 stopped early and resumable, 1 anything else.
 #[derive(Parser)]
-#[command(name = "fslm", version = crate::store::VERSION)]
+#[command(name = "fslm", version = crate::hdf5_io::VERSION)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,

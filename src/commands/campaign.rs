@@ -8,16 +8,16 @@ use serde::{Deserialize, Serialize};
 use super::arguments::{ConfigArguments, RunArguments};
 use super::{info, resume};
 use crate::config::document::Document;
-use crate::dataset::{Column, Source};
+use crate::dataset::{RecordType, Source};
 use crate::error::{Error, Result};
+use crate::hdf5_io::claim::{Claim, Writing, free_space};
+use crate::hdf5_io::{self, Reader, Target, Witness};
 use crate::parallel::clock::{Clock, Phase};
 use crate::parallel::one_job::Nodes;
 use crate::parallel::reading;
 use crate::parallel::rounds::Rounds;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::World;
-use crate::store::claim::{Claim, Writing, free_space};
-use crate::store::{self, Reader, Target, Witness};
 use crate::words::{count, size};
 use crate::work::{Campaign, Context, Origin, Review};
 
@@ -32,7 +32,7 @@ struct Orders<C> {
     witness: Witness,
     is_new: bool,
     /// The reductions, unless the file has them already.
-    reductions: Vec<Column>,
+    reductions: Vec<RecordType>,
 }
 
 /// What rank 0 alone needs.
@@ -55,7 +55,7 @@ pub fn run<C: Campaign>(
     let inputs = campaign.files_of_worker();
     nodes.check_inputs(&inputs, 0..inputs.len())?;
     nodes.check_output(&rounds.target.path, witness)?;
-    let worker = world.agree(campaign.worker(&store::open))?;
+    let worker = world.agree(campaign.worker(&hdf5_io::open))?;
 
     let pending = if *is_new {
         world.with_kept(output.as_ref(), |output| output.create(campaign))?;
@@ -86,7 +86,7 @@ pub fn load<C: Campaign>(
     document: &Document,
     output: Option<&PathBuf>,
 ) -> Result<(C, Origin, Vec<PathBuf>)> {
-    let (campaign, mut origin) = C::load(document, Context { open: &store::open, flow: None })?;
+    let (campaign, mut origin) = C::load(document, Context { open: &hdf5_io::open, flow: None })?;
     origin.output = output.cloned().unwrap_or(origin.output);
     let inputs =
         origin.inputs.iter().map(|input| input.1.clone()).chain([document.path.clone()]).collect();
@@ -104,9 +104,9 @@ fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<(Orders<C>, Output)>
     drop(document);
     let claim = Claim::new(&origin.output, &inputs)?;
     let layout = campaign.layout(&origin);
-    let columns = Column::all(&layout, campaign.shape().len());
-    let mut stored = (0..columns.len()).collect();
-    let mut reductions = Column::reductions(&layout);
+    let records = RecordType::all(&layout, campaign.shape().len());
+    let mut stored = (0..records.len()).collect();
+    let mut reductions = RecordType::reductions(&layout);
     let is_new = !origin.output.exists() || arguments.overwrite;
     if !is_new {
         if !arguments.resume {
@@ -125,7 +125,7 @@ fn prepare<C: Campaign>(arguments: &RunArguments) -> Result<(Orders<C>, Output)>
     }
     drop(layout);
     let target = Target { path: claim.path().into(), options: origin.parallel.clone() };
-    let rounds = Rounds { target, shape: campaign.shape(), unit: C::UNIT.into(), columns, stored };
+    let rounds = Rounds { target, shape: campaign.shape(), unit: C::UNIT.into(), records, stored };
     let orders = Orders { campaign, rounds, witness: claim.witness(), is_new, reductions };
     Ok((orders, Output { origin, claim }))
 }
@@ -141,7 +141,7 @@ impl Output {
             let free = size(free as usize);
             log::warn!("{path}: will take {}, but only {free} is free", size(bytes));
         }
-        store::create(&layout, &claim.partial(), origin.parallel.alignment)
+        hdf5_io::create(&layout, &claim.partial(), origin.parallel.alignment)
             .writing(claim.path())?;
         claim.publish()?;
         log::info!("{path}: created for {}, {}", count(campaign.units(), C::UNIT), size(bytes));

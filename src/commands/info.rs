@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::dataset::spod_file::SpodFile;
 use crate::dataset::{Results, Source, SourceExt};
 use crate::error::Result;
-use crate::store::Reader;
+use crate::hdf5_io::Reader;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
 use crate::work::{Campaign, Review, spod};
@@ -67,7 +67,8 @@ fn provenance(file: &Results) -> String {
     };
     let [version, commit, compiler] =
         ["program_version", "program_commit", "compiler_version"].map(text);
-    let (re_tau, profile) = (number("re_tau"), text("profile"));
+    let re_tau = number("re_tau");
+    let profile = text("profile");
     let mut lines = vec![
         format!("format version  {}", number("format_version")),
         format!("grid            {}", shape.join(" x ")),

@@ -8,7 +8,7 @@ use toml::Value;
 use crate::config::document::{Document, split_off_waves, stored};
 use crate::dataset::{Layout, Source, SourceExt};
 use crate::error::Result;
-use crate::store::{self, Reader};
+use crate::hdf5_io::{self, Reader};
 use crate::words::count;
 use crate::work::{Campaign, Origin};
 
@@ -97,12 +97,13 @@ pub fn check_same_campaign<C: Campaign>(
         .filter(|&i| !layout.records[i].is_optional || reader.has(&layout.records[i].name))
         .collect();
     let variables = stored.iter().map(|&i| &layout.records[i]).chain(&layout.reductions);
-    store::check(layout, variables, reader)?;
+    hdf5_io::check(layout, variables, reader)?;
 
     let writer = [reader.text("program_version"), reader.text("program_commit")]
         .map(Option::unwrap_or_default);
     if writer != [env!("CARGO_PKG_VERSION"), env!("FSLM_COMMIT")] {
-        let ([version, commit], path) = (writer, reader.path().display());
+        let [version, commit] = writer;
+        let path = reader.path().display();
         log::warn!(
             "{path}: was begun by fslm {version} ({commit}); this build may give the rest other last digits"
         );

@@ -5,15 +5,14 @@ use std::time::Instant;
 
 use crate::config::document::Document;
 use crate::config::spod::Config;
-use crate::dataset::spod_file::UPSTREAM;
 use crate::error::{Error, Result};
+use crate::hdf5_io::claim::{Claim, Writing};
+use crate::hdf5_io::{self, Target};
 use crate::parallel::one_job::Nodes;
-use crate::parallel::spod::{collect, write};
+use crate::parallel::spod::{Ranks, write};
 use crate::parallel::world::World;
-use crate::store::claim::{Claim, Writing};
-use crate::store::{self, Target};
 use crate::words::count;
-use crate::work::spod::{Analysis, Averages, Task, layout, summary};
+use crate::work::spod::{Analysis, Averages, Task, analyse, layout, summary};
 
 /// What only rank 0 needs.
 struct Outputs {
@@ -33,23 +32,16 @@ pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) 
         Ok(((task, file.path().to_path_buf(), file.witness(), target), outputs))
     })?;
     nodes.check_output(&output, &witness)?;
-    let (series, averages) = collect(world, &nodes, &task)?;
-    let scaling = task.samples().scaling(&task.survey, &averages)?;
-    scaling.warnings.iter().filter(|_| world.is_root()).for_each(|warning| log::warn!("{warning}"));
-    let analysis = Analysis::new(&task, series, scaling)?;
-    let own = world.share(task.survey.pairs());
-    let [downstream, upstream] = world.sum(world.agree(analysis.directions(own))?);
-    if upstream > downstream && world.is_root() {
-        log::warn!("{}: {UPSTREAM}", task.samples().files()[0].display());
-    }
+    let (analysis, averages) = analyse(&Ranks { world, nodes: &nodes }, &task, &hdf5_io::open)?;
     world.with_kept(outputs.as_ref(), |Outputs { configuration, file, .. }| {
         let layout = layout(&analysis, configuration.clone());
-        store::create(&layout, &target.path, task.parallel.alignment).writing(file.path())
+        hdf5_io::create(&layout, &target.path, task.parallel.alignment).writing(file.path())
     })?;
     world.or_abort(write(world, &analysis, &target), "");
     let text = world.with_kept(outputs, |outputs| outputs.publish(&analysis, &averages))?;
     if world.is_root() {
-        let (seconds, ranks) = (began.elapsed().as_secs_f64(), count(world.size, "rank"));
+        let seconds = began.elapsed().as_secs_f64();
+        let ranks = count(world.size, "rank");
         log::info!("finished in {seconds:.3} s on {ranks}");
     }
     Ok(text)
@@ -59,7 +51,7 @@ pub fn run(world: &World, config: &Path, overrides: &[String], overwrite: bool) 
 fn prepare(path: &Path, overrides: &[String], overwrite: bool) -> Result<(Task, Outputs)> {
     let document = Document::load(path, overrides)?;
     let config = Config::new(&document)?;
-    let task = Task::new(&document, &config, &store::open)?;
+    let task = Task::new(&document, &config, &hdf5_io::open)?;
     let inputs = [task.samples().files(), vec![path.into()]].concat();
     let claim = |path: &Path| {
         let path = document.locate(path);
@@ -75,7 +67,8 @@ fn prepare(path: &Path, overrides: &[String], overwrite: bool) -> Result<(Task, 
 impl Outputs {
     /// Returns the summary.
     fn publish(&self, analysis: &Analysis, averages: &Averages) -> Result<String> {
-        let (mut lines, scaling) = (summary(analysis), &analysis.scaling);
+        let mut lines = summary(analysis);
+        let scaling = &analysis.scaling;
         self.file.publish()?;
         lines.push(format!("SPOD is in {}", self.file.path().display()));
         if let (Some(claim), Some(u_tau)) = (&self.profile, scaling.u_tau) {

@@ -57,8 +57,8 @@ pub struct Document {
 impl Document {
     pub fn load(path: &Path, overrides: &[String]) -> Result<Self> {
         if text::starts_as_hdf5(path)? {
-            let (name, remedy) =
-                (path.display(), "to continue or repeat its run, get its configuration with");
+            let name = path.display();
+            let remedy = "to continue or repeat its run, get its configuration with";
             let problem = format!(
                 "is an HDF5 file, not a configuration; {remedy} `fslm info {name} --config > case.toml`"
             );
@@ -279,7 +279,8 @@ fn check_code_page(path: &Path, text: &str, code_page: &'static Encoding) -> Res
         );
         return Err(Error::at_line(path, line, problem));
     }
-    let (path, content) = (path.display(), content.trim());
+    let path = path.display();
+    let content = content.trim();
     log::warn!(
         "{path}, line {line}: is not UTF-8, and is read in the encoding Windows-1252 as `{content}`; if that is wrong, save the file as UTF-8"
     );

@@ -20,8 +20,10 @@ pub fn doubts(grid: &Grid, flow: &Flow) -> Vec<String> {
             let wave @ Wave { alpha, beta, omega } = grid.wave(i);
             let found = of_waves(flow, [&[alpha], &[beta]], true, [wave].into_iter());
             found.into_iter().map(move |doubt| {
-                let (wave, alpha, beta, omega) =
-                    (i + 1, number(alpha), number(beta), number(omega));
+                let wave = i + 1;
+                let alpha = number(alpha);
+                let beta = number(beta);
+                let omega = number(omega);
                 format!("wave {wave} (alpha = {alpha}, beta = {beta}, omega = {omega}): {doubt}")
             })
         };
@@ -29,7 +31,8 @@ pub fn doubts(grid: &Grid, flow: &Flow) -> Vec<String> {
     };
     let as_wavenumbers =
         axes[0].coordinate == Coordinate::Alpha || axes[1].coordinate == Coordinate::Beta;
-    let (spanwise, times) = (axes[1].values.len(), axes[2].values.len());
+    let spanwise = axes[1].values.len();
+    let times = axes[2].values.len();
     let waves =
         (0..grid.len() / spanwise).map(|i| grid.wave(i / times * spanwise * times + i % times));
     let found = of_waves(flow, [&axes[0].converted, &axes[1].converted], as_wavenumbers, waves);
@@ -42,7 +45,9 @@ fn of_waves(
     as_wavenumbers: bool,
     waves: impl Iterator<Item = Wave>,
 ) -> Vec<String> {
-    let (re_tau, centre, mut doubts) = (flow.re_tau(), flow.top_speed(), vec![]);
+    let re_tau = flow.re_tau();
+    let centre = flow.top_speed();
+    let mut doubts = vec![];
     let largest = axes.concat().iter().fold(0.0, |most, k| k.abs().max(most));
     if as_wavenumbers && 0.0 < largest && largest < LONGEST {
         doubts.push(format!(
@@ -62,9 +67,12 @@ fn of_waves(
         }
     }
     let speeds = waves.filter(|wave| wave.alpha != 0.0).map(|wave| wave.omega / wave.alpha);
-    let (mut first, mut fastest, mut has_critical_layer) = (None, 0.0_f64, false);
+    let mut first = None;
+    let mut fastest = 0.0_f64;
+    let mut has_critical_layer = false;
     for speed in speeds {
-        (first, fastest) = (first.or(Some(speed)), fastest.max(speed));
+        first = first.or(Some(speed));
+        fastest = fastest.max(speed);
         has_critical_layer |= (0.0..=1.02 * centre).contains(&speed);
     }
     if let Some(speed) = first.filter(|_| !has_critical_layer) {

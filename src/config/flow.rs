@@ -10,10 +10,6 @@ use crate::flow::{Cess, Flow, Geometry, MeanModel, fitted_re_tau};
 use crate::table::profile::{self, Hints};
 use crate::table::viscosity;
 
-/// The `Re_tau` at which laminar flow becomes unstable: in a channel at a centreline Reynolds number of
-/// 5772, and in a boundary layer at one of 519 in its displacement thickness.
-const UNSTABLE_RE_TAU: [f64; 2] = [107.44, 49.14];
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct FlowKeys {
@@ -177,8 +173,7 @@ fn built_in(
     if keys.mean == Some(Mean::Laminar) {
         let flow = Flow::laminar_for(geometry, re_tau)
             .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
-        let limit = UNSTABLE_RE_TAU[usize::from(geometry.is_open())];
-        if re_tau > limit && (geometry == Geometry::Channel || geometry.is_open()) {
+        if let Some(limit) = geometry.laminar_stability_limit().filter(|limit| re_tau > *limit) {
             log::warn!(
                 "laminar flow is unstable at Re_tau = {re_tau:.2}, as it is from {limit} on; a gain is then no steady response"
             );
@@ -193,9 +188,11 @@ fn built_in(
     };
     let flow = Flow::modelled(geometry, re_tau, model)
         .map_err(|error| refuse("re_tau", &format!("is out of range: {error}")))?;
-    let (mut level, fitted) = (log::Level::Info, fitted_re_tau(geometry));
+    let mut level = log::Level::Info;
+    let fitted = fitted_re_tau(geometry);
     if !fitted.contains(&re_tau) {
-        let (low, high) = (fitted.start(), fitted.end());
+        let low = fitted.start();
+        let high = fitted.end();
         kind += &format!(", extrapolated beyond its fit at Re_tau {low} to {high}");
         level = log::Level::Warn;
     }

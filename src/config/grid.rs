@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::document::Document;
 use super::points::Points;
 use crate::error::Result;
-use crate::flow::{Flow, Geometry, Wave};
+use crate::flow::{Flow, Wave};
 
 pub const MAX_WAVES: usize = 1_000_000_000;
 /// No coordinate is larger, and none but zero is smaller than its reciprocal.
@@ -53,10 +53,16 @@ const CHOICES: [&[Coordinate]; 3] =
 pub const WALL_UNITS: [Coordinate; 3] = [LambdaXPlus, LambdaZPlus, CPlus];
 pub const WAVENUMBERS: [Coordinate; 3] = [Alpha, Beta, Omega];
 
+/// What a result calls a coordinate.
+pub struct Labels {
+    pub name: &'static str,
+    pub units: &'static str,
+    pub long_name: &'static str,
+}
+
 impl Coordinate {
-    /// The name, the units and the description.
-    pub fn labels(self) -> (&'static str, &'static str, &'static str) {
-        match self {
+    pub fn labels(self) -> Labels {
+        let (name, units, long_name) = match self {
             Alpha => ("alpha", "1/h", "streamwise wavenumber"),
             LambdaXPlus => ("lambda_x_plus", "nu/u_tau", "streamwise wavelength"),
             Beta => ("beta", "1/h", "spanwise wavenumber"),
@@ -65,11 +71,12 @@ impl Coordinate {
             CPlus => ("c_plus", "u_tau", "phase speed"),
             LambdaTPlus => ("lambda_t_plus", "nu/u_tau2", "period"),
             YCPlus => ("y_c_plus", "nu/u_tau", "height of the critical layer"),
-        }
+        };
+        Labels { name, units, long_name }
     }
 
     pub fn name(self) -> &'static str {
-        self.labels().0
+        self.labels().name
     }
 
     /// Whether it gives a speed, which alpha turns into a frequency.
@@ -154,7 +161,7 @@ impl GridAxis {
                 .map_err(|why| document.error(&key, format!("holds {value}; {why}")))
         };
         let mut converted = values.iter().map(convert).collect::<Result<Vec<f64>>>()?;
-        if which == 1 && flow.geometry() == Geometry::Pipe {
+        if which == 1 && flow.geometry().is_round() {
             let is_exact = coordinate == Beta && !matches!(points, Points::Range(_));
             check_orders(document, &key, converted.iter().copied().filter(|_| is_exact))?;
             // A finite wavelength is nearer to that of the order 1 than to that of 0.
@@ -219,8 +226,8 @@ impl Grid {
 
     pub fn list(document: &Document, waves: &[GridKeys], flow: &Flow) -> Result<Self> {
         let entry = |(number, keys): (usize, &GridKeys)| {
-            let (section, name) =
-                (format!("wave[{number}]"), keys.name.clone().unwrap_or_default());
+            let section = format!("wave[{number}]");
+            let name = keys.name.clone().unwrap_or_default();
             let grid = Self::product(document, &section, keys, flow)?;
             if grid.len() > 1 || keys.from_spod.is_some() {
                 let problem = "takes one number for each key; use [grid] for more";
@@ -261,8 +268,10 @@ impl Grid {
         let [alpha, beta, omega] = match self {
             Self::List(waves) => waves[index].1,
             Self::Product([x, z, t]) => {
-                let (nz, nt) = (z.values.len(), t.values.len());
-                let (alpha, timing) = (x.converted[index / nt / nz], t.converted[index % nt]);
+                let nz = z.values.len();
+                let nt = t.values.len();
+                let alpha = x.converted[index / nt / nz];
+                let timing = t.converted[index % nt];
                 [
                     alpha,
                     z.converted[index / nt % nz],

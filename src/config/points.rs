@@ -91,7 +91,8 @@ impl PointRange {
         } else if spacing == Spacing::Log && from * to <= 0.0 {
             return Err("is log-spaced, so its ends must have one sign and not be zero".into());
         }
-        let (last, at) = (points.saturating_sub(1), |i: usize| i as f64);
+        let last = points.saturating_sub(1);
+        let at = |i: usize| i as f64;
         let value = |i: usize| match spacing {
             _ if i == 0 => from,
             _ if i == last => to,

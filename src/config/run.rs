@@ -77,45 +77,53 @@ impl Parities {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct ModelKeys {
-    pub run: Vec<Model>,
-    /// A channel's alone.
-    pub parity: Option<Parities>,
-    #[serde(with = "noise_modes")]
-    pub noise_modes: usize,
-    pub tolerance: f64,
-    pub criterion: Criterion,
-    pub max_iterations: usize,
-    pub slm_noise: SlmNoise,
-    pub tau_scale: f64,
-    pub eddy_viscosity: EddyViscosity,
-    pub cess_kappa: f64,
-    pub cess_a: f64,
-    pub accuracy: f64,
-    pub local: Option<LocalKeys>,
+/// Declares `ModelKeys`, given those of its keys that are fields of `Settings` under the same name. Each
+/// takes its default from there, and `settings` copies it back.
+macro_rules! model_keys {
+    ($($(#[$attribute:meta])* $key:ident: $type:ty,)*) => {
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct ModelKeys {
+            pub run: Vec<Model>,
+            /// A channel's alone.
+            pub parity: Option<Parities>,
+            $($(#[$attribute])* pub $key: $type,)*
+            pub local: Option<LocalKeys>,
+        }
+
+        impl Default for ModelKeys {
+            fn default() -> Self {
+                let usual = Settings::default();
+                Self { run: usual.run, parity: None, $($key: usual.$key,)* local: None }
+            }
+        }
+
+        impl ModelKeys {
+            fn settings(&self) -> Settings {
+                Settings {
+                    run: self.run.clone(),
+                    parity: self.parity.unwrap_or_default().each()[0],
+                    $($key: self.$key,)*
+                    local_form: self.local.unwrap_or_default().0,
+                    ..Settings::default()
+                }
+            }
+        }
+    };
 }
 
-impl Default for ModelKeys {
-    fn default() -> Self {
-        let usual = Settings::default();
-        Self {
-            run: usual.run,
-            parity: None,
-            noise_modes: usual.noise_modes,
-            tolerance: usual.tolerance,
-            criterion: usual.criterion,
-            max_iterations: usual.max_iterations,
-            slm_noise: usual.slm_noise,
-            tau_scale: usual.tau_scale,
-            eddy_viscosity: usual.eddy_viscosity,
-            cess_kappa: usual.cess_kappa,
-            cess_a: usual.cess_a,
-            accuracy: usual.accuracy,
-            local: None,
-        }
-    }
+model_keys! {
+    #[serde(with = "noise_modes")]
+    noise_modes: usize,
+    tolerance: f64,
+    criterion: Criterion,
+    max_iterations: usize,
+    slm_noise: SlmNoise,
+    tau_scale: f64,
+    eddy_viscosity: EddyViscosity,
+    cess_kappa: f64,
+    cess_a: f64,
+    accuracy: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -169,25 +177,7 @@ impl Default for OutputKeys {
 
 impl Config {
     pub fn settings(&self) -> Settings {
-        let (model, output) = (&self.model, &self.output);
-        Settings {
-            run: model.run.clone(),
-            parity: model.parity.unwrap_or_default().each()[0],
-            noise_modes: model.noise_modes,
-            tolerance: model.tolerance,
-            criterion: model.criterion,
-            max_iterations: model.max_iterations,
-            slm_noise: model.slm_noise,
-            tau_scale: model.tau_scale,
-            eddy_viscosity: model.eddy_viscosity,
-            cess_kappa: model.cess_kappa,
-            cess_a: model.cess_a,
-            accuracy: model.accuracy,
-            values: output.values,
-            modes: output.modes,
-            forcing: output.forcing,
-            totals: output.totals,
-            local: model.local.unwrap_or_default().0,
-        }
+        let OutputKeys { values, modes, forcing, totals, .. } = self.output;
+        Settings { values, modes, forcing, totals, ..self.model.settings() }
     }
 }

@@ -85,7 +85,8 @@ impl Config {
         parallel.check().map_err(|(key, problem)| document.error(key, problem))?;
         let overlap = *spod.overlap.get_or_insert(spod.n_fft / 4 * 3);
         let is_positive = |value: Option<f64>| value.is_none_or(|x| x.is_normal() && x > 0.0);
-        let (has_snapshots, has_series) = (input.snapshots.is_some(), input.series.is_some());
+        let has_snapshots = input.snapshots.is_some();
+        let has_series = input.series.is_some();
         let place = |path: &Path| {
             let path = document.locate(path);
             (folder_of(&path).canonicalize().ok(), path.file_name().map(OsString::from))

@@ -26,7 +26,8 @@ pub fn find(
     runs_forwards: impl Fn(&Path, &Path, f64) -> Result<Option<bool>>,
 ) -> Result<Vec<(f64, PathBuf)>> {
     let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-    let (pattern, mut files) = (&folder.join(pattern), vec![]);
+    let pattern = &folder.join(pattern);
+    let mut files = vec![];
     for path in glob::glob(&escaped.to_string_lossy()).in_file(pattern, "is not a valid pattern")? {
         let path = path.in_file(pattern, "cannot be listed")?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -102,7 +103,8 @@ impl Mesh {
 impl std::fmt::Display for Mesh {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { lx, lz, nx, nz, y } = self;
-        let (ny, height) = (y.len(), 2.0 * self.half_height());
+        let ny = y.len();
+        let height = 2.0 * self.half_height();
         write!(f, "{nx} x {ny} x {nz} points in a box of {lx} x {height} x {lz}")
     }
 }
@@ -153,14 +155,16 @@ impl Snapshot {
         if !self.mesh.is_like(&other.mesh) || nx < 3 {
             return Ok(None);
         }
-        let (base_flow, mut transform) =
-            (read_base_flow(base_flow, y.len())?, PlaneTransform::new(nx, nz, &[0, 1]));
-        let (mut downstream, mut energy) = (0.0, 0.0);
+        let base_flow = read_base_flow(base_flow, y.len())?;
+        let mut transform = PlaneTransform::new(nx, nz, &[0, 1]);
+        let mut downstream = 0.0;
+        let mut energy = 0.0;
         for j in (1..8).map(|eighth| eighth * y.len() / 8) {
             let mut harmonics = |snapshot: &Snapshot| -> Result<Vec<C64>> {
                 Ok(transform.coefficients(snapshot.planes(j..j + 1)?[0].chunks_exact(nx)).to_vec())
             };
-            let (before, after) = (harmonics(self)?, harmonics(other)?);
+            let before = harmonics(self)?;
+            let after = harmonics(other)?;
             let turn = 2.0 * PI / lx * (base_flow[j] + before[0].re) * gap;
             for (before, after) in before.iter().zip(&after).skip(nz) {
                 downstream += (before * after.conj()).im * libm::sin(turn);
@@ -174,7 +178,9 @@ impl Snapshot {
 /// The base flow at the snapshots' points, from the upper wall down. Channelflow saves it as a line
 /// `% N a b P` and the values, or with `S` and the Chebyshev coefficients.
 pub fn read_base_flow(path: &Path, points: usize) -> Result<Vec<f64>> {
-    let (content, mut values, mut is_spectral) = (text::read(path)?.content, vec![], false);
+    let content = text::read(path)?.content;
+    let mut values = vec![];
+    let mut is_spectral = false;
     for (line, text) in (1..).zip(content.lines().map(str::trim)) {
         if text.starts_with(['%', '#']) {
             is_spectral |= text.ends_with(" S");
@@ -213,7 +219,8 @@ pub fn check_no_spanwise_base_flow(streamwise: &Path, base_flow: &[f64]) -> Resu
         return Ok(());
     }
     let peak = |values: &[f64]| values.iter().fold(0.0, |peak, value| value.abs().max(peak));
-    let (along, across) = (peak(base_flow), peak(&read_base_flow(&path, base_flow.len())?));
+    let along = peak(base_flow);
+    let across = peak(&read_base_flow(&path, base_flow.len())?);
     if across <= 1e-3 * along {
         return Ok(());
     }

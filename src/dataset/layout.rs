@@ -2,82 +2,38 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
+use super::column::{Column, Element, Numbers};
 use crate::flow::{Geometry, STRESSES};
 
 /// The newest layout of files that this release reads and writes.
 pub const FORMAT_VERSION: i64 = 3;
-/// A new file's pending entries are set to NaN only if they take no more than this, for real numbers
-/// and again for complex ones. One rank must do it, while the others wait.
-const PREFILL_BYTES: [usize; 2] = [32 << 20, 64 << 20];
+/// A new file's pending real entries are set to NaN only if they take no more than this. One rank must
+/// do it, while the others wait.
+const PREFILLED_REAL_BYTES: usize = 32 << 20;
+/// The same for its complex entries.
+const PREFILLED_COMPLEX_BYTES: usize = 64 << 20;
 /// The most points on one axis.
 pub const MAX_AXIS: usize = 1_000_000;
 
-/// The axes whose numbers stand for words: the name, the meaning and the words.
-pub const LABELS: [(&str, &str, &[&str]); 5] = [
-    ("component", "velocity component", &["u", "v", "w"]),
-    ("stress", "Reynolds stress", &STRESSES),
-    ("direction", "direction along the wall", &["x", "z"]),
-    ("field", "wall-normal field", &["v", "eta"]),
-    ("spod_parity", "parity of the SPOD file", &["even", "odd"]),
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Element {
-    I8,
-    I32,
-    F64,
-    Complex32,
-    Complex64,
-    /// UTF-8, padded with zeros to this many bytes.
-    Text(usize),
+/// An axis whose numbers stand for words.
+pub struct Labelled {
+    pub name: &'static str,
+    meaning: &'static str,
+    pub words: &'static [&'static str],
 }
 
-impl Element {
-    pub fn size(self) -> usize {
-        match self {
-            Self::I8 => 1,
-            Self::I32 => 4,
-            Self::F64 | Self::Complex32 => 8,
-            Self::Complex64 => 16,
-            Self::Text(bytes) => bytes,
-        }
-    }
-
-    pub fn is_complex(self) -> bool {
-        matches!(self, Self::Complex32 | Self::Complex64)
-    }
-
-    /// Appends real numbers, the parts of complex ones in turn, or the bytes of text, in this type.
-    pub fn encode(self, numbers: &[f64], bytes: &mut Vec<u8>) {
-        match self {
-            Self::I8 => bytes.extend(numbers.iter().map(|&x| x as i8 as u8)),
-            Self::Text(_) => bytes.extend(numbers.iter().map(|&x| x as u8)),
-            Self::I32 => bytes.extend(numbers.iter().flat_map(|&x| (x as i32).to_ne_bytes())),
-            Self::Complex32 => {
-                let start = bytes.len();
-                bytes.resize(start + 4 * numbers.len(), 0);
-                let targets = bytes[start..].as_chunks_mut().0.iter_mut();
-                targets.zip(numbers).for_each(|(target, &x)| *target = (x as f32).to_ne_bytes());
-            }
-            Self::F64 | Self::Complex64 => bytes.extend(bytemuck::cast_slice::<f64, u8>(numbers)),
-        }
-    }
-
-    pub fn encoded(self, numbers: &[f64]) -> Vec<u8> {
-        let mut bytes = vec![];
-        self.encode(numbers, &mut bytes);
-        bytes
-    }
-
-    /// Appends NaN, or zero for an integer, until `bytes` has this length.
-    pub fn pad(self, bytes: &mut Vec<u8>, length: usize) {
-        while bytes.len() < length {
-            self.encode(&[f64::NAN], bytes);
-        }
-    }
-}
+pub const COMPONENT: Labelled =
+    Labelled { name: "component", meaning: "velocity component", words: &["u", "v", "w"] };
+pub const STRESS: Labelled =
+    Labelled { name: "stress", meaning: "Reynolds stress", words: &STRESSES };
+pub const DIRECTION: Labelled =
+    Labelled { name: "direction", meaning: "direction along the wall", words: &["x", "z"] };
+pub const FIELD: Labelled =
+    Labelled { name: "field", meaning: "wall-normal field", words: &["v", "eta"] };
+pub const SPOD_PARITY: Labelled =
+    Labelled { name: "spod_parity", meaning: "parity of the SPOD file", words: &["even", "odd"] };
+#[cfg(feature = "python")]
+pub const LABELLED: [Labelled; 5] = [COMPONENT, STRESS, DIRECTION, FIELD, SPOD_PARITY];
 
 #[derive(Clone, Debug)]
 pub struct Variable {
@@ -93,7 +49,9 @@ pub struct Variable {
 
 impl Variable {
     pub fn real(name: &str, axes: &[&'static str], units: &'static str, long_name: &str) -> Self {
-        let (name, axes, long_name) = (name.into(), axes.into(), long_name.into());
+        let name = name.into();
+        let axes = axes.into();
+        let long_name = long_name.into();
         Self { name, element: Element::F64, axes, units, long_name, is_optional: false }
     }
 
@@ -125,11 +83,12 @@ impl<'a> Constant<'a> {
     }
 
     /// A range of its elements.
-    pub fn bytes(&self, range: Range<usize>) -> Vec<u8> {
+    pub fn column(&self, range: Range<usize>) -> Column {
         let each = if let Element::Text(width) = self.variable.element { width } else { 1 };
-        self.variable
-            .element
-            .encoded(&(range.start * each..range.end * each).map(&self.value).collect::<Vec<f64>>())
+        let numbers = (range.start * each..range.end * each).map(&self.value).collect();
+        let mut column = Column::new(self.variable.element);
+        column.append(&Numbers::Real(numbers));
+        column
     }
 }
 
@@ -151,12 +110,11 @@ impl Axis {
         Self { scale: Constant::from_fn(variable, move |i| (first + i) as f64), length }
     }
 
-    /// One of `LABELS`, numbered from 0.
-    pub fn labelled(name: &'static str) -> Self {
-        let (_, meaning, labels) = LABELS.iter().find(|axis| axis.0 == name).unwrap_or(&LABELS[0]);
+    /// Its words are numbered from 0.
+    pub fn labelled(Labelled { name, meaning, words }: Labelled) -> Self {
         let legend: Vec<String> =
-            labels.iter().enumerate().map(|(i, label)| format!("{i} {label}")).collect();
-        Self::counting(name, 0, labels.len(), &format!("{meaning}: {}", legend.join(", ")))
+            words.iter().enumerate().map(|(i, word)| format!("{i} {word}")).collect();
+        Self::counting(name, 0, words.len(), &format!("{meaning}: {}", legend.join(", ")))
     }
 
     pub fn y(geometry: Geometry, points: &[f64]) -> Self {
@@ -205,9 +163,8 @@ impl<'a> Layout<'a> {
         axes.iter().map(length).collect()
     }
 
-    /// The bytes of a variable, or of one entry along its first `leading` axes.
-    pub fn bytes(&self, variable: &Variable, leading: usize) -> usize {
-        self.shape(&variable.axes[leading..]).iter().product::<usize>() * variable.element.size()
+    pub fn bytes(&self, variable: &Variable) -> usize {
+        self.shape(&variable.axes).iter().product::<usize>() * variable.element.size()
     }
 
     /// Whether the pending entries of this type are to be set to NaN, or to zero, beforehand.
@@ -216,23 +173,25 @@ impl<'a> Layout<'a> {
             .records
             .iter()
             .filter(|variable| variable.element.is_complex() == element.is_complex());
-        alike.map(|variable| self.bytes(variable, 0)).sum::<usize>()
-            <= PREFILL_BYTES[usize::from(element.is_complex())]
+        let limit =
+            if element.is_complex() { PREFILLED_COMPLEX_BYTES } else { PREFILLED_REAL_BYTES };
+        alike.map(|variable| self.bytes(variable)).sum::<usize>() <= limit
     }
 
-    /// Sets the geometry, and the lowest format version whose readers would read it rightly.
-    pub fn stamp(&mut self, geometry: Geometry, needs_version_2: bool) {
-        let version =
-            if geometry == Geometry::Channel { 1 + i64::from(needs_version_2) } else { 3 };
+    /// Sets the geometry, and the lowest format version whose readers would read it rightly. That is
+    /// `version` for a channel, and at least 3 for the flows that came with it.
+    pub fn stamp(&mut self, geometry: Geometry, version: i64) {
+        let version = if geometry == Geometry::Channel { version } else { version.max(3) };
         self.attributes.insert(0, ("format_version", Attribute::Integer(version)));
         self.attributes.push(("geometry", Attribute::Text(geometry.name().into())));
         self.attributes
             .extend(geometry.is_open().then(|| ("height", Attribute::Real(geometry.depth()))));
-        if geometry == Geometry::Pipe {
+        if geometry.is_round() {
             let scales = self.axes.iter_mut().map(|axis| &mut axis.scale.variable);
             let all = scales.chain(self.constants.iter_mut().map(|known| &mut known.variable));
             for beta in all.filter(|known| known.name == "beta") {
-                (beta.units, beta.long_name) = ("1", "azimuthal order".into());
+                beta.units = "1";
+                beta.long_name = "azimuthal order".into();
             }
         }
     }
@@ -254,17 +213,19 @@ impl<'a> Layout<'a> {
     /// The size of a file, with an allowance for its metadata.
     pub fn file_bytes(&self) -> usize {
         let all = self.axes.iter().map(|axis| &axis.scale.variable).chain(self.variables());
-        all.map(|variable| self.bytes(variable, 0) + 1000).sum::<usize>() + 8192
+        all.map(|variable| self.bytes(variable) + 1000).sum::<usize>() + 8192
     }
 }
 
 /// A range of flat indices into an array, as a few boxes in ascending order.
 pub fn boxes(shape: &[usize], range: Range<usize>) -> Vec<Vec<Range<usize>>> {
     let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
-    let (mut boxes, mut at) = (vec![], range.start);
+    let mut boxes = vec![];
+    let mut at = range.start;
     while at < range.end {
         // The outermost axis along which whole steps can be taken from here.
-        let fits = |&axis: &usize| at % stride(axis) == 0 && stride(axis) <= range.end - at;
+        let fits =
+            |&axis: &usize| at.is_multiple_of(stride(axis)) && stride(axis) <= range.end - at;
         let axis = (0..shape.len()).find(fits).unwrap_or(shape.len() - 1);
         let index = |axis: usize| at / stride(axis) % shape[axis];
         let steps = ((range.end - at) / stride(axis)).min(shape[axis] - index(axis));

@@ -1,20 +1,23 @@
-//! The entries of some units of work, as they wait to be stored.
+//! The results of some units of work, as they wait to be stored.
+//!
+//! A *record* is a variable that has an entry for each unit of work, such as each wave of a sweep.
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{Element, Layout, Variable};
+use super::column::{Column, Element, Numbers};
+use super::layout::{Layout, Variable};
 
-/// A variable with an entry for each unit of work.
+/// What every rank needs to know of a record.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Column {
+pub struct RecordType {
     pub name: String,
-    element: Element,
-    /// Of one entry.
-    pub bytes: usize,
+    pub element: Element,
+    /// The values in one unit's entry.
+    pub width: usize,
 }
 
-impl Column {
-    /// The records of a layout whose grid has this many axes.
+impl RecordType {
+    /// Those of a layout whose grid has this many axes.
     pub fn all(layout: &Layout, grid_axes: usize) -> Vec<Self> {
         Self::of(layout, &layout.records, grid_axes)
     }
@@ -24,46 +27,50 @@ impl Column {
         Self::of(layout, &layout.reductions, 1)
     }
 
+    /// Of one unit's entry.
+    pub fn bytes(&self) -> usize {
+        self.width * self.element.size()
+    }
+
     fn of(layout: &Layout, variables: &[Variable], grid_axes: usize) -> Vec<Self> {
-        (variables.iter())
-            .map(|variable| Self {
-                name: variable.name.clone(),
-                element: variable.element,
-                bytes: layout.bytes(variable, grid_axes),
-            })
-            .collect()
+        let of_variable = |variable: &Variable| Self {
+            name: variable.name.clone(),
+            element: variable.element,
+            width: layout.shape(&variable.axes[grid_axes..]).iter().product(),
+        };
+        variables.iter().map(of_variable).collect()
     }
 }
 
 pub struct Records {
-    columns: Vec<Column>,
-    /// One for each column.
-    pub buffers: Vec<Vec<u8>>,
+    types: Vec<RecordType>,
+    /// One for each type.
+    pub columns: Vec<Column>,
 }
 
 impl Records {
-    pub fn new(columns: &[Column]) -> Self {
-        Self { columns: columns.to_vec(), buffers: vec![vec![]; columns.len()] }
+    pub fn new(types: &[RecordType]) -> Self {
+        let columns = types.iter().map(|record| Column::new(record.element)).collect();
+        Self { types: types.to_vec(), columns }
     }
 
     pub fn bytes_per_unit(&self) -> usize {
-        self.columns.iter().map(|column| column.bytes).sum()
+        self.types.iter().map(RecordType::bytes).sum()
     }
 
-    /// Empties the buffers, and makes room for this many units.
+    /// Empties the columns, and makes room for this many units.
     pub fn reset(&mut self, units: usize) {
-        for (buffer, column) in self.buffers.iter_mut().zip(&self.columns) {
-            buffer.clear();
-            buffer.reserve_exact(units * column.bytes);
+        for (column, record) in self.columns.iter_mut().zip(&self.types) {
+            column.reset(units * record.width);
         }
     }
 
     /// Appends one entry to each column. What the numbers leave of it is NaN, or zero.
-    pub fn push(&mut self, entries: impl Iterator<Item = Vec<f64>>) {
-        for ((column, buffer), numbers) in self.columns.iter().zip(&mut self.buffers).zip(entries) {
-            let end = buffer.len() + column.bytes;
-            column.element.encode(&numbers, buffer);
-            column.element.pad(buffer, end);
+    pub fn push(&mut self, entries: impl Iterator<Item = Numbers>) {
+        for ((column, record), numbers) in self.columns.iter_mut().zip(&self.types).zip(entries) {
+            let end = column.len() + record.width;
+            column.append(&numbers);
+            column.pad(end);
         }
     }
 }

@@ -58,7 +58,8 @@ impl SpodFile {
         parities: &[Parity],
         re_tau: f64,
     ) -> Result<Parity> {
-        let (path, own_parity) = (self.reader.path().display(), self.reader.text("parity"));
+        let path = self.reader.path().display();
+        let own_parity = self.reader.text("parity");
         let own_parity = own_parity.map(|parity| parity.trim().to_lowercase());
         let has_parity = own_parity.as_deref().is_some_and(|own| ["odd", "even"].contains(&own));
         let own = self.reader.geometry()?.unwrap_or(if has_parity {
@@ -67,7 +68,8 @@ impl SpodFile {
             geometry
         });
         if own.name() != geometry.name() {
-            let (own, wanted) = (own.noun(), geometry.noun());
+            let own = own.noun();
+            let wanted = geometry.noun();
             return self.reader.refuse(format!(
                 "holds SPOD of {own}, but the flow is {wanted}; give SPOD and profiles of one flow"
             ));
@@ -184,8 +186,8 @@ impl SpodFile {
     /// What it holds, and its most energetic waves.
     pub fn summary(&self) -> Result<String> {
         let FirstEigenvalues { strongest, .. } = self.first_eigenvalues()?;
-        let (re_tau, text) =
-            (self.reader.number("re_tau").unwrap_or(f64::NAN), |name| self.reader.text(name));
+        let re_tau = self.reader.number("re_tau").unwrap_or(f64::NAN);
+        let text = |name| self.reader.text(name);
         let geometry = self.reader.geometry()?.unwrap_or_default().name();
         let parity = text("parity")
             .filter(|own| own != "none")
@@ -234,7 +236,8 @@ impl SpodFile {
         let is_half = geometry.has_parity() && y[y.len() - 1].abs() < 0.2;
         if !(spans(geometry, &y) || is_half && spans(geometry, &[&y[..], &[1.0]].concat())) {
             let half = if geometry.has_parity() { " or its lower half" } else { "" };
-            let (flow, meaning) = (geometry.noun(), geometry.meaning_of_y());
+            let flow = geometry.noun();
+            let meaning = geometry.meaning_of_y();
             return self
                 .reader
                 .refuse(format!("`y` must run in order across {flow}{half}, as the {meaning}"));
@@ -298,8 +301,8 @@ impl SpodModes {
         let Some((_, mode)) = self.leading(wave)? else { return Ok(None) };
 
         let square = |point: &[C64; 3]| point.iter().map(C64::norm_sqr).sum::<f64>();
-        let (energy, peak) =
-            (mode.iter().map(square).sum::<f64>(), mode.iter().map(square).fold(0.0, f64::max));
+        let energy = mode.iter().map(square).sum::<f64>();
+        let peak = mode.iter().map(square).fold(0.0, f64::max);
         let signs = self.geometry.velocity_signs(parity);
         let other_parity = |(own, mirror): (&[C64; 3], &[C64; 3])| {
             square(&[0, 1, 2].map(|i| 0.5 * (own[i] - signs[i] * mirror[i])))

@@ -1,10 +1,12 @@
 //! Variables that are declared together with how each is got from a `T`.
 
-use super::layout::{Element, Variable};
+use super::column::{Element, Numbers};
+use super::layout::Variable;
 use super::results::STATUS_MEANING;
+use crate::linalg::C64;
 use crate::model::Status;
 
-type Get<T> = Box<dyn Fn(&T) -> Vec<f64>>;
+type Get<T> = Box<dyn Fn(&T) -> Numbers>;
 
 pub struct Variables<T> {
     /// The axes that all have, before their own.
@@ -28,7 +30,7 @@ impl<T> Variables<T> {
         }
     }
 
-    /// A real one, unless the caller then changes it. What `get` leaves of an entry is NaN, or zero.
+    /// A real one, unless the caller then makes it an integer. What `get` leaves of an entry is NaN, or zero.
     pub fn add(
         &mut self,
         name: &str,
@@ -37,12 +39,40 @@ impl<T> Variables<T> {
         meaning: &str,
         get: impl Fn(&T) -> Vec<f64> + 'static,
     ) -> &mut Variable {
-        let (name, axes) = (self.prefix.clone() + name, [&self.leading, axes].concat());
-        self.declared.push(Variable::real(&name, &axes, units, &(self.title.clone() + meaning)));
-        self.getters.push(Box::new(get));
-        &mut self.declared[self.getters.len() - 1]
+        self.getters.push(Box::new(move |from| Numbers::Real(get(from))));
+        self.declare(name, axes, units, meaning, Element::F64)
     }
 
+    /// A complex one, in double precision unless the caller then lowers that.
+    pub fn add_complex(
+        &mut self,
+        name: &str,
+        axes: &[&'static str],
+        units: &'static str,
+        meaning: &str,
+        get: impl Fn(&T) -> Vec<C64> + 'static,
+    ) -> &mut Variable {
+        self.getters.push(Box::new(move |from| Numbers::Complex(get(from))));
+        self.declare(name, axes, units, meaning, Element::Complex64)
+    }
+
+    fn declare(
+        &mut self,
+        name: &str,
+        axes: &[&'static str],
+        units: &'static str,
+        meaning: &str,
+        element: Element,
+    ) -> &mut Variable {
+        let name = self.prefix.clone() + name;
+        let axes = [&self.leading, axes].concat();
+        let long_name = self.title.clone() + meaning;
+        let place = self.declared.len();
+        self.declared.push(Variable::real(&name, &axes, units, &long_name).of(element));
+        &mut self.declared[place]
+    }
+
+    /// A real one with no axes of its own.
     pub fn number(
         &mut self,
         name: &str,
@@ -60,7 +90,7 @@ impl<T> Variables<T> {
     }
 
     /// The entry of each.
-    pub fn entries(&self, from: &T) -> impl Iterator<Item = Vec<f64>> {
+    pub fn entries(&self, from: &T) -> impl Iterator<Item = Numbers> {
         self.getters.iter().map(move |get| get(from))
     }
 }

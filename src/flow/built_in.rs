@@ -62,8 +62,9 @@ pub fn fitted_re_tau(geometry: Geometry) -> RangeInclusive<f64> {
 
 const UU_LOG_SLOPE: f64 = 1.26;
 
-/// The least is lower if the fit reaches lower.
-const ALLOWED_RE_TAU: [f64; 2] = [150.0, 1e6];
+/// The least Re_tau that is allowed, unless the fit reaches lower.
+const LEAST_RE_TAU: f64 = 150.0;
+const GREATEST_RE_TAU: f64 = 1e6;
 /// Enough for the spline through them to follow the formulas to about 1e-8.
 const ROWS: usize = 600;
 
@@ -90,8 +91,9 @@ impl Flow {
         re_tau: f64,
         model: MeanModel,
     ) -> Result<Self, FlowError> {
-        let (own, [least, most]) = (constants(geometry), ALLOWED_RE_TAU);
-        let least = least.min(*own.fitted.start());
+        let own = constants(geometry);
+        let least = LEAST_RE_TAU.min(*own.fitted.start());
+        let most = GREATEST_RE_TAU;
         if !(least..=most).contains(&re_tau) {
             return Err(FlowError(format!(
                 "the built-in profile covers Re_tau from {least} to 1e6, not {re_tau}"
@@ -109,7 +111,8 @@ impl Flow {
         let distance: Vec<f64> = (0..ROWS).map(stretched).chain([1.0]).chain(above).collect();
         let mut mean = vec![0.0];
         for ends in distance.windows(2) {
-            let (middle, h) = (0.5 * (ends[0] + ends[1]), ends[1] - ends[0]);
+            let middle = 0.5 * (ends[0] + ends[1]);
+            let h = ends[1] - ends[0];
             let node = h * 0.15_f64.sqrt();
             let gauss =
                 5.0 * shear(middle - node) + 8.0 * shear(middle) + 5.0 * shear(middle + node);
@@ -157,8 +160,9 @@ impl Point {
     }
 
     fn eddy_viscosity(&self, constants: &[f64]) -> f64 {
-        let ([kappa, damping, onset, overshoot, decay, wake_1, wake_2], Self { z, s, .. }) =
-            (std::array::from_fn(|i| constants[i]), *self);
+        let [kappa, damping, onset, overshoot, decay, wake_1, wake_2] =
+            std::array::from_fn(|i| constants[i]);
+        let Self { z, s, .. } = *self;
         let wake_2 =
             wake_2 / (1.0 + constants.get(7).map_or(0.0, |onset| square(onset / self.re_tau)));
         let damped = square(expm1(-z / (damping * (1.0 + square(onset / self.re_tau)))));
@@ -167,8 +171,8 @@ impl Point {
     }
 
     fn uu(&self, constants: [f64; 8]) -> f64 {
-        let ([level, centre, defect, cutoff, near, footprint, peak, position], Self { z, s, .. }) =
-            (constants, *self);
+        let [level, centre, defect, cutoff, near, footprint, peak, position] = constants;
+        let Self { z, s, .. } = *self;
         let outer = (level + (centre - level) * s * s) * self.developed(defect);
         let felt = z * z / (z * z + near * near) * (1.0 - footprint / (1.0 + z / cutoff));
         let streaks = peak * square(z * position / (z * z + position * position));
@@ -176,16 +180,16 @@ impl Point {
     }
 
     fn vv(&self, constants: [f64; 7]) -> f64 {
-        let ([level, centre, defect, bend, near, far, onset], Self { z, s, .. }) =
-            (constants, *self);
+        let [level, centre, defect, bend, near, far, onset] = constants;
+        let Self { z, s, .. } = *self;
         let outer = level + (centre - level) * s * (1.0 - bend + bend * s * s);
         let felt = z * z / (z * z + near * near) * square(expm1(-z / far));
         felt * outer * self.developed(defect) * self.low_re_damping(onset)
     }
 
     fn ww(&self, constants: [f64; 7]) -> f64 {
-        let ([slope, level, centre, defect, near, far, onset], Self { z, s, .. }) =
-            (constants, *self);
+        let [slope, level, centre, defect, near, far, onset] = constants;
+        let Self { z, s, .. } = *self;
         let outer = (level + (centre - level) * s * s * s) * self.developed(defect);
         let felt = z / (z + near) * -expm1(-z / far);
         felt * (outer + slope * self.attached(far)) * self.low_re_damping(onset)

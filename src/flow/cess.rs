@@ -16,7 +16,8 @@ impl Cess {
 
     /// `nu_t / nu` and its derivative at a distance from the wall.
     pub fn ratio_and_slope(&self, re_tau: f64, distance: f64) -> (f64, f64) {
-        let (y, rate) = (1.0 - distance, re_tau / self.a);
+        let y = 1.0 - distance;
+        let rate = re_tau / self.a;
         let undamped = if rate * distance < 40.0 { libm::exp(-rate * distance) } else { 0.0 };
         let shape = distance * (2.0 - distance) * (1.0 + 2.0 * y * y);
         let shape_slope = y * (8.0 * y * y - 2.0);

@@ -26,7 +26,9 @@ fn total_stress(
 }
 
 pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
-    let ((place, centre), flow, middle) = (mean.peak(), geometry.noun(), geometry.middle());
+    let (place, centre) = mean.peak();
+    let flow = geometry.noun();
+    let middle = geometry.middle();
     if mean.values.iter().any(|&u| u < -0.01 * centre.abs()) || centre <= 0.0 {
         return Err(
             "the mean velocity is negative; give it in the frame of the walls, along +x".into()
@@ -38,8 +40,9 @@ pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
         ));
     }
     if let Some(i) = mean.values.windows(2).position(|pair| pair[0] - pair[1] > 0.05 * centre) {
-        let (from, to, y_plus) =
-            (mean.values[i], mean.values[i + 1], mean.distance[i + 1] * re_tau);
+        let from = mean.values[i];
+        let to = mean.values[i + 1];
+        let y_plus = mean.distance[i + 1] * re_tau;
         return Err(format!(
             "the mean velocity falls from {from:.2} to {to:.2} at y+ = {y_plus:.1}; mend that row, or check that the file holds one table"
         ));
@@ -126,9 +129,11 @@ fn check_sizes(
     [uu, vv, ww, uv]: &[Curve; 4],
     any_balance: bool,
 ) -> Result<(), String> {
-    let (peak, usual) = (uu.peak().1, usual_peak(re_tau));
+    let peak = uu.peak().1;
+    let usual = usual_peak(re_tau);
     let balance = stress_balance(geometry, re_tau, mean, uv);
-    let (flow, law) = (geometry.noun(), geometry.stress_law());
+    let flow = geometry.noun();
+    let law = geometry.stress_law();
     if peak > 3.0 * usual && peak.sqrt() < 2.0 * usual {
         return Err(format!(
             "uu+ peaks at {peak:.1}, where {flow} has about {usual:.1}; if variances were taken \
@@ -196,8 +201,12 @@ fn oddities(
     mean: &Curve,
     [uu, vv, ww, uv]: &[Curve; 4],
 ) -> Vec<String> {
-    let (place, peak, usual) = (uu.peak().0 * re_tau, uu.peak().1, usual_peak(re_tau));
-    let (flow, law, mut warnings) = (geometry.noun(), geometry.stress_law(), vec![]);
+    let place = uu.peak().0 * re_tau;
+    let peak = uu.peak().1;
+    let usual = usual_peak(re_tau);
+    let flow = geometry.noun();
+    let law = geometry.stress_law();
+    let mut warnings = vec![];
     let totals = total_stress(geometry, re_tau, [mean, uv], &uv.distance).zip(&uv.distance);
     let misfit = totals.map(|(total, &d)| (total - geometry.total_stress(d)).abs());
     let misfit = misfit.fold(0.0, f64::max);
@@ -216,8 +225,8 @@ fn oddities(
         ));
     }
     // An RMS of 0.65 taken for a variance, or the reverse, shows best at the centre.
-    let (middle, usual) =
-        (geometry.middle(), if geometry == Geometry::Couette { 1.3 } else { 0.4 });
+    let middle = geometry.middle();
+    let usual = if geometry == Geometry::Couette { 1.3 } else { 0.4 };
     for (name, curve) in [("vv", vv), ("ww", ww)] {
         let [centre, _] = curve.resampled(geometry, 2, &[1.0])[0];
         if peak > 0.0 && !geometry.is_open() && !(0.65..1.4).contains(&(centre / usual)) {

@@ -55,6 +55,13 @@ pub(crate) struct Frame {
     pub curvature: f64,
 }
 
+struct Words {
+    name: &'static str,
+    noun: &'static str,
+    middle: &'static str,
+    meaning_of_y: &'static str,
+}
+
 /// Names.
 impl Geometry {
     pub(crate) const USUAL_HEIGHT: f64 = 1.5;
@@ -63,7 +70,7 @@ impl Geometry {
 
     /// The name used in configurations and result files.
     pub fn name(self) -> &'static str {
-        self.words()[0]
+        self.words().name
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
@@ -72,27 +79,45 @@ impl Geometry {
 
     /// As "a pipe flow".
     pub(crate) fn noun(self) -> &'static str {
-        self.words()[1]
+        self.words().noun
     }
 
     /// What lies at a distance of 1 from the wall, as "the axis".
     pub(crate) fn middle(self) -> &'static str {
-        self.words()[2]
+        self.words().middle
     }
 
     pub(crate) fn meaning_of_y(self) -> &'static str {
-        self.words()[3]
+        self.words().meaning_of_y
     }
 
-    fn words(self) -> [&'static str; 4] {
+    fn words(self) -> Words {
         const WALLS: &str = "wall-normal coordinate, with the walls at -1 and 1";
         match self {
-            Channel => ["channel", "a channel", "the centre", WALLS],
-            Pipe => ["pipe", "a pipe flow", "the axis", "distance from the wall, 1 - r"],
-            Couette => ["couette", "Couette flow", "the centre", WALLS],
-            BoundaryLayer { .. } => {
-                ["boundary_layer", "a boundary layer", "the edge", "distance from the wall"]
-            }
+            Channel => Words {
+                name: "channel",
+                noun: "a channel",
+                middle: "the centre",
+                meaning_of_y: WALLS,
+            },
+            Pipe => Words {
+                name: "pipe",
+                noun: "a pipe flow",
+                middle: "the axis",
+                meaning_of_y: "distance from the wall, 1 - r",
+            },
+            Couette => Words {
+                name: "couette",
+                noun: "Couette flow",
+                middle: "the centre",
+                meaning_of_y: WALLS,
+            },
+            BoundaryLayer { .. } => Words {
+                name: "boundary_layer",
+                noun: "a boundary layer",
+                middle: "the edge",
+                meaning_of_y: "distance from the wall",
+            },
         }
     }
 }
@@ -111,6 +136,17 @@ impl Geometry {
         matches!(self, BoundaryLayer { .. })
     }
 
+    /// Whether it closes on itself round an axis. Then `beta` is a whole azimuthal order, and the curvature
+    /// couples `v` and `w`.
+    pub(crate) fn is_round(self) -> bool {
+        self == Pipe
+    }
+
+    /// Whether the upper wall moves, so that the mean velocity is odd about the centre.
+    pub(crate) fn has_a_moving_wall(self) -> bool {
+        self == Couette
+    }
+
     /// The greatest distance in the whole flow.
     pub(crate) fn width(self) -> f64 {
         self.copies() * self.depth()
@@ -123,6 +159,11 @@ impl Geometry {
 
     pub(crate) fn side_depth(self) -> f64 {
         self.depth() / self.walls() as f64
+    }
+
+    /// Turns a distance from one side's wall into that from the lower wall, or the other way round.
+    pub(crate) fn across_sides(self, side: usize, distance: f64) -> f64 {
+        if side == 0 { distance } else { self.depth() - distance }
     }
 
     /// The distance from the nearest wall.
@@ -326,6 +367,16 @@ impl Geometry {
     pub(crate) fn reach(self, distance: f64) -> (f64, f64) {
         let distance = if self.is_open() { distance.min(1.0) } else { distance };
         (distance * (1.0 - 0.5 * distance), 1.0 - distance)
+    }
+
+    /// The `Re_tau` at which laminar flow becomes linearly unstable, if it ever does. That is at a centreline
+    /// Reynolds number of 5772 in a channel, and at one of 519 in a boundary layer's displacement thickness.
+    pub(crate) fn laminar_stability_limit(self) -> Option<f64> {
+        match self {
+            Channel => Some(107.44),
+            BoundaryLayer { .. } => Some(49.14),
+            Pipe | Couette => None,
+        }
     }
 
     /// The turbulent velocity at a distance of 1, to a few per cent.

@@ -182,11 +182,13 @@ impl Flow {
             Eddy::Cess if self.geometry == Geometry::Couette => {
                 // The total stress is the wall's, so the total viscosity is one over the shear.
                 let piece = self.piece_at(distance);
-                let (t, c) = (distance - self.starts[piece], self.pieces[piece][0]);
+                let t = distance - self.starts[piece];
+                let c = self.pieces[piece][0];
                 let shear =
                     (c[1] + t * (2.0 * c[2] + 3.0 * t * c[3])).clamp(LEAST_SHEAR, self.re_tau);
                 let is_free = LEAST_SHEAR < shear && shear < self.re_tau;
-                let (total, bend) = (self.re_tau / shear, 2.0 * c[2] + 6.0 * t * c[3]);
+                let total = self.re_tau / shear;
+                let bend = 2.0 * c[2] + 6.0 * t * c[3];
                 (total - 1.0, if is_free { -total * bend / shear } else { 0.0 })
             }
             Eddy::Cess => self.cess_viscosity(cess, distance),
@@ -210,9 +212,11 @@ impl Flow {
     }
 
     fn measure(&mut self) {
-        let (mut fastest, mut peak) = (0.0_f64, (0.0, 0.0, 0.0));
+        let mut fastest = 0.0_f64;
+        let mut peak = (0.0, 0.0, 0.0);
         for (i, &start) in self.starts.iter().enumerate() {
-            let (h, c) = (self.end_of(i) - start, self.pieces[i][0]);
+            let h = self.end_of(i) - start;
+            let c = self.pieces[i][0];
             let flux = h * (c[0] + h * (c[1] / 2.0 + h * (c[2] / 3.0 + h * c[3] / 4.0)));
             let moment =
                 h * h * (c[0] / 2.0 + h * (c[1] / 3.0 + h * (c[2] / 4.0 + h * c[3] / 5.0)));
@@ -291,7 +295,8 @@ impl Flow {
     /// The statistics at a `y` anywhere in the flow.
     pub(crate) fn at_y(&self, y: f64) -> Statistics {
         let (distance, is_mirrored) = self.geometry.place(y);
-        let (at, sign) = (self.at(distance), self.geometry.profile_signs()[4]);
+        let at = self.at(distance);
+        let sign = self.geometry.profile_signs()[4];
         Statistics { uv: if is_mirrored { sign * at.uv } else { at.uv }, ..at }
     }
 
@@ -317,8 +322,8 @@ impl Flow {
 
     /// uu, vv, ww and uv, with NaN for those that the flow lacks.
     pub(crate) fn known_stresses(&self, at: &Statistics) -> [f64; 4] {
-        let (values, is_still) =
-            ([at.uu, at.vv, at.ww, at.uv], self.peak_energy == 0.0 && self.lacks == [false; 4]);
+        let values = [at.uu, at.vv, at.ww, at.uv];
+        let is_still = self.peak_energy == 0.0 && self.lacks == [false; 4];
         std::array::from_fn(|i| if self.lacks[i] || is_still { f64::NAN } else { values[i] })
     }
 
@@ -326,7 +331,8 @@ impl Flow {
     pub(crate) fn critical_distance(&self, speed: f64) -> f64 {
         let piece = self.fastest.partition_point(|&u| u < speed);
         let Some(&start) = self.starts.get(piece) else { return self.geometry.depth() };
-        let (mut low, mut high) = (start, self.end_of(piece));
+        let mut low = start;
+        let mut high = self.end_of(piece);
         for _ in 0..16 {
             let middle = 0.5 * (low + high);
             if self.in_piece(piece, middle).mean < speed { low = middle } else { high = middle }
@@ -356,7 +362,7 @@ impl Flow {
         if at.uv * at.uv > at.uu * at.vv && !(self.lacks[0] || self.lacks[1]) {
             at.uv = (at.uu * at.vv).sqrt().copysign(at.uv);
         }
-        if self.geometry == Geometry::Pipe {
+        if self.geometry.is_round() {
             let r = 1.0 - distance;
             at.uv_slope += if r > 1e-7 { -at.uv / r } else { at.uv_slope };
         }

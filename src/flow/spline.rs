@@ -25,9 +25,10 @@ impl Spline {
         let middle =
             if geometry.is_open() { curve.distance[curve.distance.len() - 1] } else { 1.0 };
         let lower = curve.distance.partition_point(|&d| d < middle - 1e-9);
-        let (mut x, mut f) = (curve.distance[..lower].to_vec(), curve.values[..lower].to_vec());
+        let mut x = curve.distance[..lower].to_vec();
+        let mut f = curve.values[..lower].to_vec();
         let level =
-            if sign < 0.0 && geometry == Geometry::Couette { curve.odd_about() } else { 0.0 };
+            if sign < 0.0 && geometry.has_a_moving_wall() { curve.odd_about() } else { 0.0 };
         if let Some(&centre) = curve.values.get(lower) {
             x.push(middle);
             f.push(if sign < 0.0 { level } else { centre });
@@ -39,7 +40,8 @@ impl Spline {
         let h = |i: usize| x[i + 1] - x[i];
         let slope = |i: usize| (f[i + 1] - f[i]) / h(i);
         let row = |i: usize| {
-            let (left, right) = (h(i - 1), h(i));
+            let left = h(i - 1);
+            let right = h(i);
             // In the first and last rows the not-a-knot condition replaces the end value.
             let end =
                 |near: f64, far: f64| ((near + far) * (near / far + 2.0), far - near * near / far);
@@ -49,7 +51,8 @@ impl Spline {
                 _ => (left, 2.0 * (left + right), right),
             }
         };
-        let (mut m, mut upper) = (vec![0.0; n], vec![0.0; n]);
+        let mut m = vec![0.0; n];
+        let mut upper = vec![0.0; n];
         for i in 1..n - 1 {
             let (below, diagonal, above) = row(i);
             let pivot = diagonal - below * upper[i - 1];
@@ -71,9 +74,12 @@ impl Spline {
     /// The Taylor coefficients at `x` of the piece that starts at or before it.
     pub(super) fn cubic_at(&self, x: f64) -> [f64; 4] {
         let i = self.x.partition_point(|&knot| knot <= x).clamp(1, self.x.len() - 1) - 1;
-        let (h, t, m) = (self.x[i + 1] - self.x[i], x - self.x[i], &self.second_derivatives);
+        let h = self.x[i + 1] - self.x[i];
+        let t = x - self.x[i];
+        let m = &self.second_derivatives;
         let c1 = (self.f[i + 1] - self.f[i]) / h - h * (2.0 * m[i] + m[i + 1]) / 6.0;
-        let (c2, c3) = (m[i] / 2.0, (m[i + 1] - m[i]) / (6.0 * h));
+        let c2 = m[i] / 2.0;
+        let c3 = (m[i + 1] - m[i]) / (6.0 * h);
         [
             self.f[i] + t * (c1 + t * (c2 + t * c3)),
             c1 + t * (2.0 * c2 + 3.0 * t * c3),
@@ -108,8 +114,10 @@ impl Curve {
     /// A boundary layer's curve, continued to a height if it ends below that. The mean levels off, and a
     /// stress fades, over the lengths that they do in simulations.
     pub(super) fn continued(&self, height: f64, is_mean: bool) -> Self {
-        let (last, mut curve) = (self.distance.len() - 1, self.clone());
-        let (end, value) = (self.distance[last], self.values[last]);
+        let last = self.distance.len() - 1;
+        let mut curve = self.clone();
+        let end = self.distance[last];
+        let value = self.values[last];
         let slope = (value - self.values[last - 1]) / (end - self.distance[last - 1]);
         let (length, limit) =
             if is_mean { (0.07, value + 0.07 * slope.max(0.0)) } else { (0.1, 0.0) };
@@ -125,7 +133,8 @@ impl Curve {
 
     /// Where it first reaches 99% of its last value.
     pub fn thickness(&self) -> f64 {
-        let (d, level) = (&self.distance, 0.99 * self.values[self.values.len() - 1]);
+        let d = &self.distance;
+        let level = 0.99 * self.values[self.values.len() - 1];
         let i = self.values.iter().position(|value| *value >= level).unwrap_or(0).max(1);
         d[i] - (d[i] - d[i - 1]) * (self.values[i] - level) / (self.values[i] - self.values[i - 1])
     }

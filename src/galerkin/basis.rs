@@ -1,12 +1,21 @@
 //! B-splines of degree 7 on the solved domain.
 //!
-//! The knots are clamped at the wall, and mirrored about the far end or clamped there too. Element `e` carries the
-//! functions `e` to `e + 7`.
+//! The mesh is given by its *breaks*, which are the ends of its elements. The knots are those, with the one at the
+//! wall repeated. At the far end they are mirrored, or the last is repeated too. On element `e`, only the
+//! functions `e` to `e + 7` are not zero.
 
 use crate::flow::Geometry;
 use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
 
 pub const DEGREE: usize = 7;
+
+/// Which derivative of a function is meant. It is also the place of that in the arrays of three below.
+#[derive(Clone, Copy)]
+pub enum Derivative {
+    Value,
+    Slope,
+    Second,
+}
 
 #[derive(Debug)]
 pub struct Basis {
@@ -21,7 +30,8 @@ pub type Table = [Lanes; DEGREE + 1];
 impl Basis {
     /// `breaks` ascend from 0 to the depth, and bound more than `DEGREE` elements.
     pub fn new(geometry: Geometry, breaks: &[f64]) -> Self {
-        let (depth, is_mirror) = (geometry.depth(), geometry.ends_in_a_mirror());
+        let depth = geometry.depth();
+        let is_mirror = geometry.ends_in_a_mirror();
         let beyond = breaks.iter().rev().skip(1).take(DEGREE);
         let beyond = beyond.map(|&d| if is_mirror { 2.0 * depth - d } else { depth });
         let knots: Vec<f64> = [0.0; DEGREE].iter().chain(breaks).copied().chain(beyond).collect();
@@ -85,11 +95,13 @@ impl Basis {
         let mut weights = [0.0; DEGREE + 1];
         weights[0] = 1.0;
         for k in 1..=DEGREE {
-            let (x, mut carried) = (bisected.knots[index + k], 0.0);
+            let x = bisected.knots[index + k];
+            let mut carried = 0.0;
             for (r, weight) in weights[..k].iter_mut().enumerate() {
                 let (start, end, inverse) = window.support(k, r);
                 let share = *weight * inverse;
-                (*weight, carried) = (carried + (end - x) * share, (x - start) * share);
+                *weight = carried + (end - x) * share;
+                carried = (x - start) * share;
             }
             weights[k] = carried;
         }

@@ -1,7 +1,7 @@
 //! The space with every element halved, and carrying fields over to it exactly.
 
 use super::basis::DEGREE;
-use super::space::Space;
+use super::space::{Field, Space};
 use crate::linalg::Matrix;
 use crate::linalg::simd::{Pack, Simd, dispatch};
 
@@ -14,18 +14,22 @@ pub struct Bisection {
 impl Bisection {
     pub fn new(coarse: &Space) -> Self {
         let space = Space { basis: coarse.basis.bisected(coarse.geometry).into(), ..*coarse };
-        let (from, to) = (coarse.fields(), space.fields());
+        let [coarse_v, coarse_eta] = coarse.fields();
+        let [fine_v, fine_eta] = space.fields();
         let mut terms = vec![[(0, 0.0); DEGREE + 1]; space.unknowns()];
-        for spline in 1..=to[0].central {
+        for spline in 1..=fine_v.central {
             let (first, weights) = coarse.basis.insertion_weights(&space.basis, spline);
-            for field in 0..2 {
-                let Some((row, _)) = to[field].unknown(spline) else { continue };
-                for (offset, term) in terms[row + field * to[0].len()].iter_mut().enumerate() {
-                    if let Some((source, sign)) = from[field].unknown(first + offset) {
-                        *term = (source + field * from[0].len(), sign * weights[offset]);
+            // Each field comes with the place at which its unknowns start.
+            let mut fill = |from: Field, from_start: usize, to: Field, to_start: usize| {
+                let Some((row, _)) = to.unknown(spline) else { return };
+                for (offset, term) in terms[to_start + row].iter_mut().enumerate() {
+                    if let Some((source, sign)) = from.unknown(first + offset) {
+                        *term = (from_start + source, sign * weights[offset]);
                     }
                 }
-            }
+            };
+            fill(coarse_v, 0, fine_v, 0);
+            fill(coarse_eta, coarse_v.len(), fine_eta, fine_v.len());
         }
         Self { space, terms }
     }

@@ -11,14 +11,38 @@
 use crate::flow::Wave;
 use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
 
+use super::basis::Derivative;
 use super::form::Form;
 
-/// The field and the derivative that each of the five is.
-pub const SLOTS: [(usize, usize); 5] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1)];
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unknown {
+    V,
+    Eta,
+}
 
-/// At the points of one element.
+/// One of those five.
+pub struct Slot {
+    pub unknown: Unknown,
+    pub derivative: Derivative,
+}
+
+pub const SLOTS: [Slot; 5] = [
+    Slot { unknown: Unknown::V, derivative: Derivative::Value },
+    Slot { unknown: Unknown::V, derivative: Derivative::Slope },
+    Slot { unknown: Unknown::V, derivative: Derivative::Second },
+    Slot { unknown: Unknown::Eta, derivative: Derivative::Value },
+    Slot { unknown: Unknown::Eta, derivative: Derivative::Slope },
+];
+
+/// The factor on each slot, at the eight points of one element.
 type Combination = [Lanes; 5];
+/// By the test slot and the trial slot.
 type Coefficients = [Combination; 5];
+
+/// The places of the components in a `Velocity`.
+const U: usize = 0;
+const V: usize = 1;
+const W: usize = 2;
 
 /// The real and the imaginary parts, by the test and the trial slot, at each point.
 pub fn coefficients(wave: Wave, points: &[f64], form: &Form) -> [[[Vec<f64>; 5]; 5]; 2] {
@@ -46,23 +70,32 @@ struct Velocity {
 impl Velocity {
     #[inline(always)]
     fn new<S: Simd>(s: S, wave: Wave, distance: Lanes) -> Self {
-        let (zero, one, alpha) = (Lanes::ZERO, s.splat(1.0), s.splat(wave.alpha));
+        let zero = Lanes::ZERO;
+        let one = s.splat(1.0);
+        let alpha = s.splat(wave.alpha);
+        // The curvature c = 1 / r, and the local spanwise wavenumber b.
         let c = s.div(one, s.sub(one, distance));
         let b = s.mul(s.splat(wave.beta), c);
         let k2 = s.fma(b, b, s.mul(alpha, alpha));
-        let (along, round) = (s.div(alpha, k2), s.div(b, k2));
+        // u / i = along dv - round eta, and w / i = round dv + along eta, where dv = v' - c v.
+        let along = s.div(alpha, k2);
+        let round = s.div(b, k2);
         // The logarithmic slope of 1 / k^2.
         let growth = s.mul(s.mul(s.splat(-2.0), s.mul(b, c)), round);
-        let (along_slope, round_slope) = (s.mul(growth, along), s.mul(s.add(growth, c), round));
+        let along_slope = s.mul(growth, along);
+        let round_slope = s.mul(s.add(growth, c), round);
 
         let minus_c = s.sub(zero, c);
-        let (v, v_slope) = ([one, zero, zero, zero, zero], [zero, one, zero, zero, zero]);
-        let (eta, eta_slope) = ([zero, zero, zero, one, zero], [zero, zero, zero, zero, one]);
-        let (dv, dv_slope) =
-            ([minus_c, one, zero, zero, zero], [s.mul(minus_c, c), minus_c, one, zero, zero]);
-        let (minus_round, minus_round_slope) = (s.sub(zero, round), s.sub(zero, round_slope));
-        let (u, w) =
-            (sum(s, [(along, &dv), (minus_round, &eta)]), sum(s, [(round, &dv), (along, &eta)]));
+        let v = [one, zero, zero, zero, zero];
+        let v_slope = [zero, one, zero, zero, zero];
+        let eta = [zero, zero, zero, one, zero];
+        let eta_slope = [zero, zero, zero, zero, one];
+        let dv = [minus_c, one, zero, zero, zero];
+        let dv_slope = [s.mul(minus_c, c), minus_c, one, zero, zero];
+        let minus_round = s.sub(zero, round);
+        let minus_round_slope = s.sub(zero, round_slope);
+        let u = sum(s, [(along, &dv), (minus_round, &eta)]);
+        let w = sum(s, [(round, &dv), (along, &eta)]);
         let u_slope = [
             (along_slope, &dv),
             (along, &dv_slope),
@@ -99,7 +132,8 @@ fn in_element<S: Simd>(
     form: &Form,
     element: usize,
 ) -> [Coefficients; 2] {
-    let (Velocity { own, slope, across }, mut parts) = (velocity, [[[Lanes::ZERO; 5]; 5]; 2]);
+    let Velocity { own, slope, across } = velocity;
+    let mut parts = [[[Lanes::ZERO; 5]; 5]; 2];
     let [real, imaginary] = &mut parts;
     let spanwise = if form.spanwise.is_empty() { &form.diffusion } else { &form.spanwise };
     macro_rules! add {
@@ -113,7 +147,7 @@ fn in_element<S: Simd>(
             }
         };
     }
-    for i in 0..3 {
+    for i in [U, V, W] {
         add!(real, 1.0, form.reaction, own[i], own[i]);
         add!(real, 1.0, form.diffusion, slope[i], slope[i]);
         add!(real, 1.0, spanwise, across[i], across[i]);
@@ -121,9 +155,9 @@ fn in_element<S: Simd>(
         add!(imaginary, 1.0, form.skew, own[i], slope[i]);
         add!(imaginary, -1.0, form.skew, slope[i], own[i]);
     }
-    add!(imaginary, -1.0, form.shear, own[0], own[1]);
-    add!(real, -wave.alpha, form.viscosity_slope, own[0], own[1]);
-    add!(real, -1.0, form.viscosity_slope, own[1], slope[1]);
-    add!(real, -1.0, form.viscosity_slope, own[2], across[1]);
+    add!(imaginary, -1.0, form.shear, own[U], own[V]);
+    add!(real, -wave.alpha, form.viscosity_slope, own[U], own[V]);
+    add!(real, -1.0, form.viscosity_slope, own[V], slope[V]);
+    add!(real, -1.0, form.viscosity_slope, own[W], across[V]);
     parts
 }

@@ -1,5 +1,34 @@
 //! Meshes whose elements are spread evenly in the integral of a density.
 
+/// A density of elements is sampled this many times in each element that it asks for.
+const SAMPLES_IN_AN_ELEMENT: f64 = 4.0;
+
+/// A density of elements on one side of the flow, as a staircase.
+#[derive(Default)]
+pub struct Samples {
+    /// From that side's wall.
+    distances: Vec<f64>,
+    /// Between each of those and the next.
+    densities: Vec<f64>,
+}
+
+impl Samples {
+    /// From the wall to `depth`.
+    pub fn new(depth: f64, density_at: impl Fn(f64) -> f64) -> Self {
+        let mut distances = Vec::with_capacity(256);
+        let mut densities = Vec::with_capacity(256);
+        let mut distance = 0.0;
+        while distance < depth {
+            let density = density_at(distance);
+            distances.push(distance);
+            densities.push(density);
+            distance = (distance + 1.0 / SAMPLES_IN_AN_ELEMENT / density).min(depth);
+        }
+        distances.push(depth);
+        Self { distances, densities }
+    }
+}
+
 /// The running integral of the density of elements, from the wall to the far end.
 pub struct Grading {
     distance: Vec<f64>,
@@ -7,32 +36,20 @@ pub struct Grading {
 }
 
 impl Grading {
-    /// Wall distances from 0 to `depth`, four to an element, and the density after each but the last.
-    pub fn sample(depth: f64, density: impl Fn(f64) -> f64) -> (Vec<f64>, Vec<f64>) {
-        let (mut distance, mut densities) = (Vec::with_capacity(256), Vec::with_capacity(256));
-        let mut d = 0.0;
-        while d < depth {
-            distance.push(d);
-            densities.push(density(d));
-            d = (d + 0.25 / densities[densities.len() - 1]).min(depth);
-        }
-        distance.push(depth);
-        (distance, densities)
-    }
-
-    /// From the samples of each side, against the distance from its own wall.
-    pub fn new(sides: impl IntoIterator<Item = (Vec<f64>, Vec<f64>)>) -> Self {
+    /// From the samples of the lower side, and of any upper one.
+    pub fn new(sides: impl IntoIterator<Item = Samples>) -> Self {
         let mut sides = sides.into_iter();
-        let (mut distance, mut density) = sides.next().unwrap_or_default();
-        if let Some((other, other_density)) = sides.next() {
-            distance.extend(other.iter().rev().skip(1).map(|d| 2.0 * other[other.len() - 1] - d));
-            density.extend(other_density.iter().rev());
+        let Samples { mut distances, mut densities } = sides.next().unwrap_or_default();
+        if let Some(upper) = sides.next() {
+            let width = 2.0 * upper.distances[upper.distances.len() - 1];
+            distances.extend(upper.distances.iter().rev().skip(1).map(|d| width - d));
+            densities.extend(upper.densities.iter().rev());
         }
-        let mut integral = vec![0.0; distance.len()];
-        for (i, density) in density.iter().enumerate() {
-            integral[i + 1] = integral[i] + density * (distance[i + 1] - distance[i]);
+        let mut integral = vec![0.0; distances.len()];
+        for (i, density) in densities.iter().enumerate() {
+            integral[i + 1] = integral[i] + density * (distances[i + 1] - distances[i]);
         }
-        Self { distance, integral }
+        Self { distance: distances, integral }
     }
 
     /// The number of elements at unit density.

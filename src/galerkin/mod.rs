@@ -10,7 +10,11 @@
 //! so every trial field is divergence-free and the pressure drops out. At the wall
 //! `v = v' = eta = 0`. The geometry says what holds at the far end, and how a pipe
 //! differs.
+//!
+//! A model gives the coefficients of its operator as a `form`. `forms` turns those into banded matrices, with the
+//! integrals that the `assembler` takes over the `basis` of a `space`. A solution is a `mode`.
 
+mod assembler;
 mod basis;
 mod bisection;
 mod cylinder;
@@ -22,10 +26,11 @@ mod pressure;
 mod space;
 mod stored;
 
+pub use assembler::{Assembler, Term};
+pub use basis::Derivative;
 pub use bisection::Bisection;
 pub use form::Form;
-pub use forms::{Assembler, Term};
-pub use grading::Grading;
-pub use mode::Mode;
-pub use space::Space;
+pub use grading::{Grading, Samples};
+pub use mode::{Mode, Splines};
+pub use space::{Field, Space};
 pub use stored::EXTRA_KNOTS;

@@ -1,5 +1,6 @@
 //! A computed shape, which can be sampled anywhere across the flow.
 
+use super::basis::Derivative;
 use super::space::Space;
 use crate::linalg::simd::{LANES, Pack, Simd, dispatch};
 use crate::linalg::{C64, Matrix};
@@ -9,10 +10,16 @@ use crate::linalg::{C64, Matrix};
 #[derive(Clone, Debug)]
 pub struct Mode {
     pub(super) space: Space,
-    /// The coefficients of `v` and `eta` for each B-spline.
-    pub(super) coefficients: Vec<[C64; 2]>,
-    /// Those of the pressure, once it has been solved for.
-    pub(super) pressure: Vec<C64>,
+    pub(super) splines: Splines,
+}
+
+/// The coefficient of each B-spline in a mode's fields.
+#[derive(Clone, Debug)]
+pub struct Splines {
+    pub v: Vec<C64>,
+    pub eta: Vec<C64>,
+    /// Empty until it has been solved for.
+    pub pressure: Vec<C64>,
 }
 
 impl Mode {
@@ -21,23 +28,19 @@ impl Mode {
         let [v, eta] = space.fields();
         // The mass matrix covers the solved domain and leaves out a factor 1 / k^2.
         let scale = (space.wave.k_squared() / space.geometry.copies()).sqrt();
-        let pairs = space.unfold(v, x, 0, column).zip(space.unfold(eta, x, v.len(), column));
-        let coefficients = pairs.map(|(v, eta)| [scale * v, scale * eta]).collect();
-        Self { space: space.clone(), coefficients, pressure: vec![] }
+        let spline =
+            |field, first| space.unfold(field, x, first, column).map(|z| scale * z).collect();
+        let splines = Splines { v: spline(v, 0), eta: spline(eta, v.len()), pressure: vec![] };
+        Self { space: space.clone(), splines }
     }
 
     /// A derivative of a spline on this mode's mesh, at a distance from the wall.
-    pub(super) fn scalar(
-        &self,
-        coefficient: impl Fn(usize) -> C64,
-        derivative: usize,
-        distance: f64,
-    ) -> C64 {
+    pub(super) fn scalar(&self, spline: &[C64], derivative: Derivative, distance: f64) -> C64 {
         let (element, tables) = self.space.basis.at(distance);
-        tables[derivative]
-            .iter()
-            .enumerate()
-            .map(|(j, function)| function * coefficient(element + j))
+        let functions = tables[derivative as usize].iter();
+        functions
+            .zip(&spline[element..])
+            .map(|(function, coefficient)| function * coefficient)
             .sum()
     }
 
@@ -53,9 +56,11 @@ impl Mode {
 
     /// The share of its energy that is further than this from the wall, up to the far end.
     pub(crate) fn energy_beyond(&self, distance: f64) -> f64 {
-        let (geometry, mut sum) = (self.space.geometry, 0.0);
+        let geometry = self.space.geometry;
+        let mut sum = 0.0;
         for ends in self.space.breaks().windows(2).filter(|ends| ends[1] > distance) {
-            let (start, step) = (ends[0].max(distance), (ends[1] - ends[0].max(distance)) / 8.0);
+            let start = ends[0].max(distance);
+            let step = (ends[1] - ends[0].max(distance)) / 8.0;
             let y =
                 [0, 1, 2, 3, 4, 5, 6, 7].map(|j| geometry.y(start + step * (f64::from(j) + 0.5)));
             sum += step * self.sample(&y).as_flattened().iter().map(C64::norm_sqr).sum::<f64>();
@@ -70,28 +75,37 @@ impl Mode {
         let distance = |y: f64| geometry.place(y).0;
         let element = basis.element_at(distance(y[0]));
         let inside = basis.breaks()[element]..=basis.breaks()[element + 1];
-        let (mut x, mut count) = (s.splat(distance(y[0])), 1);
+        let mut x = s.splat(distance(y[0]));
+        let mut count = 1;
         while count < LANES.min(y.len()) && inside.contains(&distance(y[count])) {
             x.0[count] = distance(y[count]);
             count += 1;
         }
         let [values, slopes, _] = basis.evaluate(s, element, x);
         let [mut v, mut v_slope, mut eta] = [Pack::ZERO; 3];
-        for (j, [of_v, of_eta]) in self.coefficients[element..][..LANES].iter().enumerate() {
+        let coefficients =
+            self.splines.v[element..][..LANES].iter().zip(&self.splines.eta[element..]);
+        for (j, (of_v, of_eta)) in coefficients.enumerate() {
             v = s.add_scaled(v, values[j], s.broadcast(*of_v));
             v_slope = s.add_scaled(v_slope, slopes[j], s.broadcast(*of_v));
             eta = s.add_scaled(eta, values[j], s.broadcast(*of_eta));
         }
-        let (k2, plane) = (wave.k_squared(), geometry.frame(wave, x.0[0]));
-        let (mut alpha, mut beta) = (s.splat(plane.alpha / k2), s.splat(plane.beta / k2));
+
+        // u = i (alpha dv - beta eta) / k^2 and w = i (beta dv + alpha eta) / k^2, in the frame of each point.
+        let k2 = wave.k_squared();
+        let plane = geometry.frame(wave, x.0[0]);
+        let mut alpha = s.splat(plane.alpha / k2);
+        let mut beta = s.splat(plane.beta / k2);
         for lane in (0..count).filter(|_| plane.curvature != 0.0) {
             let frame = geometry.frame(wave, x.0[lane]);
-            (alpha.0[lane], beta.0[lane]) = (frame.alpha / k2, frame.beta / k2);
+            alpha.0[lane] = frame.alpha / k2;
+            beta.0[lane] = frame.beta / k2;
             v_slope.set(lane, v_slope.get(lane) - frame.curvature * v.get(lane));
         }
         let u = s.add_scaled(s.scale(alpha, v_slope), s.mul(s.splat(-1.0), beta), eta);
         let w = s.add_scaled(s.scale(beta, v_slope), alpha, eta);
-        let (u, w) = (s.times_i(u), s.times_i(w));
+        let u = s.times_i(u);
+        let w = s.times_i(w);
         for (lane, &y) in y[..count].iter().enumerate() {
             let signs = self.space.signs(geometry.place(y).1);
             samples.push([signs[0] * u.get(lane), signs[1] * v.get(lane), signs[2] * w.get(lane)]);

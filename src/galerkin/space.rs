@@ -77,11 +77,13 @@ impl Space {
     pub fn probes(&self, distance: f64, is_mirrored: bool) -> Matrix {
         let (element, [values, slopes, _]) = self.basis.at(distance);
         let conjugate = C64::new(0.0, -1.0 / self.wave.k_squared());
-        let ([v, eta], frame) = (self.fields(), self.geometry.frame(self.wave, distance));
-        let (mut probes, signs) =
-            (Matrix::zeros(self.unknowns(), 3 * LANES), self.signs(is_mirrored));
+        let [v, eta] = self.fields();
+        let frame = self.geometry.frame(self.wave, distance);
+        let mut probes = Matrix::zeros(self.unknowns(), 3 * LANES);
+        let signs = self.signs(is_mirrored);
         for (j, (value, slope)) in values.into_iter().zip(slopes).enumerate() {
-            let (of_v, of_eta) = (conjugate * (slope - frame.curvature * value), conjugate * value);
+            let of_v = conjugate * (slope - frame.curvature * value);
+            let of_eta = conjugate * value;
             for (field, first, weights) in [
                 (v, 0, [frame.alpha * of_v, value.into(), frame.beta * of_v]),
                 (eta, v.len(), [-frame.beta * of_eta, C64::ZERO, frame.alpha * of_eta]),
@@ -96,9 +98,9 @@ impl Space {
         probes
     }
 
-    /// The unknowns of `v` if `eta` does not act on it, and otherwise none.
-    pub fn undriven(&self) -> usize {
-        if self.geometry == Geometry::Pipe { 0 } else { self.fields()[0].len() }
+    /// How many leading unknowns `eta` does not act on: those of `v` between plane walls, and none in a pipe.
+    pub fn unknowns_free_of_eta(&self) -> usize {
+        if self.geometry.is_round() { 0 } else { self.fields()[0].len() }
     }
 
     pub fn unknowns(&self) -> usize {
@@ -112,7 +114,8 @@ impl Space {
     }
 
     pub fn pressure_field(&self) -> Field {
-        self.field(0, self.geometry.far_ends(self.wave, self.parity)[2])
+        let [_, _, pressure] = self.geometry.far_ends(self.wave, self.parity);
+        self.field(0, pressure)
     }
 
     /// The local model's noise along the wall, and its noise normal to it.
@@ -122,7 +125,8 @@ impl Space {
 
     /// `first` is how many of the field and its derivatives vanish at the wall.
     fn field(&self, first: usize, far: FarEnd) -> Field {
-        let (central, all) = (self.elements() + DEGREE / 2, self.elements() + DEGREE);
+        let central = self.elements() + DEGREE / 2;
+        let all = self.elements() + DEGREE;
         match far {
             FarEnd::Mirror(sign) => {
                 Field { first, end: central + usize::from(sign > 0.0), central, sign }

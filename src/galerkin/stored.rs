@@ -1,13 +1,18 @@
 //! A mode as a spline that can be stored in a fixed room, and made again from what was stored.
 
+use super::assembler::{Assembler, Term};
 use super::basis::DEGREE;
-use super::forms::{Assembler, Term};
-use super::mode::Mode;
-use super::space::Space;
+use super::basis::Derivative::Value;
+use super::mode::{Mode, Splines};
+use super::space::{Field, Space};
 use crate::linalg::{C64, Matrix};
 
 /// A spline has this many more knots than coefficients.
 pub const EXTRA_KNOTS: usize = DEGREE + 1;
+/// The error of a stored spline is sampled at these sixths of each element of the mode's own mesh.
+const SAMPLED_SIXTHS: [f64; 3] = [1.0, 3.0, 5.0];
+/// Each pass of the fitting adds about one in this many of the breaks that there is room for.
+const PASSES: usize = 24;
 
 impl Mode {
     /// The knots, as distances from the wall.
@@ -15,82 +20,83 @@ impl Mode {
         self.space.basis.knots()
     }
 
-    /// The coefficients of `v`, of `eta` or of the pressure, which are numbered so.
-    pub(crate) fn spline(&self, field: usize) -> Vec<C64> {
-        if field == 2 {
-            self.pressure.clone()
-        } else {
-            self.coefficients.iter().map(|pair| pair[field]).collect()
-        }
+    pub(crate) fn splines(&self) -> &Splines {
+        &self.splines
     }
 
-    /// From `knots` and those three, which may be padded. `None` if they are no spline.
+    /// From what was stored, which may be padded. A field that is empty is zero. `None` if the knots are not
+    /// those of a spline.
     #[cfg(feature = "python")]
-    pub(crate) fn from_spline(
+    pub(crate) fn from_splines(
         geometry: crate::flow::Geometry,
         wave: crate::flow::Wave,
         parity: crate::flow::Parity,
         knots: &[f64],
-        fields: [&[C64]; 3],
+        mut splines: Splines,
     ) -> Option<Self> {
         let count =
             knots.iter().take_while(|knot| knot.is_finite()).count().checked_sub(EXTRA_KNOTS)?;
-        let breaks = knots
-            .get(DEGREE..=count)
-            .filter(|breaks| breaks.len() > DEGREE + 1 && breaks.is_sorted_by(|a, b| a < b))?;
-        let [v, eta, pressure] =
-            fields.map(|field| (0..count).map(|j| field.get(j).copied().unwrap_or_default()));
-        let coefficients = v.zip(eta).map(<[C64; 2]>::from).collect();
-        Some(Self {
-            space: Space::new(geometry, breaks, wave, parity),
-            coefficients,
-            pressure: pressure.collect(),
-        })
+        let breaks = knots.get(DEGREE..=count)?;
+        if breaks.len() <= DEGREE + 1 || !breaks.is_sorted_by(|a, b| a < b) {
+            return None;
+        }
+        for spline in [&mut splines.v, &mut splines.eta, &mut splines.pressure] {
+            spline.resize(count, C64::ZERO);
+        }
+        Some(Self { space: Space::new(geometry, breaks, wave, parity), splines })
     }
 
-    /// Modes of one mesh, with at most `room` coefficients each, and the largest error that this
-    /// makes in the energy norm. A mesh that is too fine keeps the knots that matter most.
+    /// Modes of one mesh, with at most `room` coefficients each, and the largest error that this makes in the
+    /// energy norm.
+    ///
+    /// A mesh that is too fine keeps only some of its breaks. Half of those are evenly chosen. The others are
+    /// added in passes, each in the middle of a stretch where the error is largest.
     pub(crate) fn fitted(modes: &[&Self], room: usize) -> (Vec<Self>, f64) {
-        let (all, most, geometry) =
-            (modes[0].space.breaks(), room - DEGREE, modes[0].space.geometry);
+        let geometry = modes[0].space.geometry;
+        let all = modes[0].space.breaks();
         let elements = all.len() - 1;
-        if elements <= most {
+        let most_elements = room - DEGREE;
+        if elements <= most_elements {
             return (modes.iter().map(|&mode| mode.clone()).collect(), 0.0);
         }
-        let y: Vec<f64> = all
-            .windows(2)
-            .flat_map(|ends| {
-                [1.0, 3.0, 5.0].map(|j| geometry.y(ends[0] + (ends[1] - ends[0]) * j / 6.0))
-            })
-            .collect();
+        let within = |ends: &[f64]| {
+            SAMPLED_SIXTHS.map(|j| geometry.y(ends[0] + (ends[1] - ends[0]) * j / 6.0))
+        };
+        let y: Vec<f64> = all.windows(2).flat_map(within).collect();
         let exact: Vec<_> = modes.iter().map(|mode| mode.sample(&y)).collect();
-        let first = (most / 2).max(DEGREE + 1);
-        let mut kept: Vec<usize> = (0..=first).map(|j| j * elements / first).collect();
+
+        let first_elements = (most_elements / 2).max(DEGREE + 1);
+        let mut kept: Vec<usize> =
+            (0..=first_elements).map(|j| j * elements / first_elements).collect();
         loop {
             let breaks: Vec<f64> = kept.iter().map(|&j| all[j]).collect();
             let fitted: Vec<Self> = modes.iter().map(|mode| mode.projected(&breaks)).collect();
+
+            // The energy of the difference in each element of the fine mesh.
             let mut errors = vec![0.0; elements];
             for (mode, exact) in fitted.iter().zip(&exact) {
-                for (i, (found, exact)) in mode.sample(&y).iter().zip(exact).enumerate() {
+                for (point, (found, exact)) in mode.sample(&y).iter().zip(exact).enumerate() {
+                    let element = point / SAMPLED_SIXTHS.len();
                     let square: f64 =
                         found.iter().zip(exact).map(|(a, b)| (a - b).norm_sqr()).sum();
-                    errors[i / 3] += geometry.copies()
-                        * geometry.weight(all[i / 3])
-                        * square
-                        * (all[i / 3 + 1] - all[i / 3])
-                        / 3.0;
+                    let weight = geometry.copies() * geometry.weight(all[element]);
+                    let size = all[element + 1] - all[element];
+                    errors[element] += weight * square * size / SAMPLED_SIXTHS.len() as f64;
                 }
             }
-            let spare = most + 1 - kept.len();
+            let spare = most_elements + 1 - kept.len();
             if spare == 0 {
                 return (fitted, errors.iter().sum::<f64>().sqrt());
             }
-            let divisible = kept.windows(2).filter(|ends| ends[1] > ends[0] + 1);
-            let mut splits: Vec<(f64, usize)> = divisible
-                .map(|ends| (errors[ends[0]..ends[1]].iter().sum(), ends[0].midpoint(ends[1])))
-                .collect();
-            splits.sort_by(|a, b| b.0.total_cmp(&a.0));
-            kept.extend(splits.iter().take(spare.min(most.div_ceil(24))).map(|split| split.1));
+
+            let error_within = |ends: &[usize]| errors[ends[0]..ends[1]].iter().sum::<f64>();
+            let mut divisible: Vec<&[usize]> =
+                kept.windows(2).filter(|ends| ends[1] > ends[0] + 1).collect();
+            divisible.sort_by(|a, b| error_within(b).total_cmp(&error_within(a)));
+            divisible.truncate(spare.min(most_elements.div_ceil(PASSES)));
+            let middles: Vec<usize> =
+                divisible.iter().map(|ends| ends[0].midpoint(ends[1])).collect();
+            kept.extend(middles);
             kept.sort_unstable();
         }
     }
@@ -98,23 +104,24 @@ impl Mode {
     /// The nearest mode on another mesh, field by field.
     fn projected(&self, breaks: &[f64]) -> Self {
         let space = Space::new(self.space.geometry, breaks, self.space.wave, self.space.parity);
-        let (assembler, [v, eta]) = (Assembler::new(&space), space.fields());
-        let (points, ones) = (assembler.points(), vec![1.0; assembler.points().len()]);
-        let [v, eta, pressure] =
-            [(0, v), (1, eta), (2, space.pressure_field())].map(|(number, field)| {
-                let own = self.spline(number);
-                if own.is_empty() {
-                    return own;
-                }
-                let value = |i: usize, _| self.scalar(|j| own[j], 0, points[i]);
-                let load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, value));
-                let mass = assembler.scalar(field, field, &[Term(1.0, &ones, [0, 0])], &[]);
-                space.unfold(field, &mass.lu().solve(load), 0, 0).collect()
-            });
-        Self {
-            coefficients: v.into_iter().zip(eta).map(<[C64; 2]>::from).collect(),
-            pressure,
-            space,
-        }
+        let assembler = Assembler::new(&space);
+        let points = assembler.points();
+        let ones = vec![1.0; points.len()];
+        let project = |spline: &[C64], field: Field| -> Vec<C64> {
+            if spline.is_empty() {
+                return vec![];
+            }
+            let value = |i: usize, _| self.scalar(spline, Value, points[i]);
+            let load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, value));
+            let mass = assembler.scalar(field, field, &[Term::new(1.0, &ones, Value, Value)], &[]);
+            space.unfold(field, &mass.lu().solve(load), 0, 0).collect()
+        };
+        let [v, eta] = space.fields();
+        let splines = Splines {
+            v: project(&self.splines.v, v),
+            eta: project(&self.splines.eta, eta),
+            pressure: project(&self.splines.pressure, space.pressure_field()),
+        };
+        Self { space, splines }
     }
 }

@@ -41,7 +41,8 @@ impl Anderson {
         let mut rows = [[1.0; DEPTH + 1]; DEPTH];
         for (i, entry) in self.entries.iter().enumerate() {
             for (j, &dot) in (i..n).zip(&entry.dots) {
-                (rows[i][j], rows[j][i]) = (dot, dot);
+                rows[i][j] = dot;
+                rows[j][i] = dot;
             }
             rows[i][i] *= 1.0 + RIDGE;
         }

@@ -36,7 +36,8 @@ impl BandRow {
 
     #[inline(always)]
     pub fn set(&mut self, slot: usize, value: C64) {
-        (self.re[slot % SLOTS], self.im[slot % SLOTS]) = (value.re, value.im);
+        self.re[slot % SLOTS] = value.re;
+        self.im[slot % SLOTS] = value.im;
     }
 }
 
@@ -163,7 +164,9 @@ impl Band {
         width: usize,
         first: usize,
     ) {
-        let (rows, centre, source) = (&self.rows[..], self.centre, sweep.source);
+        let rows = &self.rows[..];
+        let centre = self.centre;
+        let source = sweep.source;
         let (n, sources) = if ADJOINT { (self.cols, rows.len()) } else { (rows.len(), self.cols) };
         // Row i takes the rows j from i + reach.start to before i + reach.end.
         let offset = |slot: usize| slot as isize - centre as isize;
@@ -172,7 +175,8 @@ impl Band {
             false => offset(sweep.slots.start)..offset(sweep.slots.end),
         };
         let (width, first) = if ALONE { (1, 0) } else { (width, first) };
-        let (backwards, count) = (reach.start > 0, sweep.slots.len());
+        let backwards = reach.start > 0;
+        let count = sweep.slots.len();
         for step in 0..n {
             let i = if backwards { n - 1 - step } else { step };
             let terms = i.saturating_add_signed(reach.start)
@@ -182,7 +186,8 @@ impl Band {
             macro_rules! add_terms {
                 ($order:expr, $y:expr, $entry:expr) => {
                     for j in $order {
-                        let (entry, y) = ($entry(j), &$y[j * width..j * width + W]);
+                        let entry = $entry(j);
+                        let y = &$y[j * width..j * width + W];
                         for w in 0..W {
                             sums[w] = add_term::<S, REAL, ADJOINT>(s, sums[w], entry, y[w]);
                         }

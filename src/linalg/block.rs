@@ -74,7 +74,8 @@ impl BlockBand {
     fn diagonals_times(&self, op: Op, slots: Range<usize>, x: &Matrix) -> Matrix {
         let mut product = Matrix::stale(x.rows(), x.cols());
         let (first, second) = x.data.split_at(self.diagonal[0].cols * x.width());
-        let (sources, targets) = ([first, second], self.split(&mut product));
+        let sources = [first, second];
+        let targets = self.split(&mut product);
         let multiply = |band: &Band, source: &[Pack], update: Update, target: &mut [Pack]| {
             band.sweep(
                 &Sweep { op, slots: slots.clone(), source: Some(source), update },

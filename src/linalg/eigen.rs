@@ -8,7 +8,7 @@ use super::buffer::Buffer;
 use super::hermitian::{Tile, tile_row_start};
 use super::simd::{LANES, Lanes, Pack, Simd, dispatch, in_groups};
 use super::tridiagonal::{NOISE_FLOOR, Tridiagonal};
-use super::{C64, Hermitian, Matrix};
+use super::{C64, Eigenpair, Hermitian, Matrix, Row};
 
 /// Eigenvalues in descending order, and unit eigenvectors as columns. An eigenvalue that is lost
 /// in the roundoff of the largest is zero, and so is its vector.
@@ -16,6 +16,12 @@ use super::{C64, Hermitian, Matrix};
 pub struct Eigenpairs {
     pub values: Vec<f64>,
     pub vectors: Matrix,
+}
+
+impl Eigenpairs {
+    pub fn first(&self) -> Eigenpair {
+        Eigenpair { value: self.values[0], mode: Row::of_column(&self.vectors, 0) }
+    }
 }
 
 /// The `count` largest eigenpairs, or all if there are fewer. `None` if the matrix is zero or not
@@ -85,7 +91,8 @@ struct Update {
 
 #[inline(always)]
 fn reduce<S: Simd>(s: S, a: &mut Hermitian) -> Reduction {
-    let (n, tiles) = (a.order, a.tiles_mut());
+    let n = a.order;
+    let tiles = a.tiles_mut();
     let mut out = Reduction {
         diagonal: vec![0.0; n],
         coupling: vec![0.0; n],
@@ -96,7 +103,8 @@ fn reduce<S: Simd>(s: S, a: &mut Hermitian) -> Reduction {
     let mut owed = Update { v: zeros.clone(), w: zeros.clone() };
     let mut p = zeros;
     for k in (0..n).rev() {
-        let (last, lane) = (k / LANES, k % LANES);
+        let last = k / LANES;
+        let lane = k % LANES;
         let u = &mut out.reflectors.row_mut(k)[..=last];
         let v_k = s.broadcast(owed.v[last].get(lane));
         let w_k = s.broadcast(owed.w[last].get(lane));
@@ -114,9 +122,11 @@ fn reduce<S: Simd>(s: S, a: &mut Hermitian) -> Reduction {
         if k == 0 {
             break;
         }
-        let (pack, lane) = ((k - 1) / LANES, (k - 1) % LANES);
+        let pack = (k - 1) / LANES;
+        let lane = (k - 1) % LANES;
         let pivot = u[pack].get(lane);
-        let (norm, modulus) = (square.sum().sqrt(), pivot.norm_sqr().sqrt());
+        let norm = square.sum().sqrt();
+        let modulus = pivot.norm_sqr().sqrt();
         let phase = if modulus > 1e-150 { pivot / modulus } else { C64::ONE };
         out.coupling[k] = norm;
         out.phases[k] = -phase.conj();
@@ -129,7 +139,8 @@ fn reduce<S: Simd>(s: S, a: &mut Hermitian) -> Reduction {
         p[pack] = first_lanes(s, p[pack], lane + 1);
         let mut dot = Lanes::ZERO;
         for (u, p) in u.iter_mut().zip(&mut *p) {
-            (*u, *p) = (s.scale(s.splat(factor), *u), s.scale(s.splat(factor), *p));
+            *u = s.scale(s.splat(factor), *u);
+            *p = s.scale(s.splat(factor), *p);
             dot = s.fma(u.im, p.im, s.fma(u.re, p.re, dot));
         }
         let shift = s.splat(-0.5 * dot.sum());
@@ -164,7 +175,8 @@ fn update_and_multiply<S: Simd>(
     p: &mut [Pack],
 ) {
     for i in 0..p.len() {
-        let (tiles, p) = (&mut tiles[tile_row_start(i)..][..=i], &mut p[..=i]);
+        let tiles = &mut tiles[tile_row_start(i)..][..=i];
+        let p = &mut p[..=i];
         // Rows from k on are done with, and u is zero there, so taking a few along does no harm.
         match k - i * LANES {
             ..=2 => update_tile_row::<S, 2>(s, tiles, owed, u, p),
@@ -185,22 +197,37 @@ fn update_tile_row<S: Simd, const R: usize>(
     p: &mut [Pack],
 ) {
     let i = tiles.len() - 1;
-    let (v, w, u, p) = (&owed.v[..=i], &owed.w[..=i], &u[..=i], &mut p[..=i]);
-    let (v_i, w_i, u_i) = (&v[i], &w[i], &u[i]);
-    let (mut sums_re, mut sums_im) = ([Lanes::ZERO; LANES], [Lanes::ZERO; LANES]);
+    let v = &owed.v[..=i];
+    let w = &owed.w[..=i];
+    let u = &u[..=i];
+    let p = &mut p[..=i];
+    let v_i = &v[i];
+    let w_i = &w[i];
+    let u_i = &u[i];
+    let mut sums_re = [Lanes::ZERO; LANES];
+    let mut sums_im = [Lanes::ZERO; LANES];
     for j in 0..i {
-        let (tile, v_j, w_j, u_j, mut p_j) = (&mut tiles[j], v[j], w[j], u[j], p[j]);
+        let tile = &mut tiles[j];
+        let v_j = v[j];
+        let w_j = w[j];
+        let u_j = u[j];
+        let mut p_j = p[j];
         for r in 0..R {
             let a = update(s, &mut tile[r], [v_i.get(r), w_i.get(r)], [v_j, w_j]);
             p_j = s.add_conj_product(p_j, a, s.broadcast(u_i.get(r)));
             let sum = s.add_product(Pack { re: sums_re[r], im: sums_im[r] }, a, u_j);
-            (sums_re[r], sums_im[r]) = (sum.re, sum.im);
+            sums_re[r] = sum.re;
+            sums_im[r] = sum.im;
         }
         p[j] = p_j;
     }
-    let (tile, columns, mut even, mut odd) = (&mut tiles[i], [*v_i, *w_i], Pack::ZERO, Pack::ZERO);
+    let tile = &mut tiles[i];
+    let columns = [*v_i, *w_i];
+    let mut even = Pack::ZERO;
+    let mut odd = Pack::ZERO;
     for pair in 0..R / 2 {
-        let (r, next) = (2 * pair, 2 * pair + 1);
+        let r = 2 * pair;
+        let next = 2 * pair + 1;
         let a = update(s, &mut tile[r], [v_i.get(r), w_i.get(r)], columns);
         even = s.add_conj_product(even, a, s.broadcast(u_i.get(r)));
         let a = update(s, &mut tile[next], [v_i.get(next), w_i.get(next)], columns);
@@ -226,10 +253,12 @@ fn update<S: Simd>(s: S, a: &mut Pack, [v_row, w_row]: [C64; 2], [v, w]: [Pack; 
 /// and takes the inner products of the next.
 #[inline(always)]
 fn reflect_back<S: Simd, const W: usize>(s: S, reflectors: &Matrix, z: &mut Matrix, first: usize) {
-    let (n, width) = (z.rows(), z.width());
+    let n = z.rows();
+    let width = z.width();
     let mut dots = [Pack::ZERO; W];
     for k in 0..n {
-        let (this, next) = (reflectors.row(k), reflectors.row((k + 1).min(n - 1)));
+        let this = reflectors.row(k);
+        let next = reflectors.row((k + 1).min(n - 1));
         let mut next_dots = [Pack::ZERO; W];
         for (i, row) in z.data.chunks_exact_mut(width).take(k + 1).enumerate() {
             let this = s.broadcast(this[i / LANES].get(i % LANES));

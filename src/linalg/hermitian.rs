@@ -66,7 +66,8 @@ impl Hermitian {
 
     /// The sum of some matrices, each times its weight.
     pub fn combination(terms: &[(f64, &Self)]) -> Self {
-        let (order, mut packs) = (terms[0].1.order, Buffer::stale(terms[0].1.packs.len()));
+        let order = terms[0].1.order;
+        let mut packs = Buffer::stale(terms[0].1.packs.len());
         dispatch!(
             |s| for (index, tile) in packs.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
                 let mut sums = [Pack::ZERO; LANES];
@@ -119,11 +120,14 @@ impl Hermitian {
                 full.data[(i * LANES + r) * width + j] = *z;
             }
             if j < i {
-                let (mut re, mut im) = ([Lanes::ZERO; LANES], [Lanes::ZERO; LANES]);
+                let mut re = [Lanes::ZERO; LANES];
+                let mut im = [Lanes::ZERO; LANES];
                 for r in 0..LANES {
-                    (re[r], im[r]) = (tile[r].re, s.sub(Lanes::ZERO, tile[r].im));
+                    re[r] = tile[r].re;
+                    im[r] = s.sub(Lanes::ZERO, tile[r].im);
                 }
-                let (re, im) = (s.transpose(re), s.transpose(im));
+                let re = s.transpose(re);
+                let im = s.transpose(im);
                 for r in 0..LANES {
                     full.data[(j * LANES + r) * width + i] = Pack { re: re[r], im: im[r] };
                 }
@@ -131,31 +135,12 @@ impl Hermitian {
         });
         full
     }
-
-    /// The Frobenius norms of `self` and of `self - other`.
-    pub fn norm_and_distance(&self, other: &Self) -> (f64, f64) {
-        let (mut norm, mut distance) = (0.0, 0.0);
-        dispatch!(|s| for row in 0..self.order.div_ceil(LANES) {
-            for col in 0..=row {
-                let index = tile_row_start(row) + col;
-                let (mut own, mut apart) = (Lanes::ZERO, Lanes::ZERO);
-                for (a, b) in self.tiles()[index].iter().zip(&other.tiles()[index]) {
-                    own = s.add_square(own, *a);
-                    let difference = Pack { re: s.sub(a.re, b.re), im: s.sub(a.im, b.im) };
-                    apart = s.add_square(apart, difference);
-                }
-                let copies = if col == row { 1.0 } else { 2.0 };
-                norm += copies * own.sum();
-                distance += copies * apart.sum();
-            }
-        });
-        (f64::sqrt(norm), f64::sqrt(distance))
-    }
 }
 
 #[inline(always)]
 fn add_product<S: Simd>(s: S, sum: &mut Hermitian, a: &Matrix, b: &Matrix) {
-    let (order, tiles) = (sum.order, sum.tiles_mut());
+    let order = sum.order;
+    let tiles = sum.tiles_mut();
     for_each_product(
         s,
         a,

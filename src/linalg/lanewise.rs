@@ -22,7 +22,8 @@ impl<const HALF: usize> LanewiseLu<HALF> {
         omega: Lanes,
         entry: impl Fn(usize, usize) -> (C64, f64),
     ) -> Self {
-        let (n, mut factors) = (order.len(), Buffer::stale(order.len() * Self::WIDTH));
+        let n = order.len();
+        let mut factors = Buffer::stale(order.len() * Self::WIDTH);
         dispatch!(|s| {
             for (i, row) in factors.chunks_exact_mut(Self::WIDTH).enumerate() {
                 for (slot, target) in row.iter_mut().enumerate() {
@@ -67,7 +68,10 @@ impl<const HALF: usize> LanewiseLu<HALF> {
         x: &mut Matrix,
         first: usize,
     ) {
-        let (n, width, factors, x) = (self.order.len(), x.width(), &*self.factors, &mut *x.data);
+        let n = self.order.len();
+        let width = x.width();
+        let factors = &*self.factors;
+        let x = &mut *x.data;
         let entry = |i: usize, j: usize| {
             let (i, j) = if TURNED { (j, i) } else { (i, j) };
             factors[i * (Self::WIDTH - 1) + j + HALF]
@@ -78,8 +82,8 @@ impl<const HALF: usize> LanewiseLu<HALF> {
                     let own = self.order[$i] * width + first;
                     let mut sums: [Pack; W] = std::array::from_fn(|w| x[own + w]);
                     for j in $terms {
-                        let (entry, known) =
-                            (entry($i, j), &x[self.order[j] * width + first..][..W]);
+                        let entry = entry($i, j);
+                        let known = &x[self.order[j] * width + first..][..W];
                         for w in 0..W {
                             sums[w] = match TURNED {
                                 true => s.sub_conj_product(sums[w], entry, known[w]),

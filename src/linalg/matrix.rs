@@ -86,14 +86,18 @@ impl Matrix {
 
     pub fn adjoint(&self) -> Self {
         let mut adjoint = Self::stale(self.cols, self.rows);
-        let (width, new_width) = (self.width(), adjoint.width());
+        let width = self.width();
+        let new_width = adjoint.width();
         dispatch!(|s| for (i, j) in (0..new_width).flat_map(|i| (0..width).map(move |j| (i, j))) {
-            let (mut re, mut im) = ([Lanes::ZERO; LANES], [Lanes::ZERO; LANES]);
+            let mut re = [Lanes::ZERO; LANES];
+            let mut im = [Lanes::ZERO; LANES];
             for r in 0..LANES {
                 let z = self.data.get((i * LANES + r) * width + j).unwrap_or(&Pack::ZERO);
-                (re[r], im[r]) = (z.re, s.sub(Lanes::ZERO, z.im));
+                re[r] = z.re;
+                im[r] = s.sub(Lanes::ZERO, z.im);
             }
-            let (re, im) = (s.transpose(re), s.transpose(im));
+            let re = s.transpose(re);
+            let im = s.transpose(im);
             for r in 0..LANES {
                 if let Some(z) = adjoint.data.get_mut((j * LANES + r) * new_width + i) {
                     *z = Pack { re: re[r], im: im[r] };
@@ -129,14 +133,6 @@ impl Matrix {
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
         dispatch!(|s| for (a, b) in self.data.iter_mut().zip(&*other.data) {
             *a = s.add_scaled(*a, s.splat(factor), *b);
-        });
-        self
-    }
-
-    /// Each entry times the real part of the same entry of `weights`.
-    pub fn weighted(mut self, weights: &Self) -> Self {
-        dispatch!(|s| for (a, weight) in self.data.iter_mut().zip(&*weights.data) {
-            *a = s.scale(weight.re, *a);
         });
         self
     }
@@ -213,7 +209,8 @@ impl Matrix {
 
 #[inline(always)]
 fn multiply<S: Simd>(s: S, a: &Matrix, b: &Matrix, c: &mut Matrix) {
-    let (rows, width) = (c.rows, c.width());
+    let rows = c.rows;
+    let width = c.width();
     for_each_product(s, a, b, (rows, |_| width), |i, pack, value| c.data[i * width + pack] = value);
 }
 
@@ -255,7 +252,8 @@ fn product_tile<S: Simd, const R: usize, const W: usize>(
     let lane = row % LANES / R * R;
     let depth = if (pack + W) * LANES <= b.corner { b.corner } else { b.rows };
     for (a, b) in a.data.chunks_exact(a.width()).zip(b.data.chunks_exact(b.width())).take(depth) {
-        let (a, b) = (&a[row / LANES], &b[pack..pack + W]);
+        let a = &a[row / LANES];
+        let b = &b[pack..pack + W];
         for (r, sums) in sums.iter_mut().enumerate() {
             let a = s.broadcast(a.get(lane + r));
             for w in 0..W {

@@ -24,7 +24,7 @@ pub use block::{BandLu, BlockBand, BlockLu, Cholesky};
 pub use eigen::{Eigenpairs, leading_eigenpairs, leading_eigenpairs_of_factor};
 pub use hermitian::Hermitian;
 pub use matrix::Matrix;
-pub use row::{Row, leading_pair};
+pub use row::{Eigenpair, Row, leading_pair};
 pub use scalar::{C64, Op};
 pub use shifted::ShiftedLu;
 

@@ -8,12 +8,31 @@ use super::{C64, Matrix};
 #[derive(Clone, Debug)]
 pub struct Row(Buffer);
 
+/// An eigenvalue, and its unit eigenvector.
+pub struct Eigenpair {
+    pub value: f64,
+    pub mode: Row,
+}
+
 impl Row {
     pub fn of_column(matrix: &Matrix, column: usize) -> Self {
         let mut packs = Buffer::zeros(matrix.rows().div_ceil(LANES));
         (0..matrix.rows())
             .for_each(|i| packs[i / LANES].set(i % LANES, matrix.get(i, column).conj()));
         Self(packs)
+    }
+
+    /// The column of a Hermitian matrix whose diagonal entry is largest, as a unit vector. It is a good start
+    /// for finding the leading eigenvector.
+    pub fn of_strongest_column(matrix: &Matrix) -> Self {
+        let diagonal = |i: usize| matrix.get(i, i).re;
+        let strongest = (0..matrix.rows()).max_by(|&i, &j| diagonal(i).total_cmp(&diagonal(j)));
+        Self::of_column(matrix, strongest.unwrap_or(0)).unit()
+    }
+
+    /// `x^H matrix x`, for a Hermitian matrix.
+    pub fn quadratic_form(&self, matrix: &Matrix) -> f64 {
+        self.times(matrix).dot(self).re
     }
 
     pub fn packs(&self) -> &[Pack] {
@@ -27,22 +46,23 @@ impl Row {
     pub fn times(&self, matrix: &Matrix) -> Self {
         let mut product = Buffer::stale(matrix.width());
         dispatch!(|s| in_groups!(matrix.width(), singly if !s.is_wide(), |first, W| {
-            // Two sums for each pack, so that neither waits for its last term.
-            let mut sums = [[Pack::ZERO; W]; 2];
-            for (k, row) in matrix.data.chunks_exact(matrix.width()).enumerate() {
-                let (x, row) =
-                    (s.broadcast(self.0[k / LANES].get(k % LANES)), &row[first..first + W]);
-                for w in 0..W {
-                    sums[0][w] = s.add_scaled(sums[0][w], x.re, row[w]);
-                    sums[1][w] = s.add_scaled(sums[1][w], x.im, row[w]);
-                }
-            }
-            for w in 0..W {
-                let (real, imaginary) = (sums[0][w], sums[1][w]);
-                product[first + w] =
-                    Pack { re: s.sub(real.re, imaginary.im), im: s.add(real.im, imaginary.re) };
-            }
-        }));
+                    // Two sums for each pack, so that neither waits for its last term.
+                    let mut sums = [[Pack::ZERO; W]; 2];
+                    for (k, row) in matrix.data.chunks_exact(matrix.width()).enumerate() {
+        let x = s.broadcast(self.0[k / LANES].get(k % LANES));
+        let row = &row[first..first + W];
+                        for w in 0..W {
+                            sums[0][w] = s.add_scaled(sums[0][w], x.re, row[w]);
+                            sums[1][w] = s.add_scaled(sums[1][w], x.im, row[w]);
+                        }
+                    }
+                    for w in 0..W {
+        let real = sums[0][w];
+        let imaginary = sums[1][w];
+                        product[first + w] =
+                            Pack { re: s.sub(real.re, imaginary.im), im: s.add(real.im, imaginary.re) };
+                    }
+                }));
         Self(product)
     }
 
@@ -75,7 +95,7 @@ impl Row {
         self.dot(self).re.sqrt()
     }
 
-    pub fn unit(self) -> Self {
+    fn unit(self) -> Self {
         let norm = self.norm();
         self.scaled(1.0 / norm)
     }
@@ -94,8 +114,10 @@ pub fn leading_pair(
     start: &Row,
     tolerance: f64,
     steps: usize,
-) -> Option<(f64, Row)> {
-    let (mut basis, mut diagonal, mut coupling) = (vec![start.clone()], vec![], vec![]);
+) -> Option<Eigenpair> {
+    let mut basis = vec![start.clone()];
+    let mut diagonal = vec![];
+    let mut coupling = vec![];
     for k in 0..steps {
         let image = basis[k].times(matrix);
         diagonal.push(image.dot(&basis[k]).re);
@@ -103,14 +125,11 @@ pub fn leading_pair(
         coupling.push(rest.norm());
         let (value, weights) = leading_of_tridiagonal(&diagonal, &coupling);
         if coupling[k] * weights[k].abs() <= tolerance * value {
-            let zero = rest.scaled(0.0);
-            return Some((
-                value,
-                basis
-                    .iter()
-                    .zip(weights)
-                    .fold(zero, |sum, (row, weight)| sum.mixed(1.0, weight.into(), row)),
-            ));
+            let mut mode = rest.scaled(0.0);
+            for (row, weight) in basis.iter().zip(weights) {
+                mode = mode.mixed(1.0, weight.into(), row);
+            }
+            return Some(Eigenpair { value, mode });
         }
         basis.push(rest.scaled(1.0 / coupling[k]));
     }
@@ -123,15 +142,18 @@ fn leading_of_tridiagonal(diagonal: &[f64], coupling: &[f64]) -> (f64, Vec<f64>)
     let n = diagonal.len();
     let coupling = |i: usize| if i + 1 < n { coupling[i] } else { 0.0 };
     let bound = |i: usize| diagonal[i] + coupling(i) + i.checked_sub(1).map_or(0.0, coupling);
-    let (mut value, mut pivots) =
-        ((1.0 + 1e-9) * (0..n).map(bound).fold(0.0, f64::max), vec![0.0; n]);
+    let mut value = (1.0 + 1e-9) * (0..n).map(bound).fold(0.0, f64::max);
+    let mut pivots = vec![0.0; n];
     for _ in 0..100 {
-        let (mut inverse, mut slope, mut logarithmic_slope) = (0.0, 0.0, 0.0);
+        let mut inverse = 0.0;
+        let mut slope = 0.0;
+        let mut logarithmic_slope = 0.0;
         for i in (0..n).rev() {
             let ratio = coupling(i) * coupling(i) * inverse;
             slope = 1.0 + ratio * inverse * slope;
             inverse = 1.0 / (value - diagonal[i] - ratio);
-            (pivots[i], logarithmic_slope) = (inverse, logarithmic_slope + slope * inverse);
+            pivots[i] = inverse;
+            logarithmic_slope += slope * inverse;
         }
         let step = 1.0 / logarithmic_slope;
         value -= step;

@@ -18,7 +18,8 @@ impl<'a> ShiftedLu<'a> {
             return Self::Interleaved(operator.interleaved(Some(mass), omega));
         }
         let block = |block: usize| {
-            let (own, mass) = (&operator.diagonal[block], &mass.diagonal[block]);
+            let own = &operator.diagonal[block];
+            let mass = &mass.diagonal[block];
             let rows = (block * operator.diagonal[0].cols..).take(own.cols).collect();
             LanewiseLu::new(rows, omega, |i, j| (own.get(i, j), mass.get(i, j).re))
         };

@@ -35,7 +35,9 @@ fn assert_eigenpairs(factor: &Matrix, count: usize) {
 fn eigenpairs_of_flat_graded_and_singular_matrices() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..300 {
-        let (rank, order, decay) = (rng.usize(1..80), rng.usize(1..80), rng.i32(0..5));
+        let rank = rng.usize(1..80);
+        let order = rng.usize(1..80);
+        let decay = rng.i32(0..5);
         let factor =
             Matrix::from_fn(rank, order, |i, _| random(&mut rng) / (1.0 + i as f64).powi(decay));
         assert_eigenpairs(&factor, rng.usize(1..45));

@@ -34,14 +34,19 @@ fn benchmark_against_faer() {
     );
     for n in [32, 48, 64, 96, 160] {
         let a = Matrix::from_fn(n, n, |i, _| random(&mut rng) / (1.0 + i as f64));
-        let (full, csd, mut out) = (dense(&a), Hermitian::product(&a, &a), Mat::zeros(n, n));
+        let full = dense(&a);
+        let csd = Hermitian::product(&a, &a);
+        let mut out = Mat::zeros(n, n);
         assert!((dense(&a.adjoint_times(&a)) - full.adjoint() * &full).norm_l2() < 1e-12);
         let product = ratio(
             || a.adjoint_times(&a),
             || matmul(&mut out, Replace, full.adjoint(), &full, C64::ONE, Par::Seq),
         );
-        let (lower, all) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        let (left, one, seq) = (full.adjoint(), C64::ONE, Par::Seq);
+        let lower = BlockStructure::TriangularLower;
+        let all = BlockStructure::Rectangular;
+        let left = full.adjoint();
+        let one = C64::ONE;
+        let seq = Par::Seq;
         let faers =
             || triangular::matmul(&mut out, lower, Replace, left, all, &full, all, one, seq);
         let hermitian = ratio(|| Hermitian::product(&a, &a), faers);

@@ -55,19 +55,21 @@ impl Tridiagonal {
         let mut shifts = self.isolate(count)?;
         let width = count.div_ceil(LANES);
         let floor = NOISE_FLOOR * shifts[0].0[0];
-        let (mut storage, mut work) =
-            (Buffer::stale((width * n).div_ceil(2)), Buffer::stale(3 * n));
+        let mut storage = Buffer::stale((width * n).div_ceil(2));
+        let mut work = Buffer::stale(3 * n);
         let vectors: &mut [Lanes] = &mut bytemuck::cast_slice_mut(&mut storage)[..width * n];
         let mut norms = vec![Lanes::ZERO; width];
         dispatch!(|s| in_groups!(width, |first, W| for _ in 0..2 {
-            let (shifts, vectors) = (&mut shifts[first..], &mut vectors[first * n..]);
+            let shifts = &mut shifts[first..];
+            let vectors = &mut vectors[first * n..];
             let found = self.twist::<_, W>(s, shifts, vectors, bytemuck::cast_slice_mut(&mut work));
             norms[first..first + W].copy_from_slice(&found);
         }));
         let mut values = vec![0.0; count];
         let mut factors = vec![Lanes::ZERO; width];
         for (j, value) in values.iter_mut().enumerate() {
-            let (pack, lane) = (j / LANES, j % LANES);
+            let pack = j / LANES;
+            let lane = j % LANES;
             if shifts[pack].0[lane] > floor {
                 *value = self.scale * shifts[pack].0[lane];
                 factors[pack].0[lane] = 1.0 / norms[pack].0[lane].sqrt();
@@ -87,7 +89,8 @@ impl Tridiagonal {
         let width = count.div_ceil(LANES);
         let mut low = vec![Lanes([LOWEST; LANES]); width];
         let mut high = vec![Lanes([1.0; LANES]); width];
-        let (mut bracket, mut passes) = (LOG_RANGE, 28);
+        let mut bracket = LOG_RANGE;
+        let mut passes = 28;
         loop {
             dispatch!(|s| in_groups!(width, |first, W| {
                 self.bisect::<_, W>(s, first, passes, &mut low[first..], &mut high[first..])
@@ -118,27 +121,32 @@ impl Tridiagonal {
         low: &mut [Lanes],
         high: &mut [Lanes],
     ) {
-        let (low, high) = (&mut low[..W], &mut high[..W]);
+        let low = &mut low[..W];
+        let high = &mut high[..W];
         for _ in 0..passes {
             let mut middle = [Lanes::ZERO; W];
             for w in 0..W {
                 middle[w] = s.sqrt(s.mul(low[w], high[w]));
             }
             let mut below = [s.splat(COUNT_ZERO); W];
-            let (mut minor, mut before) = ([s.splat(1.0); W], [Lanes::ZERO; W]);
+            let mut minor = [s.splat(1.0); W];
+            let mut before = [Lanes::ZERO; W];
             // Twelve factors of 1e-18 or more cannot underflow.
             for rows in self.rows.chunks(12) {
                 for row in rows {
-                    let (d, e2) = (s.splat(row.diagonal), s.splat(-row.coupling_squared));
+                    let d = s.splat(row.diagonal);
+                    let e2 = s.splat(-row.coupling_squared);
                     for w in 0..W {
                         let next = s.fma(s.sub(d, middle[w]), minor[w], s.mul(e2, before[w]));
                         below[w] = s.count_sign_change(below[w], next, minor[w]);
-                        (before[w], minor[w]) = (minor[w], next);
+                        before[w] = minor[w];
+                        minor[w] = next;
                     }
                 }
                 for w in 0..W {
                     let factor = s.div(s.splat(1.0), s.add(s.abs(minor[w]), s.abs(before[w])));
-                    (before[w], minor[w]) = (s.mul(before[w], factor), s.mul(minor[w], factor));
+                    before[w] = s.mul(before[w], factor);
+                    minor[w] = s.mul(minor[w], factor);
                 }
             }
             for w in 0..W {
@@ -163,21 +171,27 @@ impl Tridiagonal {
         let n = self.rows.len();
         let (work, _) = work.as_chunks_mut::<W>();
         let (down, up) = work[..2 * n].split_at_mut(n);
-        let (shifts, one) = (&mut shifts[..W], s.splat(1.0));
+        let shifts = &mut shifts[..W];
+        let one = s.splat(1.0);
 
         // The reciprocal pivots from the top down, and from the bottom up.
-        let (mut from_top, mut from_bottom) = ([Lanes::ZERO; W], [Lanes::ZERO; W]);
+        let mut from_top = [Lanes::ZERO; W];
+        let mut from_bottom = [Lanes::ZERO; W];
         let mut below = 0.0;
         for i in 0..n {
-            let (top, bottom) = (self.rows[i], self.rows[n - 1 - i]);
+            let top = self.rows[i];
+            let bottom = self.rows[n - 1 - i];
             for w in 0..W {
                 from_top[w] = pivot(s, top.diagonal, top.coupling_squared, shifts[w], from_top[w]);
                 from_bottom[w] = pivot(s, bottom.diagonal, below, shifts[w], from_bottom[w]);
             }
-            (down[i], up[n - 1 - i], below) = (from_top, from_bottom, bottom.coupling_squared);
+            down[i] = from_top;
+            up[n - 1 - i] = from_bottom;
+            below = bottom.coupling_squared;
         }
 
-        let (mut least, mut place) = ([s.splat(f64::INFINITY); W], [Lanes::ZERO; W]);
+        let mut least = [s.splat(f64::INFINITY); W];
+        let mut place = [Lanes::ZERO; W];
         for (i, row) in self.rows.iter().enumerate() {
             for w in 0..W {
                 let mut gamma = s.sub(s.splat(row.diagonal), shifts[w]);
@@ -193,7 +207,8 @@ impl Tridiagonal {
         }
 
         // Upwards from the twist, leaving 1 at and below it; then downwards.
-        let (mut entry, mut norms) = ([one; W], [Lanes::ZERO; W]);
+        let mut entry = [one; W];
+        let mut norms = [Lanes::ZERO; W];
         for i in (0..n).rev() {
             let e = s.splat(self.rows.get(i + 1).map_or(0.0, |row| -row.coupling));
             for w in 0..W {

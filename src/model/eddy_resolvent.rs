@@ -23,8 +23,9 @@ fn viscosity(Problem { flow, settings, .. }: Problem, distance: f64) -> (f64, f6
     (flow.viscosity() * (1.0 + ratio), flow.viscosity() * slope)
 }
 
-pub fn operator(on: &Operators) -> BlockBand {
-    let (wave, settings) = (on.problem.straight_wave(), on.problem.settings);
+fn operator(on: &Operators) -> BlockBand {
+    let wave = on.problem.straight_wave();
+    let settings = on.problem.settings;
     let points = on.assembler.points().iter();
     let (total, slope): (Vec<f64>, Vec<f64>) = points.map(|&d| viscosity(on.problem, d)).unzip();
     let is_stress = settings.eddy_viscosity == EddyViscosity::Stress;
@@ -39,11 +40,12 @@ pub fn operator(on: &Operators) -> BlockBand {
 }
 
 fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
-    Symbol::white(problem, distance, at, viscosity(problem, distance).0)
+    let (total, _) = viscosity(problem, distance);
+    Symbol::white(problem, distance, at, total)
 }
 
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
     let settings = meshes.coarse.problem.settings;
-    let spectrum = Resolvent::new(operator, meshes, settings.pairs_wanted())?.spectrum(meshes);
+    let spectrum = Resolvent::new(operator, meshes)?.spectrum(meshes);
     Some(Findings::of(Model::EddyResolvent, spectrum, settings.accuracy))
 }

@@ -1,24 +1,26 @@
 //! A model's operator at one pair of wavenumbers, as dense matrices, on meshes for any frequency.
 
 use super::mesh::{Focus, Layers, MOST_ELEMENTS, Recipe};
-use super::method::space;
 use super::problem::{Operators, Problem};
 use super::{Model, Settings, method};
-use crate::flow::{Flow, Geometry, Wave};
+use crate::flow::{Flow, Wave};
 use crate::galerkin::{Mode, Space};
 use crate::linalg::{BlockBand, C64, Matrix, Op};
 
 /// A critical layer may be anywhere, so more of the elements are spread evenly than for one frequency.
 const RECIPE: Recipe = Recipe {
-    logarithmic: 0.7,
-    wall_plus: 13.0,
-    wall_wavenumber: 0.33,
-    buffer: 1.5,
-    floor: 5.0,
-    steepness: [2.2, 0.33],
-    core: 2.3,
-    detached: 1.0,
+    log_layer: 0.7,
+    wall_layer_plus: 13.0,
+    wall_layer_wavenumber: 0.33,
+    buffer_layer: 1.5,
+    everywhere: 5.0,
+    peak: 2.2,
+    narrow_peak: 0.33,
+    peak_core: 2.3,
+    detached_share: 1.0,
 };
+/// The elements for each e-fold of the distance from the centre, where the mean velocity peaks.
+const CENTRE_PER_E_FOLD: f64 = 3.0;
 
 /// `inertia dq/dt + matrix q = load`, where `q^H energy q` is the energy of the velocity.
 pub struct Linear<'a> {
@@ -37,24 +39,25 @@ impl Linear<'_> {
     pub fn breaks(&self, elements: usize, omega: Option<f64>) -> Option<Vec<f64>> {
         let wave = Wave { omega: omega.unwrap_or(0.0), ..self.wave };
         let problem = Problem::new(self.flow, wave, self.settings);
-        let symbol = method(self.model, self.settings).symbol.filter(|_| omega.is_some());
-        let (symbols, viscous_length) =
-            (Vec::from_iter(symbol.map(|own| (own, 1.0))), self.flow.viscosity());
-        // Without an eddy viscosity, the least stable modes huddle where the mean peaks.
-        let core = (viscous_length / wave.alpha.abs()).sqrt().sqrt();
-        let has_peak = matches!(self.flow.geometry(), Geometry::Channel | Geometry::Pipe);
-        let centre = (has_peak && omega.is_none() && self.model == Model::Resolvent)
-            .then(|| Focus { distance: 1.0, core, steepness: 3.0, ..Focus::default() });
-        let layers =
-            Layers { recipe: &RECIPE, symbols, viscous_length, foci: Vec::from_iter(centre) };
+        let mut layers = Layers::at_the_wall(problem, &RECIPE);
+        if omega.is_some() {
+            if let Some(symbol) = method(self.model, self.settings).symbol {
+                layers.follow(symbol, 1.0);
+            }
+        } else if self.model == Model::Resolvent && self.flow.geometry().ends_in_a_mirror() {
+            // Without an eddy viscosity, the least stable modes huddle where the mean peaks.
+            let width = (self.flow.viscosity() / wave.alpha.abs()).sqrt().sqrt();
+            layers.foci.push(Focus::new(1.0, width, CENTRE_PER_E_FOLD));
+        }
         Some(layers.meshes(problem)?.grading.breaks(elements))
     }
 
     /// The inertia, the matrix and the energy, each row by row.
     pub fn matrices(&self, breaks: &[f64]) -> [Vec<C64>; 3] {
         let problem = Problem::new(self.flow, self.wave, self.settings);
-        let on = Operators::new(problem, space(problem, breaks));
-        let (n, one) = (on.space.unknowns(), identity(&on.space));
+        let on = Operators::new(problem, problem.space(breaks));
+        let n = on.space.unknowns();
+        let one = identity(&on.space);
         let dense = |band: &BlockBand| {
             let whole = band.times(Op::Plain, &one);
             (0..n * n).map(|entry| whole.get(entry / n, entry % n)).collect()
@@ -65,7 +68,7 @@ impl Linear<'_> {
 
     /// The velocity of each unknown in turn, at each `y`.
     pub fn velocities(&self, breaks: &[f64], y: &[f64]) -> Vec<[C64; 3]> {
-        let space = space(Problem::new(self.flow, self.wave, self.settings), breaks);
+        let space = Problem::new(self.flow, self.wave, self.settings).space(breaks);
         let one = identity(&space);
         (0..space.unknowns())
             .flat_map(|unknown| Mode::new(&space, &one, unknown).sample(y))

@@ -1,9 +1,8 @@
 //! How a model plugs into the refinement of meshes.
 
-use super::mesh::{Meshes, Refinement, SymbolAt};
+use super::mesh::{Attempt, Meshes, Refinement, SymbolAt};
 use super::problem::{Operators, Problem};
 use super::solution::Findings;
-use crate::galerkin::Space;
 use crate::linalg::BlockBand;
 
 #[derive(Clone, Copy)]
@@ -22,16 +21,15 @@ pub struct Method {
 impl Method {
     /// The findings on the first mesh that is fine enough, or on the finest.
     pub fn solve(self, problem: Problem) -> Option<Findings> {
-        let meshes @ Refinement { cut_off_error, .. } = (self.meshes)(problem)?;
-        meshes.refine(|breaks, before| {
-            let mut findings =
-                (self.attempt)(&Meshes::new(problem, space(problem, breaks), true), before)?;
-            findings.spectra.iter_mut().for_each(|own| own.1.error_estimate += cut_off_error);
-            Some((findings.excess, findings))
-        })
+        let refinement = (self.meshes)(problem)?;
+        let cut_off_error = refinement.cut_off_error;
+        let mut found = refinement.refine(|breaks, before| {
+            let found = (self.attempt)(&Meshes::new(problem, problem.space(breaks)), before)?;
+            Some(Attempt { excess: found.excess, found })
+        })?;
+        for spectrum in found.spectra.values_mut() {
+            spectrum.error_estimate += cut_off_error;
+        }
+        Some(found)
     }
-}
-
-pub fn space(Problem { flow, wave, settings, .. }: Problem, breaks: &[f64]) -> Space {
-    Space::new(flow.geometry(), breaks, wave, settings.parity)
 }

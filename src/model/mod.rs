@@ -13,6 +13,7 @@ mod problem;
 mod resolvent;
 mod settings;
 mod slm;
+mod smoothing;
 mod solution;
 mod solve;
 mod total;
@@ -20,8 +21,11 @@ mod total;
 pub use fslm::{DOMINANCE_LIMIT, GROSS_ITERATION_ERROR, has_no_dominant_mode};
 #[cfg(feature = "python")]
 pub use linear::Linear;
-pub use local::{Discrete, LocalConstants, LocalModel, LocalSecondForm};
-pub use mesh::Refinement;
+pub use local::{
+    Amplitudes, Bandwidths, Discrete, LocalConstants, LocalForm, LocalModel, LocalSecondForm,
+    Sensitivity,
+};
+pub use mesh::{Attempt, Refinement};
 use method::Method;
 pub use names::{Model, Values};
 pub(crate) use settings::noise_modes;
@@ -33,11 +37,10 @@ pub use total::TOTAL_ACCURACY;
 /// How a model is solved.
 fn method(model: Model, settings: &Settings) -> Method {
     match model {
-        Model::Slm => slm::method(settings),
-        _ if Model::PAPER.contains(&model) && !settings.keeps_all_noise() => fslm::TRUNCATED,
         Model::Resolvent => resolvent::METHOD,
         Model::EddyResolvent => eddy_resolvent::METHOD,
-        Model::Fslm => fslm::METHOD,
+        Model::Slm => slm::method(settings),
+        Model::Fslm => fslm::method(settings),
         Model::Local => local::METHOD,
     }
 }

@@ -30,13 +30,27 @@ pub enum Values {
     Densities,
 }
 
-/// In the order of the enum: each one's name, its title in figures, and its values.
-pub const MODELS: &[(Model, &str, &str, Values)] = &[
-    (Model::Resolvent, "resolvent", "Resolvent", Values::Gains),
-    (Model::EddyResolvent, "eddy_resolvent", "Eddy resolvent", Values::Gains),
-    (Model::Slm, "slm", "SLM", Values::Relative),
-    (Model::Fslm, "fslm", "FSLM", Values::Relative),
-    (Model::Local, "local", "Local", Values::Densities),
+pub struct Entry {
+    model: Model,
+    /// In configurations and result files.
+    name: &'static str,
+    /// In figures.
+    title: &'static str,
+    values: Values,
+}
+
+/// In the order of the enum.
+pub const MODELS: &[Entry] = &[
+    Entry { model: Model::Resolvent, name: "resolvent", title: "Resolvent", values: Values::Gains },
+    Entry {
+        model: Model::EddyResolvent,
+        name: "eddy_resolvent",
+        title: "Eddy resolvent",
+        values: Values::Gains,
+    },
+    Entry { model: Model::Slm, name: "slm", title: "SLM", values: Values::Relative },
+    Entry { model: Model::Fslm, name: "fslm", title: "FSLM", values: Values::Relative },
+    Entry { model: Model::Local, name: "local", title: "Local", values: Values::Densities },
 ];
 
 impl Model {
@@ -45,20 +59,20 @@ impl Model {
         [Self::Resolvent, Self::EddyResolvent, Self::Slm, Self::Fslm];
 
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        MODELS.iter().map(|entry| entry.0)
+        MODELS.iter().map(|entry| entry.model)
     }
 
     /// The name used in configurations and result files.
     pub fn name(self) -> &'static str {
-        MODELS[self as usize].1
+        MODELS[self as usize].name
     }
 
     pub(crate) fn title(self) -> &'static str {
-        MODELS[self as usize].2
+        MODELS[self as usize].title
     }
 
     pub(crate) fn values(self) -> Values {
-        MODELS[self as usize].3
+        MODELS[self as usize].values
     }
 
     /// The name of one of its variables in a result.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Settings;
+use super::{Model, Settings};
 use crate::flow::{Flow, Statistics, Wave};
 use crate::galerkin::{Assembler, Form, Space};
 use crate::linalg::{BlockBand, Matrix, Op};
@@ -41,6 +41,18 @@ impl<'a> Problem<'a> {
         Self { flow, wave, settings, tau, first_guess }
     }
 
+    /// What SLM or FSLM is allowed for its own mesh. The error of the resolvent's gain, which scales it,
+    /// is taken off its whole allowance, but never more than half of that.
+    pub fn allowed_mesh_error(&self, model: Model) -> f64 {
+        let allowed = self.settings.allowed_error(model);
+        (allowed - self.first_guess.error).max(0.5 * allowed)
+    }
+
+    /// The trial space on the mesh whose elements have these ends.
+    pub fn space(&self, breaks: &[f64]) -> Space {
+        Space::new(self.flow.geometry(), breaks, self.wave, self.settings.parity)
+    }
+
     /// As it is seen from each wall. From Couette flow's upper one, the wave runs the other way.
     pub fn sides(self) -> impl Iterator<Item = Self> {
         let other = (self.flow.geometry().walls() == 2).then(|| {
@@ -60,6 +72,7 @@ impl<'a> Problem<'a> {
         self.flow.geometry().straight_part(self.wave)
     }
 
+    /// The frequency that fluid of this velocity sees.
     pub fn detuning(&self, velocity: f64) -> f64 {
         self.wave.alpha * velocity - self.wave.omega
     }
@@ -70,6 +83,7 @@ pub struct Operators<'a> {
     pub problem: Problem<'a>,
     pub space: Space,
     pub assembler: Assembler,
+    /// The profiles at the quadrature points.
     pub statistics: Vec<Statistics>,
     /// `M`, the energy inner product.
     pub mass: BlockBand,
@@ -82,7 +96,7 @@ impl<'a> Operators<'a> {
         Self { problem, space, mass: assembler.mass(), assembler, statistics }
     }
 
-    /// `M x`.
+    /// `M x`: the load that a force of the shape `x` puts on the equations.
     pub fn weigh(&self, x: &Matrix) -> Matrix {
         self.mass.times(Op::Plain, x)
     }

@@ -1,5 +1,8 @@
-//! The resolvent: the response to white forcing of Navier-Stokes, linearised about the mean. With
-//! `M = R^T R`, its gains are the singular values of `R A^-1 R^T`.
+//! The resolvent: the response to white forcing of Navier-Stokes, linearised about the mean.
+//!
+//! With the operator `A` and the energy inner product `M = R^T R`, the gains are the singular values of
+//! `R A^-1 R^T`. They are found as the roots of the eigenvalues of that matrix times its adjoint, which is
+//! the cross-spectral density of the response.
 
 use super::mesh::{Layers, Meshes, Recipe, Symbol};
 use super::method::Method;
@@ -17,73 +20,77 @@ pub const METHOD: Method = Method {
     symbol: Some(symbol),
 };
 const RECIPE: Recipe = Recipe {
-    logarithmic: 0.18,
-    wall_plus: 22.0,
-    wall_wavenumber: 0.33,
-    buffer: 1.2,
-    floor: 1.7,
-    steepness: [2.2, 0.33],
-    core: 2.3,
-    detached: 0.32,
+    log_layer: 0.18,
+    wall_layer_plus: 22.0,
+    wall_layer_wavenumber: 0.33,
+    buffer_layer: 1.2,
+    everywhere: 1.7,
+    peak: 2.2,
+    narrow_peak: 0.33,
+    peak_core: 2.3,
+    detached_share: 0.32,
 };
-/// FSLM has twice this gain's error, and keeps half of its own allowance for its mesh.
+/// The first gain is held to this share of the accuracy. FSLM is scaled by its square, and so has twice
+/// its error. That leaves FSLM half of the accuracy for its own mesh.
 const SHARE_OF_ACCURACY: f64 = 0.25;
 
 /// `A`.
-pub fn operator(on: &Operators) -> BlockBand {
+fn operator(on: &Operators) -> BlockBand {
     let advection = on.profile(|at| on.problem.detuning(at.mean));
     on.assembler.operator(&Form { advection, ..on.viscous_and_lift_up() })
 }
 
-fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
+pub fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
     Symbol::white(problem, distance, at, problem.flow.viscosity())
 }
 
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
-    let settings = meshes.coarse.problem.settings;
-    let resolvent = Resolvent::new(operator, meshes, settings.pairs_wanted())?;
-    let (spectrum, first_guess) = (resolvent.spectrum(meshes), Some(resolvent.first_guess()));
-    let allowed = SHARE_OF_ACCURACY * settings.accuracy;
-    Some(Findings { first_guess, ..Findings::of(Model::Resolvent, spectrum, allowed) })
+    let resolvent = Resolvent::new(operator, meshes)?;
+    let allowed = SHARE_OF_ACCURACY * meshes.coarse.problem.settings.accuracy;
+    let mut found = Findings::of(Model::Resolvent, resolvent.spectrum(meshes), allowed);
+    found.first_guess = Some(resolvent.first_guess());
+    Some(found)
 }
 
-/// The resolvent of any operator.
+/// The cross-spectral density of the molecular resolvent's response, in energy coordinates.
+pub fn white_response(meshes: &Meshes) -> Hermitian {
+    white_response_of(&operator(&meshes.coarse).factorise(), meshes)
+}
+
+fn white_response_of(lu: &BlockLu, Meshes { coarse, energy, .. }: &Meshes) -> Hermitian {
+    let adjoint = energy.factor.times(&lu.solve(Op::Adjoint, energy.transposed_factor.clone()));
+    let adjoint = adjoint.with_zero_corner(coarse.space.unknowns_free_of_eta());
+    Hermitian::product(&adjoint, &adjoint)
+}
+
+/// The resolvent of any operator, on one mesh.
 pub struct Resolvent {
-    pub lu: BlockLu,
-    /// The same on the finer mesh.
-    pub fine_lu: Option<BlockLu>,
+    lu: BlockLu,
     /// The response to white forcing, in energy coordinates.
-    pub csd: Hermitian,
+    csd: Hermitian,
     /// The squared gains, and the response modes in energy coordinates.
-    pub pairs: Eigenpairs,
-    /// The leading response modes, as unknowns.
+    pairs: Eigenpairs,
+    /// The response modes, as unknowns.
     responses: Matrix,
-    /// Of the first gain.
-    pub error: f64,
+    /// The relative mesh error of the first gain.
+    error: f64,
 }
 
 impl Resolvent {
-    pub fn new(
-        operator: fn(&Operators) -> BlockBand,
-        meshes: &Meshes,
-        count: usize,
-    ) -> Option<Self> {
-        let Meshes { coarse, energy, .. } = meshes;
-        let lu = operator(coarse).factorise();
-        let adjoint = energy.factor.times(&lu.solve(Op::Adjoint, energy.transposed.clone()));
-        let adjoint = adjoint.with_zero_corner(coarse.space.undriven());
-        let csd = Hermitian::product(&adjoint, &adjoint);
-        let pairs = leading_eigenpairs(&csd, count)?;
-        let leading = pairs.vectors.leading_columns(coarse.problem.settings.pairs_wanted());
-        let responses = energy.unknowns(leading);
-        let (error, fine_lu) = meshes.estimate(|finer| {
-            let (lu, white) = (operator(&finer.fine).factorise(), |x: &Matrix| finer.fine.weigh(x));
-            (0.5 * finer.power_step(&responses, &pairs.values, &lu, white), Some(lu))
+    /// `None` if the arithmetic breaks down.
+    pub fn new(operator: fn(&Operators) -> BlockBand, meshes: &Meshes) -> Option<Self> {
+        let lu = operator(&meshes.coarse).factorise();
+        let csd = white_response_of(&lu, meshes);
+        let pairs = leading_eigenpairs(&csd, meshes.coarse.problem.settings.pairs_wanted())?;
+        let responses = meshes.energy.unknowns(pairs.vectors.clone());
+        let error_of_square = meshes.estimate(|finer| {
+            let fine_lu = operator(&finer.fine).factorise();
+            finer.power_step(&responses, &pairs.values, &fine_lu, |x| finer.fine.weigh(x))
         });
-        Some(Self { lu, fine_lu, csd, pairs, responses, error })
+        Some(Self { lu, csd, pairs, responses, error: 0.5 * error_of_square })
     }
 
-    pub fn first_guess(&self) -> FirstGuess {
+    fn first_guess(&self) -> FirstGuess {
         FirstGuess {
             scale: 1.0 / self.pairs.values[0],
             error: 2.0 * self.error,
@@ -92,11 +99,13 @@ impl Resolvent {
     }
 
     pub fn spectrum(&self, Meshes { coarse, .. }: &Meshes) -> Spectrum {
+        let settings = coarse.problem.settings;
         let gains: Vec<f64> = self.pairs.values.iter().map(|value| value.sqrt()).collect();
-        let mut spectrum =
-            Spectrum::new(&coarse.space, &gains, &self.responses, coarse.problem.settings);
-        (spectrum.error_estimate, spectrum.mesh_sum.trace) = (self.error, self.csd.trace());
-        if coarse.problem.settings.forcing {
+        let mut spectrum = Spectrum::new(&coarse.space, &gains, &self.responses, settings);
+        spectrum.error_estimate = self.error;
+        spectrum.mesh_sum.trace = self.csd.trace();
+        if settings.forcing {
+            // The adjoint resolvent takes a response mode to its forcing mode times the gain.
             let forcing = self.lu.solve(Op::Adjoint, coarse.weigh(&self.responses));
             let forcing = forcing.scaled_columns(|j| 1.0 / gains[j]);
             let mode = |j| Mode::new(&coarse.space, &forcing, j);

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::local::LocalConstants;
+use super::local::{LocalConstants, LocalForm};
 use super::names::Model;
 use crate::flow::{Cess, Flow, Geometry, Parity};
 
@@ -82,11 +82,17 @@ pub struct Settings {
     /// Whether to sum the squared gains, or the eigenvalues, over all modes.
     #[serde(default)]
     pub totals: bool,
-    /// The form of the local model, and its constants.
+    /// An older way to choose the local model's form. `LocalConstants::default()` means the first form,
+    /// and so does changing one of its constants here.
+    #[deprecated(since = "0.3.0", note = "set `local_form`")]
     #[serde(default)]
     pub local: LocalConstants,
+    /// The form of the local model, with its constants.
+    #[serde(default)]
+    pub local_form: LocalForm,
 }
 
+#[allow(deprecated)]
 impl Default for Settings {
     fn default() -> Self {
         Self {
@@ -106,7 +112,8 @@ impl Default for Settings {
             modes: 1,
             forcing: false,
             totals: false,
-            local: LocalConstants::second(),
+            local: LocalConstants::untouched(),
+            local_form: LocalForm::default(),
         }
     }
 }
@@ -183,13 +190,7 @@ impl Settings {
                 ..error
             })?;
         }
-        if self.local.is_mixed() {
-            let problem = "changes constants of both forms; keep to one".into();
-            return Err(SettingsError { key: "local", problem });
-        }
-        for (key, value, range) in { self.local }.in_force() {
-            within(key, *value, range)?;
-        }
+        self.check_local()?;
         within("tolerance", self.tolerance, 1e-14..=1.0)?;
         within("max_iterations", self.max_iterations, 1..=10_000)?;
         within("tau_scale", self.tau_scale, 0.0..=1000.0)?;
@@ -200,9 +201,34 @@ impl Settings {
         within("modes", self.modes, 0..=100)
     }
 
+    #[allow(deprecated)]
+    fn check_local(&self) -> Result<(), SettingsError> {
+        let refusal = |problem: &str| Err(SettingsError { key: "local", problem: problem.into() });
+        if self.local.changes_both_forms() {
+            return refusal("changes constants of both forms; keep to one");
+        }
+        if self.local != LocalConstants::untouched() && self.local_form != LocalForm::default() {
+            return refusal("and local_form have both been changed; set local_form alone");
+        }
+        for constant in self.local_form_in_force().constants() {
+            within(constant.key, *constant.value, constant.allowed)?;
+        }
+        Ok(())
+    }
+
+    /// `local_form`, unless the caller has chosen in the older way.
+    #[allow(deprecated)]
+    pub(crate) fn local_form_in_force(&self) -> LocalForm {
+        if self.local == LocalConstants::untouched() {
+            self.local_form
+        } else {
+            self.local.implied_form()
+        }
+    }
+
     /// Checks that the flow has what these models need.
     pub(crate) fn check_flow(&self, flow: &Flow) -> Result<(), SettingsError> {
-        if flow.geometry() != Geometry::Channel && self.local.second_in_force().is_none() {
+        if flow.geometry() != Geometry::Channel && self.local_form_in_force().is_first() {
             let problem = format!(
                 "is of form 1, which is for channels only; in {}, use form 2",
                 flow.geometry().noun()
@@ -235,8 +261,18 @@ impl Settings {
         self.runs(Model::Slm) || self.runs(Model::Fslm)
     }
 
+    /// Whether SLM is run, and takes the converged noise of FSLM.
+    pub(crate) fn runs_slm_with_fslm(&self) -> bool {
+        self.runs(Model::Slm) && self.slm_noise == SlmNoise::Converged
+    }
+
     pub(crate) fn iterates(&self) -> bool {
-        self.runs(Model::Fslm) || self.runs(Model::Slm) && self.slm_noise == SlmNoise::Converged
+        self.runs(Model::Fslm) || self.runs_slm_with_fslm()
+    }
+
+    /// The relative error allowed in a model's first value.
+    pub(crate) fn allowed_error(&self, model: Model) -> f64 {
+        self.accuracy * model.allowance()
     }
 
     pub(crate) fn cess(&self) -> Cess {
@@ -249,14 +285,11 @@ impl Settings {
         self.values.max(self.modes).max(7)
     }
 
-    /// The eigenpairs that make the noise of the next iterate.
-    pub(crate) fn pairs_for_noise(&self) -> usize {
-        self.noise_modes + 1
-    }
-
-    /// The eigenpairs to find for the last iterate. The error estimate needs those just past the
-    /// noise, which a finer mesh mixes into it.
-    pub(crate) fn pairs_for_estimate(&self) -> usize {
-        self.pairs_wanted().max(self.noise_modes + 3)
+    /// The same, but with any number of noise modes among them.
+    pub(crate) fn pairs_with_noise(&self) -> usize {
+        if self.keeps_all_noise() || !self.is_stochastic() {
+            return self.pairs_wanted();
+        }
+        self.pairs_wanted().max(self.noise_modes + 1)
     }
 }

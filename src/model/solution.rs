@@ -1,7 +1,9 @@
 //! What solving one wave returns.
 
+use std::collections::BTreeMap;
+
 use super::names::MODELS;
-use super::problem::FirstGuess;
+use super::problem::{FirstGuess, Problem};
 use super::{Model, Settings};
 use crate::galerkin::{Mode, Space};
 use crate::linalg::Matrix;
@@ -77,30 +79,41 @@ pub(super) struct MeshSum {
     pub space: Space,
 }
 
-/// What a method finds on one mesh, for the models that it covers.
+/// What a method finds on one mesh.
 #[derive(Default)]
 pub(super) struct Findings {
-    pub spectra: Vec<(Model, Spectrum)>,
+    /// For each model that it covers.
+    pub spectra: BTreeMap<Model, Spectrum>,
     /// The largest error that a finer mesh would cure, over what is allowed.
     pub excess: f64,
+    /// The stopping measure after each step, if it iterates.
     pub convergence: Vec<f64>,
+    /// What the molecular resolvent hands on to SLM and FSLM.
     pub first_guess: Option<FirstGuess>,
 }
 
+/// The error of a mesh is taken as this many times the change from the mesh before.
+const MARGIN_ON_THE_CHANGE: f64 = 2.0;
+
 impl Findings {
+    /// For one model, which is allowed this mesh error.
     pub fn of(model: Model, spectrum: Spectrum, allowed: f64) -> Self {
         Self {
             excess: spectrum.error_estimate / allowed,
-            spectra: vec![(model, spectrum)],
+            spectra: BTreeMap::from([(model, spectrum)]),
             ..Self::default()
         }
     }
 
-    /// An error that is NaN stays so.
-    pub fn add(&mut self, model: Model, spectrum: Spectrum, allowed: f64) {
-        let excess = spectrum.error_estimate / allowed;
-        self.excess = if excess > self.excess || excess.is_nan() { excess } else { self.excess };
-        self.spectra.push((model, spectrum));
+    /// Sets the errors of SLM or FSLM, and the excess, for a method whose meshes are
+    /// [compared](super::Refinement::for_comparing). On the first mesh the whole eigenvalue counts as change.
+    pub fn estimate_from_mesh_before(&mut self, before: Option<&Self>, problem: Problem) {
+        for (&model, spectrum) in &mut self.spectra {
+            let earlier = before.map_or(0.0, |before| before.spectra[&model].values[0]);
+            let mesh_error = MARGIN_ON_THE_CHANGE * (1.0 - earlier / spectrum.values[0]).abs();
+            spectrum.error_estimate = mesh_error + problem.first_guess.error;
+            self.excess = self.excess.max(mesh_error / problem.allowed_mesh_error(model));
+        }
     }
 }
 

@@ -34,7 +34,8 @@ impl Clock {
     /// The mean of all the ranks, which call this together.
     pub fn report(&self, world: &World) -> String {
         let parts = world.sum(self.microseconds).map(|sum| 1e-6 * sum as f64 / world.size as f64);
-        let (whole, ranks) = (parts.iter().sum(), count(world.size, "rank"));
+        let whole = parts.iter().sum();
+        let ranks = count(world.size, "rank");
         let [starting, solving, waiting, writing] = parts.map(|part| 100.0 * part / whole);
         let shares = format!("{solving:.0}% solving, {waiting:.0}% waiting, {writing:.0}% writing");
         format!("Time: {} on {ranks}: {starting:.0}% starting, {shares}\n", duration(whole))

@@ -21,7 +21,7 @@ pub fn check_belongs_to_library(ranks_in_job: usize) -> Result<()> {
     let given = SIZES.map(|(variable, launcher)| Some((variable, number(variable)?, launcher)));
     match given.into_iter().flatten().next() {
         Some((variable, ranks @ 2.., launcher)) if ranks_in_job == 1 => {
-            let library = crate::store::mpi_version();
+            let library = crate::hdf5_io::mpi_version();
             Err(Error::Input(format!(
                 "the launcher started {ranks} ranks ({variable}={ranks}), but MPI does not join them. It seems to be \
                  {launcher}, whereas fslm was built with {library}; use that library's own launcher"

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::world::{Message, World, broadcast};
 use crate::error::{Error, Result};
-use crate::store::{VERSION, Witness, ffi, host};
+use crate::hdf5_io::{VERSION, Witness, ffi, host};
 use crate::table::text::checksum;
 
 const ONE_BUILD: &str = "give every node the same build";

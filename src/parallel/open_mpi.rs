@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::store::ffi::set_environment;
+use crate::hdf5_io::ffi::set_environment;
 
 /// Open MPI rewrites the gaps between a rank's pieces without a lock, which undoes what another rank
 /// has written there meanwhile. Versions 4.1.7 and 5.0.6 mend that for `ufs`, but not for Lustre.

@@ -1,4 +1,8 @@
 //! Rounds of working alone and writing together, until no unit of work is pending.
+//!
+//! A *unit* is a wave of a sweep, or a point of the spectra. In each round, rank 0 deals every rank a *slab* of
+//! units and a length of time. A rank solves its slab until the time is up. Then all ranks write what they have,
+//! and report to rank 0.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -11,9 +15,9 @@ use super::progress::Progress;
 use super::schedule::{Report, Schedule, Slab};
 use super::stop::Stop;
 use super::world::World;
-use crate::dataset::{Column, Records};
+use crate::dataset::{Column, RecordType, Records};
 use crate::error::Result;
-use crate::store::{SharedFile, Target};
+use crate::hdf5_io::{SharedFile, Target};
 use crate::words::{count, duration};
 use crate::work::Worker;
 
@@ -29,8 +33,8 @@ pub struct Rounds {
     /// What a unit is called.
     pub unit: String,
     /// What a worker records. The last is `status`, where zero is pending.
-    pub columns: Vec<Column>,
-    /// The columns that the file has. One from an earlier release may lack some.
+    pub records: Vec<RecordType>,
+    /// The places among those of the records that the file has. One from an earlier release may lack some.
     pub stored: Vec<usize>,
 }
 
@@ -57,9 +61,9 @@ impl Rounds {
         self.shape.iter().product()
     }
 
-    /// Those of the columns that the file has.
+    /// Those of the records that the file has.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.stored.iter().map(|&column| self.columns[column].name.as_str())
+        self.stored.iter().map(|&place| self.records[place].name.as_str())
     }
 
     /// Rank 0 gives the units that are `pending`, and every rank learns how many of them are left.
@@ -78,7 +82,7 @@ impl Rounds {
         }
         let file = SharedFile::open(&world.comm, &self.target, self.names(), &self.shape);
         let mut file = world.or_abort(file, KEPT);
-        let mut records = Records::new(&self.columns);
+        let mut records = Records::new(&self.records);
         let mut dealer = world.is_root().then(|| Dealer {
             schedule: Schedule::new(pending, world.size, records.bytes_per_unit()),
             progress: Progress::new(self.units(), at_first, &self.unit),
@@ -123,13 +127,14 @@ impl Rounds {
     }
 
     fn write(&self, file: &mut SharedFile, done: &[Range<usize>], records: &Records) -> Result<()> {
-        let buffers: Vec<&Vec<u8>> =
-            self.stored.iter().map(|&column| &records.buffers[column]).collect();
-        file.write_with_status(done, &buffers)
+        let columns: Vec<&Column> =
+            self.stored.iter().map(|&place| &records.columns[place]).collect();
+        file.write_with_status(done, &columns)
     }
 
     fn report_writes(&self, world: &World, file: &SharedFile) {
-        let [collective, independent] = world.sum([file.writes.0, file.writes.1]);
+        let [collective, independent] =
+            world.sum([file.writes.collective, file.writes.independent]);
         let is_odd = self.target.options.collective && independent > 0;
         let level = if is_odd { log::Level::Warn } else { log::Level::Info };
         if world.is_root() {

@@ -1,137 +1,88 @@
-//! SPOD on ranks. They share the reading by time, and pass each pair of wavenumbers to the rank that
-//! owns it. Each then decomposes its own pairs, and all write the file together.
+//! SPOD on ranks: the ranks as a team, and the writing of the file, which they do together.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use super::one_job::Nodes;
-use super::world::{World, broadcast, share};
-use crate::error::Result;
-use crate::linalg::C64;
+use super::world::{World, broadcast};
+use crate::error::{Error, Result};
+use crate::hdf5_io::{SharedFile, Target};
 use crate::spod::CrossSpectra;
-use crate::store::{self, SharedFile, Target};
-use crate::work::spod::{Analysis, Averages, Batch, Checks, MOMENTS, Store, Task};
+use crate::work::spod::{Analysis, Decomposed, Team};
 
-/// The most that a rank sends in one exchange, unless one sample is larger.
-const BATCH_BYTES: usize = 1 << 20;
+/// The most that a rank holds of the results between two writes.
+const WRITE_BYTES: usize = 32 << 20;
 
-/// Reads every sample once, on one rank, and leaves each rank the series of its own pairs.
-pub fn collect(world: &World, nodes: &Nodes, task: &Task) -> Result<(Store, Averages)> {
-    let survey = &task.survey;
-    let record = task.record();
-    let pairs_of = |rank: usize| share(0..survey.pairs(), rank, world.size).len();
-    let pairs = pairs_of(world.rank);
-    let length = survey.samples * record;
-
-    // With more ranks than pairs, a rank receives more than it sends.
-    let load = task.sample_bytes().max(pairs_of(0) * world.size * record * size_of::<C64>());
-    let each = (BATCH_BYTES.min(task.memory / 8) / load).max(1);
-    // Each rank in turn takes a block of times, which it reads in one round or in several.
-    let samples = task.samples();
-    let block = match samples.block() {
-        1 => each.min(survey.samples.div_ceil(world.size)),
-        block => block,
-    };
-    let times_in = |(turn, step): (usize, usize), rank: usize| {
-        let edge = |step: usize| survey.samples.min(turn + rank * block + step.min(block));
-        edge(step)..edge(step + each)
-    };
-    let turns = (0..survey.samples).step_by(block * world.size);
-    let rounds = turns.flat_map(|turn| (0..block).step_by(each).map(move |step| (turn, step)));
-    let own_times = || rounds.clone().flat_map(|round| times_in(round, world.rank));
-
-    let own_files: BTreeSet<usize> = own_times().map(|time| samples.file_of(time)).collect();
-    nodes.check_inputs(&samples.files(), own_files)?;
-    let reader = own_times().next().map(|_| task.reader(&store::open, task.memory / 8));
-    let mut reader = world.agree(reader.transpose())?;
-    world.agree(own_times().try_for_each(|time| samples.check(&store::open, time)))?;
-    let mut store = world.agree(task.store(pairs))?;
-
-    let mut moments = Moments::new(world, survey.y.len());
-    let mut checks = Checks::new(task);
-    let mut batch = Batch::new(survey, task.parity);
-    let mut received = vec![];
-    for round in rounds.clone() {
-        let times_of = |rank: usize| times_in(round, rank);
-        batch.reset(survey.pairs(), times_of(world.rank));
-        world.agree(reader.as_mut().map_or(Ok(()), |read| read(&mut batch)))?;
-        world.agree(checks.add(&batch))?;
-        let reals = |from: usize, to: usize| 2 * pairs_of(to) * times_of(from).len() * record;
-        let (sent, expected): (Vec<usize>, Vec<usize>) =
-            (0..world.size).map(|rank| (reals(world.rank, rank), reals(rank, world.rank))).unzip();
-        world.exchange(bytemuck::cast_slice(&batch.records), &sent, &mut received, &expected);
-        let mut rest: &[C64] = bytemuck::cast_slice(&received);
-        world.agree((0..world.size).map(times_of).try_for_each(|times| {
-            (0..pairs).try_for_each(|pair| {
-                let piece = rest.split_off(..times.len() * record).unwrap_or_default();
-                store.write(pair * length + times.start * record, piece)
-            })
-        }))?;
-        if survey.has_moments {
-            moments.add(&batch.moments, |rank| times_of(rank).len(), survey.samples);
-        }
-    }
-    if let Some(warning) =
-        checks.verdict(|numbers| world.largest(numbers))?.filter(|_| world.is_root())
-    {
-        log::warn!("{warning}");
-    }
-    Ok((store, moments.averages()))
+pub struct Ranks<'a> {
+    pub world: &'a World,
+    pub nodes: &'a Nodes<'a>,
 }
 
-/// The time averages of the planes' moments. Each rank sums its own share of them in order of time,
-/// which keeps the sums independent of the number of ranks.
-struct Moments<'a> {
-    world: &'a World,
-    /// How many there are at each time.
-    count: usize,
-    sums: Vec<f64>,
-}
+impl Team for Ranks<'_> {
+    type Stop = Error;
+    const BATCH_BYTES: usize = 1 << 20;
 
-impl<'a> Moments<'a> {
-    fn new(world: &'a World, planes: usize) -> Self {
-        let count = planes * MOMENTS;
-        Self { world, count, sums: vec![0.0; world.share(count).len()] }
+    fn rank(&self) -> usize {
+        self.world.rank
     }
 
-    /// `own` has those of this rank's times, and `times_of` says how many times each rank has.
-    fn add(&mut self, own: &[f64], times_of: impl Fn(usize) -> usize, samples: usize) {
-        let mut data = vec![];
-        let mut sent = vec![];
-        let mut expected = vec![];
-        for rank in 0..self.world.size {
-            let part = share(0..self.count, rank, self.world.size);
-            data.extend(own.chunks(self.count).flat_map(|of_one_time| &of_one_time[part.clone()]));
-            sent.push(times_of(self.world.rank) * part.len());
-            expected.push(times_of(rank) * self.sums.len());
-        }
-        let mut received = vec![];
-        self.world.exchange(&data, &sent, &mut received, &expected);
-        Averages::add(&mut self.sums, &received, samples);
+    fn size(&self) -> usize {
+        self.world.size
     }
 
-    fn averages(self) -> Averages {
-        let all = self.world.gather(&self.sums).concat();
-        let all = broadcast(&self.world.comm, 0, self.world.is_root().then_some(all));
-        Averages(all.as_chunks().0.to_vec())
+    fn check_files(&self, files: &[PathBuf], own: BTreeSet<usize>) -> Result<()> {
+        self.nodes.check_inputs(files, own)
+    }
+
+    fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.world.agree(outcome)
+    }
+
+    fn exchange<'a>(
+        &self,
+        data: &'a [f64],
+        sent: &[usize],
+        expected: &[usize],
+        room: &'a mut Vec<f64>,
+    ) -> &'a [f64] {
+        self.world.exchange(data, sent, room, expected);
+        room
+    }
+
+    fn largest(&self, numbers: &mut [f64]) {
+        self.world.largest(numbers);
+    }
+
+    fn sum(&self, count: usize) -> usize {
+        let [sum] = self.world.sum([count]);
+        sum
+    }
+
+    fn concatenate(&self, own: Vec<f64>) -> Vec<f64> {
+        let all = self.world.gather(&own).concat();
+        broadcast(&self.world.comm, 0, self.world.is_root().then_some(all))
     }
 }
 
 /// Decomposes this rank's pairs, and writes as many at a time as memory allows.
 pub fn write(world: &World, analysis: &Analysis, target: &Target) -> Result<()> {
-    let (task, shape) = (analysis.task, analysis.shape());
+    let task = analysis.task;
+    let shape @ [_, _, frequencies] = analysis.shape();
     let names = ["eigenvalue"].into_iter().chain((task.modes > 0).then_some("mode"));
     let mut file = SharedFile::open(&world.comm, target, names, &shape)?;
     let mut spectra = CrossSpectra::default();
-    let mine = world.share(task.survey.pairs());
-    let at_once = ((task.memory / 16).min(32 << 20) / task.output_bytes()).max(1);
-    for first in (0..task.survey.pairs().div_ceil(world.size)).step_by(at_once) {
-        let [start, end] = [first, first + at_once].map(|edge| mine.end.min(mine.start + edge));
-        let mut buffers = [vec![], vec![]];
+    let own = &analysis.pairs;
+    let at_once = ((task.memory / 16).min(WRITE_BYTES) / task.output_bytes()).max(1);
+    // Every rank takes part in every write, even if it has fewer pairs than the others.
+    for offset in (0..task.survey.pairs().div_ceil(world.size)).step_by(at_once) {
+        let start = own.end.min(own.start + offset);
+        let end = own.end.min(start + at_once);
+        let mut found = Decomposed::default();
         for pair in start..end {
-            analysis.append(pair, pair - mine.start, &mut spectra, &mut buffers)?;
+            analysis.append(pair, &mut spectra, &mut found)?;
         }
-        let slab = start * shape[2]..end * shape[2];
-        file.write(0, &[slab], &buffers)?;
+        let slab = start * frequencies..end * frequencies;
+        file.write(0, &[slab], &[&found.eigenvalues, &found.modes])?;
     }
     file.close()
 }

@@ -13,18 +13,13 @@ use serde::de::DeserializeOwned;
 
 use super::{launcher, open_mpi};
 use crate::error::{Error, Result};
-use crate::store::ffi;
+use crate::hdf5_io::ffi;
+use crate::work::share;
 
 /// What one rank can send to another.
 pub trait Message: Serialize + DeserializeOwned {}
 
 impl<T: Serialize + DeserializeOwned> Message for T {}
-
-/// One of `parts` consecutive parts of a range, as equal as can be.
-pub fn share(range: Range<usize>, part: usize, parts: usize) -> Range<usize> {
-    let edge = |part: usize| range.start + (range.len() * part).div_ceil(parts);
-    edge(part)..edge(part + 1)
-}
 
 pub struct World {
     pub comm: SimpleCommunicator,
@@ -65,7 +60,7 @@ impl World {
 
     /// This rank's share of so many things.
     pub fn share(&self, count: usize) -> Range<usize> {
-        share(0..count, self.rank, self.size)
+        share(count, self.rank, self.size)
     }
 
     /// Runs `task` on rank 0. Every rank gets the first part of its outcome, or its error, and
@@ -75,11 +70,23 @@ impl World {
         task: impl FnOnce() -> Result<(T, K)>,
     ) -> Result<(T, Option<K>)> {
         let (shared, kept) = match self.is_root().then(task) {
-            Some(Ok((shared, kept))) => (Some(sendable(shared)), Some(kept)),
+            Some(Ok((shared, kept))) => (Some(Ok(shared)), Some(kept)),
             Some(Err(error)) => (Some(Err(error)), None),
             None => (None, None),
         };
-        Ok((broadcast(&self.comm, 0, shared)?, kept))
+        Ok((self.broadcast_outcome(shared)?, kept))
+    }
+
+    /// From rank 0, which alone has `Some`.
+    fn broadcast_outcome<T: Message>(&self, outcome: Option<Result<T>>) -> Result<T> {
+        let Some(outcome) = outcome else { return broadcast(&self.comm, 0, None) };
+        let Ok(mut bytes) = postcard::to_stdvec(&outcome) else {
+            // Nothing but a path can fail to be encoded.
+            let problem = "a file has a name that is not UTF-8; rename it, or its folder";
+            return broadcast(&self.comm, 0, Some(Err(Error::Input(problem.into()))));
+        };
+        broadcast_bytes(&self.comm, 0, &mut bytes);
+        outcome
     }
 
     /// Runs `task` on the rank that has `kept`, which is rank 0, and gives every rank its outcome.
@@ -88,7 +95,7 @@ impl World {
         kept: Option<K>,
         task: impl FnOnce(K) -> Result<T>,
     ) -> Result<T> {
-        broadcast(&self.comm, 0, kept.map(task))
+        self.broadcast_outcome(kept.map(task))
     }
 
     /// If any rank has an error, every rank gets that of the lowest.
@@ -202,19 +209,18 @@ impl World {
 
 /// `value` is `Some` on the sender alone.
 pub fn broadcast<T: Message>(comm: &SimpleCommunicator, sender: usize, value: Option<T>) -> T {
-    let sender = comm.process_at_rank(sender as i32);
     let mut bytes = value.as_ref().map(encode).unwrap_or_default();
-    let mut length = bytes.len();
-    sender.broadcast_into(&mut length);
-    bytes.resize(length, 0);
-    bytes.chunks_mut(1 << 30).for_each(|piece| sender.broadcast_into(piece));
+    broadcast_bytes(comm, sender, &mut bytes);
     value.unwrap_or_else(|| decode(&bytes))
 }
 
-/// Nothing but a path can fail to be encoded.
-fn sendable<T: Message>(value: T) -> Result<T> {
-    let problem = "a file has a name that is not UTF-8; rename it, or its folder";
-    postcard::to_stdvec(&value).map(|_| value).map_err(|_| Error::Input(problem.into()))
+fn broadcast_bytes(comm: &SimpleCommunicator, sender: usize, bytes: &mut Vec<u8>) {
+    let sender = comm.process_at_rank(sender as i32);
+    let mut length = bytes.len();
+    sender.broadcast_into(&mut length);
+    bytes.resize(length, 0);
+    // MPI counts in 32 bits.
+    bytes.chunks_mut(1 << 30).for_each(|piece| sender.broadcast_into(piece));
 }
 
 fn counts(lengths: &[usize]) -> Vec<i32> {

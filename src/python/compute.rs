@@ -13,13 +13,13 @@ use crate::config::deserializer::keys_of;
 use crate::config::document::Document;
 use crate::config::grid::GridKeys;
 use crate::config::{run, spectra as spectra_config};
-use crate::dataset::{Attribute, Column, Element};
+use crate::dataset::{Attribute, Element, RecordType};
 use crate::words::size;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
 use crate::work::{Campaign, Context, Review};
 
-/// What the package provides: `fslm._compute.Host`.
+/// What the package provides: `fslm._bridge.host.Host`.
 #[derive(FromPyObject)]
 pub struct Host {
     /// Opens an HDF5 file.
@@ -81,8 +81,7 @@ fn run<'py, C: Campaign>(
         let (campaign, origin) = C::load(document, Context { open: &open, flow: Some(&flow.0) })?;
         let layout = campaign.layout(&origin);
         // Each variable is copied once on its way to Python.
-        let largest =
-            layout.variables().map(|variable| layout.bytes(variable, 0)).max().unwrap_or(0);
+        let largest = layout.variables().map(|variable| layout.bytes(variable)).max().unwrap_or(0);
         let smaller =
             campaign.smaller_output().map_or(String::new(), |remedy| format!("{remedy}, or "));
         let remedy = format!("{smaller}take fewer {}s, or use `fslm {}`", C::UNIT, C::COMMAND);
@@ -90,7 +89,7 @@ fn run<'py, C: Campaign>(
         let poll = |done: usize| host.poll(done, campaign.units());
         let records = compute(
             &campaign,
-            &Column::all(&layout, campaign.shape().len()),
+            &RecordType::all(&layout, campaign.shape().len()),
             &open,
             host.threads,
             poll,
@@ -106,7 +105,8 @@ fn run<'py, C: Campaign>(
 }
 
 pub fn hand_over(py: Python, memory: Memory) -> Outcome {
-    let (attributes, variables) = (PyDict::new(py), PyDict::new(py));
+    let attributes = PyDict::new(py);
+    let variables = PyDict::new(py);
     for (name, attribute) in memory.attributes {
         match attribute {
             Attribute::Integer(value) => attributes.set_item(name, value)?,
@@ -114,15 +114,15 @@ pub fn hand_over(py: Python, memory: Memory) -> Outcome {
             Attribute::Text(value) => attributes.set_item(name, value)?,
         }
     }
-    for (name, Array { variable, shape, bytes }) in memory.arrays {
+    for (name, Array { variable, shape, values }) in memory.arrays {
         let kind = match variable.element {
             Element::I8 | Element::I32 => "i",
             Element::F64 => "f",
             Element::Complex32 | Element::Complex64 => "c",
             Element::Text(_) => "S",
         };
-        let (kind, bytes) =
-            (format!("{kind}{}", variable.element.size()), PyByteArray::new(py, &bytes));
+        let kind = format!("{kind}{}", variable.element.size());
+        let bytes = PyByteArray::new(py, values.as_bytes());
         variables.set_item(name, (&variable.axes, shape, kind, bytes, variable.attributes()))?;
     }
     Ok((attributes, variables))

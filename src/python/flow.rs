@@ -39,15 +39,17 @@ impl Flow {
     ) -> PyResult<Self> {
         guarded(|| {
             let mut keys: FlowKeys = Document::from_table(table(keys)?)?.parse()?;
-            let (geometry, treat_as_channel) =
-                (keys.settle_geometry(refuse)?, keys.treat_as_channel);
-            let (re_tau, u_tau) = (Some(re_tau), Some(1.0));
+            let geometry = keys.settle_geometry(refuse)?;
+            let treat_as_channel = keys.treat_as_channel;
+            let re_tau = Some(re_tau);
+            let u_tau = Some(1.0);
             let hints =
                 profile::Hints { geometry, re_tau, u_tau, treat_as_channel, ..Default::default() };
             let profile = profile::from_columns(columns, &hints)?;
             profile.log();
             let keys = FlowKeys { re_tau, ..keys };
-            let (flow, kind) = (profile.flow, "given as arrays".into());
+            let flow = profile.flow;
+            let kind = "given as arrays".into();
             Ok(Self(LoadedFlow { flow, keys, inputs: vec![], kind }))
         })
     }

@@ -11,17 +11,17 @@ use super::bridge::{from_bytes, guarded, to_bytes};
 use super::source::PySource;
 use crate::config::grid::{Coordinate, WALL_UNITS};
 use crate::config::local;
-use crate::dataset::layout::LABELS;
+use crate::dataset::layout::LABELLED;
 use crate::dataset::spod_file::{self, SpodFile};
 use crate::dataset::{STATUS_NAMES, SourceExt, foreign};
 use crate::flow::{Geometry, Parity, Wave};
-use crate::galerkin::Mode;
+use crate::galerkin::{Mode, Splines};
 use crate::linalg::C64;
 use crate::model::Model;
 use crate::table::eigenvalues::matches;
 use crate::work::Campaign;
 use crate::work::spectra::Spectra;
-use crate::work::sweep::findings::SAMPLING_LIMITS;
+use crate::work::sweep::findings::{SAMPLING_LIMIT, SPLINE_LIMIT};
 use crate::work::sweep::{PROFILES, Sweep};
 
 type Sampled<'py> = (Vec<f64>, Bound<'py, PyByteArray>);
@@ -49,14 +49,17 @@ pub fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
     };
     module.add("TITLES", each(|model| model.title().into()))?;
     module.add("VALUES", each(Model::values_variable))?;
-    module.add("WALL_UNITS", WALL_UNITS.map(Coordinate::labels))?;
+    module.add(
+        "WALL_UNITS",
+        WALL_UNITS.map(Coordinate::labels).map(|own| (own.name, own.units, own.long_name)),
+    )?;
     module.add("STATUS", STATUS_NAMES)?;
-    module.add("LABELS", BTreeMap::from(LABELS.map(|(name, _, labels)| (name, labels))))?;
+    module.add("LABELS", BTreeMap::from(LABELLED.map(|axis| (axis.name, axis.words))))?;
     module.add("NEAR", crate::table::spectrum::NEAR)?;
     let profiles = PROFILES.iter().map(|profile| profile.0).chain(["profile_variance"]);
     module.add("PROFILE_VARIABLES", profiles.collect::<Vec<&str>>())?;
-    module.add("SAMPLING_LIMITS", SAMPLING_LIMITS)?;
-    module.add("LOCAL_FORMS", local::forms().map(|form| local::named(form).collect::<Vec<_>>()))?;
+    module.add("SAMPLING_LIMITS", [SAMPLING_LIMIT, SPLINE_LIMIT])?;
+    module.add("LOCAL_FORMS", crate::model::LocalForm::both().map(local::named))?;
     module.add("RESULT", Sweep::CONTENT)?;
     module.add("SPOD", crate::work::spod::CONTENT)?;
     module.add("MOST_ELEMENTS", crate::model::Linear::ELEMENTS.end())?;
@@ -130,17 +133,19 @@ pub fn sample_spline<'py>(
 ) -> PyResult<Option<Bound<'py, PyByteArray>>> {
     let [alpha, beta] = wavenumbers;
     guarded(|| {
-        let (knots, y, wave) =
-            (from_bytes::<f64>(knots), from_bytes::<f64>(y), Wave { alpha, beta, omega: 0.0 });
-        let mode = |fields: [&[C64]; 3]| {
+        let knots = from_bytes::<f64>(knots);
+        let y = from_bytes::<f64>(y);
+        let wave = Wave { alpha, beta, omega: 0.0 };
+        let mode = |v: &[C64], eta: &[C64], pressure: &[C64]| {
             let parity = if is_odd { Parity::Odd } else { Parity::Even };
-            Mode::from_spline(geometry, wave, parity, &knots, fields)
+            let splines = Splines { v: v.into(), eta: eta.into(), pressure: pressure.into() };
+            Mode::from_splines(geometry, wave, parity, &knots, splines)
         };
         match &fields.iter().map(|field| from_bytes(field)).collect::<Vec<Vec<C64>>>()[..] {
             [pressure] => {
-                Ok(mode([&[], &[], pressure]).map(|mode| to_bytes(py, &mode.sample_pressure(&y))))
+                Ok(mode(&[], &[], pressure).map(|mode| to_bytes(py, &mode.sample_pressure(&y))))
             }
-            [v, eta] => Ok(mode([v, eta, &[]]).map(|mode| to_bytes(py, &mode.sample(&y)))),
+            [v, eta] => Ok(mode(v, eta, &[]).map(|mode| to_bytes(py, &mode.sample(&y)))),
             _ => Err(PyValueError::new_err("a spline needs both of its fields, v and eta")),
         }
     })

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::dataset::{
-    Attribute, Column, Element, Layout, Open, Records, Source, SourceExt, Variable,
+    Attribute, Column, Layout, Open, RecordType, Records, Source, SourceExt, Variable,
 };
 use crate::error::{Error, Result};
 use crate::linalg::C64;
@@ -21,7 +21,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(50);
 pub struct Array {
     pub variable: Variable,
     pub shape: Vec<usize>,
-    pub bytes: Vec<u8>,
+    pub values: Column,
 }
 
 pub struct Memory {
@@ -29,34 +29,38 @@ pub struct Memory {
     pub arrays: BTreeMap<String, Array>,
 }
 
-/// The bytes of each record. `poll` gets the number of units that are done, and its error stops all.
+/// The values of each record. `poll` gets the number of units that are done, and its error stops all.
 pub fn compute<C: Campaign, E: From<Error>>(
     campaign: &C,
-    columns: &[Column],
+    types: &[RecordType],
     open: Open,
     threads: usize,
     mut poll: impl FnMut(usize) -> std::result::Result<(), E>,
-) -> std::result::Result<Vec<Vec<u8>>, E> {
-    let (units, next, done, stop) =
-        (campaign.units(), AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
-    let all = Mutex::new(
-        columns.iter().map(|column| vec![0; units * column.bytes]).collect::<Vec<Vec<u8>>>(),
-    );
+) -> std::result::Result<Vec<Column>, E> {
+    let units = campaign.units();
+    let next = AtomicUsize::new(0);
+    let done = AtomicUsize::new(0);
+    let stop = AtomicBool::new(false);
+    let whole = |record: &RecordType| {
+        let mut column = Column::new(record.element);
+        column.pad(units * record.width);
+        column
+    };
+    let all = Mutex::new(types.iter().map(whole).collect::<Vec<Column>>());
     let work = || -> Result<()> {
-        let (worker, mut records) = (campaign.worker(open)?, Records::new(columns));
-        while let Some(unit) =
-            Some(next.fetch_add(1, Relaxed)).filter(|unit| *unit < units && !stop.load(Relaxed))
-        {
+        let worker = campaign.worker(open)?;
+        let mut records = Records::new(types);
+        loop {
+            let unit = next.fetch_add(1, Relaxed);
+            if unit >= units || stop.load(Relaxed) {
+                return Ok(());
+            }
             records.reset(1);
             worker(unit, &mut records)?;
-            for (all, own) in
-                all.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().zip(&records.buffers)
-            {
-                all[unit * own.len()..][..own.len()].copy_from_slice(own);
-            }
+            let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
+            all.iter_mut().zip(&records.columns).for_each(|(all, own)| all.set_part(unit, own));
             done.fetch_add(1, Relaxed);
         }
-        Ok(())
     };
     std::thread::scope(|scope| -> std::result::Result<(), E> {
         // A lone unit is spared a new thread, whose memory would be cold.
@@ -80,38 +84,39 @@ pub fn compute<C: Campaign, E: From<Error>>(
 }
 
 impl Memory {
-    /// From the bytes of each record.
-    pub fn of(layout: &Layout, records: Vec<Vec<u8>>) -> Self {
+    /// From the values of each record.
+    pub fn of(layout: &Layout, records: Vec<Column>) -> Self {
         let mut memory = Self { attributes: layout.attributes.clone(), arrays: BTreeMap::new() };
         for constant in layout.known() {
             let elements = layout.shape(&constant.variable.axes).iter().product();
-            memory.add(layout, &constant.variable, constant.bytes(0..elements));
+            memory.add(layout, &constant.variable, constant.column(0..elements));
         }
         layout
             .records
             .iter()
             .zip(records)
-            .for_each(|(variable, bytes)| memory.add(layout, variable, bytes));
+            .for_each(|(variable, values)| memory.add(layout, variable, values));
         memory
     }
 
     /// The same with a campaign's reductions.
-    pub fn new<C: Campaign>(campaign: &C, layout: &Layout, records: Vec<Vec<u8>>) -> Result<Self> {
+    pub fn new<C: Campaign>(campaign: &C, layout: &Layout, records: Vec<Column>) -> Result<Self> {
         let mut memory = Self::of(layout, records);
-        let mut reductions = Records::new(&Column::reductions(layout));
+        let mut reductions = Records::new(&RecordType::reductions(layout));
         let results = C::results(&memory)?;
         for row in 0..results.shape[0] {
             campaign.reduce(&results, row, &mut reductions)?;
         }
-        for (variable, bytes) in layout.reductions.iter().zip(reductions.buffers) {
-            memory.add(layout, variable, bytes);
+        for (variable, values) in layout.reductions.iter().zip(reductions.columns) {
+            memory.add(layout, variable, values);
         }
         Ok(memory)
     }
 
-    fn add(&mut self, layout: &Layout, variable: &Variable, bytes: Vec<u8>) {
-        let (shape, variable) = (layout.shape(&variable.axes), variable.clone());
-        self.arrays.insert(variable.name.clone(), Array { variable, shape, bytes });
+    fn add(&mut self, layout: &Layout, variable: &Variable, values: Column) {
+        let shape = layout.shape(&variable.axes);
+        let variable = variable.clone();
+        self.arrays.insert(variable.name.clone(), Array { variable, shape, values });
     }
 
     /// The flat indices of a box.
@@ -152,25 +157,20 @@ impl Source for Memory {
     }
 
     fn reals(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
-        let (indices, Array { variable, bytes, .. }) =
-            (self.indices(name, ranges)?, &self.arrays[name]);
-        let number = |i: usize| match variable.element {
-            Element::I8 => f64::from(bytes[i] as i8),
-            Element::I32 => f64::from(i32::from_ne_bytes(bytes.as_chunks().0[i])),
-            _ => f64::from_ne_bytes(bytes.as_chunks().0[i]),
-        };
-        Ok(indices.into_iter().map(number).collect())
+        let indices = self.indices(name, ranges)?.into_iter();
+        match &self.arrays[name].values {
+            Column::I8(values) => Ok(indices.map(|i| values[i].into()).collect()),
+            Column::I32(values) => Ok(indices.map(|i| values[i].into()).collect()),
+            Column::F64(values) => Ok(indices.map(|i| values[i]).collect()),
+            _ => self.refuse(format!("`{name}` is not real")),
+        }
     }
 
     fn complexes(&self, name: &str, ranges: &[Range<usize>]) -> Result<Vec<C64>> {
-        let (indices, Array { variable, bytes, .. }) =
-            (self.indices(name, ranges)?, &self.arrays[name]);
-        if variable.element != Element::Complex64 {
-            return self.refuse(format!("`{name}` is not complex in double precision"));
+        let indices = self.indices(name, ranges)?.into_iter();
+        match &self.arrays[name].values {
+            Column::Complex64(values) => Ok(indices.map(|i| values[i]).collect()),
+            _ => self.refuse(format!("`{name}` is not complex in double precision")),
         }
-        Ok(indices
-            .into_iter()
-            .map(|i| bytemuck::pod_read_unaligned(&bytes[16 * i..][..16]))
-            .collect())
     }
 }

@@ -25,7 +25,8 @@ pub struct Operator {
 
 impl Operator {
     fn linear(&self, parity: usize) -> Linear<'_> {
-        let (settings, wave) = (&self.settings[parity], self.sweep.grid.wave(0));
+        let settings = &self.settings[parity];
+        let wave = self.sweep.grid.wave(0);
         Linear { flow: &self.sweep.flow, settings, model: settings.run[0], wave }
     }
 }
@@ -55,10 +56,11 @@ impl Operator {
 
     /// Alpha, beta, the allowed error, the names of the parities, and the usual `y` with its weights.
     fn describe(&self) -> (f64, f64, f64, Vec<&str>, Vec<f64>, Vec<f64>) {
-        let (Wave { alpha, beta, .. }, geometry) =
-            (self.sweep.grid.wave(0), self.sweep.flow.geometry());
+        let Wave { alpha, beta, .. } = self.sweep.grid.wave(0);
+        let geometry = self.sweep.flow.geometry();
         let name = |own: &Settings| if geometry.has_parity() { own.parity.name() } else { "none" };
-        let (y, accuracy) = (geometry.points(self.sweep.ny), self.sweep.settings.accuracy);
+        let y = geometry.points(self.sweep.ny);
+        let accuracy = self.sweep.settings.accuracy;
         (
             alpha,
             beta,

@@ -13,7 +13,7 @@ use crate::dataset::foreign::check_is_hdf5;
 use crate::error::{Error, Result};
 use crate::linalg::C64;
 
-/// An object with the methods of `fslm._hdf5.Source`.
+/// An object with the methods of `fslm._files.hdf5.Source`.
 pub struct PySource {
     path: PathBuf,
     object: Py<PyAny>,

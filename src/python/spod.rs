@@ -12,10 +12,26 @@ use super::memory::Memory;
 use super::source::PySource;
 use crate::config::deserializer::keys_of;
 use crate::config::spod::{Config, SpodKeys};
-use crate::dataset::spod_file::UPSTREAM;
 use crate::dataset::{Open, Source};
 use crate::error::Result;
-use crate::work::spod::{Analysis, Task, alone, layout, summary};
+use crate::spod::CrossSpectra;
+use crate::work::spod::{Decomposed, Task, Team, analyse, collect, layout, summary};
+
+/// A team of one, which shows its progress and stops at Ctrl-C.
+struct Alone<'a> {
+    host: &'a Host,
+    /// How much of the progress bar the reading takes.
+    percent_for_reading: usize,
+}
+
+impl Team for Alone<'_> {
+    type Stop = PyErr;
+    const BATCH_BYTES: usize = 4 << 20;
+
+    fn report_progress(&self, done: usize, all: usize) -> PyResult<()> {
+        self.host.poll(self.percent_for_reading * done / all, 100)
+    }
+}
 
 /// The checked task, and its configuration as text.
 fn task(keywords: &Bound<PyDict>, open: Open) -> PyResult<(Task, String)> {
@@ -25,7 +41,7 @@ fn task(keywords: &Bound<PyDict>, open: Open) -> PyResult<(Task, String)> {
     Ok((Task::new(&document, &config, open)?, toml::to_string(&config).unwrap_or_default()))
 }
 
-/// `record` has the methods of `fslm._hdf5.Source`, and stands for any path.
+/// `record` has the methods of `fslm._files.hdf5.Source`, and stands for any path.
 fn opener(record: &Py<PyAny>) -> impl Fn(&Path) -> Result<Box<dyn Source>> + Sync {
     move |path| Ok(PySource::of(Python::attach(|py| record.clone_ref(py)), path))
 }
@@ -35,28 +51,22 @@ pub fn spod<'py>(record: Py<PyAny>, keywords: &Bound<'py, PyDict>, host: Host) -
     guarded(|| {
         let open = opener(&record);
         let (task, configuration) = task(keywords, &open)?;
-        let (samples, pairs) = (task.survey.samples, task.survey.pairs());
+        let pairs = task.survey.pairs();
         host.check_room(
             2 * pairs * task.output_bytes(),
             "keep fewer alpha, beta, omega or modes, or use `fslm spod`",
         )?;
         let memory = keywords.py().detach(|| -> PyResult<Memory> {
-            // The reading counts for half of the progress.
-            let mut store = task.store(pairs)?;
-            let averages = alone::collect(&task, &open, Some(&mut store), |done| {
-                host.poll(50 * done / samples, 100)
-            })?;
-            let scaling = task.samples().scaling(&task.survey, &averages)?;
-            scaling.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-            let analysis = Analysis::new(&task, store, scaling)?;
-            let [downstream, upstream] = analysis.directions(0..pairs)?;
-            if upstream > downstream {
-                log::warn!("{}: {UPSTREAM}", task.samples().files()[0].display());
+            let (analysis, _) =
+                analyse(&Alone { host: &host, percent_for_reading: 50 }, &task, &open)?;
+            let mut spectra = CrossSpectra::default();
+            let mut found = Decomposed::default();
+            for pair in 0..pairs {
+                analysis.append(pair, &mut spectra, &mut found)?;
+                host.poll(50 + 50 * (pair + 1) / pairs, 100)?;
             }
-            let records =
-                alone::decompose(&analysis, |done| host.poll(50 + 50 * done / pairs, 100))?;
             summary(&analysis).iter().for_each(|line| log::info!("{line}"));
-            Ok(Memory::of(&layout(&analysis, configuration), records.into()))
+            Ok(Memory::of(&layout(&analysis, configuration), vec![found.eigenvalues, found.modes]))
         })?;
         hand_over(keywords.py(), memory)
     })
@@ -77,10 +87,8 @@ pub fn mean_flow(
     guarded(|| {
         let open = opener(&record);
         let (task, _) = task(keywords, &open)?;
-        let poll = |done: usize| host.poll(100 * done / task.survey.samples, 100);
-        Ok(keywords
-            .py()
-            .detach(|| alone::collect(&task, &open, None, poll))?
-            .rows(&task.survey, 1.0))
+        let team = Alone { host: &host, percent_for_reading: 100 };
+        let averages = keywords.py().detach(|| collect(&team, &task, &open, None))?;
+        Ok(averages.rows(&task.survey, 1.0))
     })
 }

@@ -1,20 +1,51 @@
-//! The local model's covariance at one height or two, for one pair of wavenumbers, parity and mesh.
+//! The local model's covariances at one height or two, for one pair of wavenumbers, parity and mesh.
 //!
-//! The adjoint problem gives what each velocity there takes from the force, so there are three
-//! banded solves and no eigenproblem. Eight frequencies go at once, one in each lane.
+//! A velocity at a height is `c^H x`, where `x = A^-1 f` holds the unknowns of the response to the force `f`.
+//! So it is `a^H f`, where `a = A^-H c` is the *adjoint solution*, and two velocities have the covariance
+//!
+//! ```text
+//! a_1^H <f f^H> a_2
+//! ```
+//!
+//! That takes one banded solve for each of u, v and w, and no eigenproblem. The force is made of three
+//! independent noises, and the covariance is a sum over them.
+//!
+//! Eight frequencies are solved at once. A `Lanes` holds a real number for each of them, and a `Pack` a complex
+//! one. The matrices here have three packs in a row: for u, for v and for w.
 
 use crate::flow::{Frame, Wave};
+use crate::galerkin::Derivative::{Slope, Value};
 use crate::galerkin::{Assembler, Space};
 use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
-use crate::linalg::{BlockBand, Matrix, Op, ShiftedLu};
-use crate::model::{Discrete, LocalModel};
+use crate::linalg::{BlockBand, Matrix, ShiftedLu};
+use crate::model::{Amplitudes, Discrete, LocalModel, Sensitivity};
 
-/// Where the velocity is taken, in the solved domain.
+/// The pack of a row that belongs to each velocity.
+const U: usize = 0;
+const V: usize = 1;
+const W: usize = 2;
+
+/// Where the velocity is taken.
 #[derive(Clone, Copy)]
 pub struct Height {
+    /// From the wall of the solved domain, which in a channel is the lower half.
     pub distance: f64,
-    /// Whether that stands for its mirror image.
+    /// Whether the height is in a channel's upper half, at the mirror image of that.
     pub is_mirrored: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Heights {
+    /// That of the spectrum.
+    pub own: Height,
+    /// That with which the cross-spectrum is taken.
+    pub reference: Option<Height>,
+}
+
+impl Heights {
+    pub fn iter(self) -> impl Iterator<Item = Height> {
+        [self.own].into_iter().chain(self.reference)
+    }
 }
 
 /// At eight frequencies.
@@ -22,7 +53,7 @@ pub struct Height {
 pub struct Covariances {
     /// uu, vv, ww and uv.
     pub stresses: [Lanes; 4],
-    /// uu, vv and ww at the reference height.
+    /// uu, vv and ww at the reference height, or zeros if there is none.
     pub reference: [Lanes; 3],
     /// Each velocity times the conjugate of the same one there.
     pub cross: [Pack; 3],
@@ -31,99 +62,102 @@ pub struct Covariances {
 pub struct Probe {
     wave: Wave,
     assembler: Assembler,
-    /// At zero frequency.
+    /// The model at zero frequency. At another, its operator is that less `i omega inertia`.
     discrete: Discrete,
     inertia: BlockBand,
+    /// How u and w follow from v and eta, at each quadrature point.
     frames: Vec<Frame>,
-    /// At the height, and at any reference height.
-    velocities: Vec<Matrix>,
+    /// The columns `c` of the height.
+    own: Matrix,
+    /// Those of any reference height.
+    reference: Option<Matrix>,
 }
 
-/// For each noise, what u, v and w take from it, and the mass times that.
-type Sensitivity = [[Matrix; 2]; 3];
+/// What the velocities at one height take from each of the force's three noises.
+type Sensitivities = [Sensitivity; 3];
 
 impl Probe {
-    /// The model's wave and `space` have no frequency.
-    pub fn new(model: LocalModel, space: Space, heights: &[Height]) -> Self {
+    /// The frequency of the model's wave, and of that of `space`, must be zero.
+    pub fn new(model: LocalModel, space: Space, heights: Heights) -> Self {
         let assembler = Assembler::new(&space);
-        let discrete = model.discretise(&assembler, &model.flow.along(assembler.points()));
-        let velocities = heights.iter().map(|at| space.probes(at.distance, at.is_mirrored));
-        let (inertia, frames) = (assembler.inertia(), assembler.frames());
+        let columns = |at: Height| space.probes(at.distance, at.is_mirrored);
         Self {
             wave: model.wave,
-            velocities: velocities.collect(),
+            discrete: model.discretise(&assembler, &model.flow.along(assembler.points())),
+            inertia: assembler.inertia(),
+            frames: assembler.frames(),
+            own: columns(heights.own),
+            reference: heights.reference.map(columns),
             assembler,
-            discrete,
-            inertia,
-            frames,
         }
     }
 
-    /// On the solved domain.
     pub fn covariances(&self, omega: Lanes) -> Covariances {
-        let lu = ShiftedLu::new(&self.discrete.operator, &self.inertia, omega);
-        let own = self.sensitivity(&lu, &self.velocities[0], omega);
-        let stresses = [(0, 0), (1, 1), (2, 2), (0, 1)].map(|pair| product([&own, &own], pair).re);
-        let Some(reference) = self.velocities.get(1) else {
+        let adjoint_lu = ShiftedLu::new(&self.discrete.operator, &self.inertia, omega);
+        let sensitivities =
+            |columns: &Matrix| self.sensitivities(&adjoint_lu.solve(columns.clone()), omega);
+        let own = sensitivities(&self.own);
+        let stresses =
+            [(U, U), (V, V), (W, W), (U, V)].map(|(a, b)| covariance(&own, a, &own, b).re);
+        let Some(reference) = self.reference.as_ref().map(sensitivities) else {
             return Covariances { stresses, ..Covariances::default() };
         };
-        let other = self.sensitivity(&lu, reference, omega);
         Covariances {
             stresses,
-            reference: [0, 1, 2].map(|i| product([&other, &other], (i, i)).re),
-            cross: [0, 1, 2].map(|i| product([&own, &other], (i, i))),
+            reference: [U, V, W].map(|a| covariance(&reference, a, &reference, a).re),
+            cross: [U, V, W].map(|a| covariance(&own, a, &reference, a)),
         }
     }
 
-    fn sensitivity(&self, lu: &ShiftedLu, probes: &Matrix, omega: Lanes) -> Sensitivity {
-        let Self { assembler, discrete: Discrete { noises, .. }, .. } = self;
-        let (adjoint, [v, eta]) = (lu.solve(probes.clone()), assembler.space().fields());
-        let at_points = [
-            assembler.values(v, 1, &adjoint, 0),
-            assembler.values(v, 0, &adjoint, 0),
-            assembler.values(eta, 0, &adjoint, v.len()),
-        ];
-        let gains = self.gains(at_points, omega);
-        [(0, 0), (1, 1), (2, 0)].map(|(i, noise)| {
-            let loads = assembler.loads(assembler.space().noise_fields()[noise], &gains[i]);
-            let smooth = noises[noise].smoother.solve(loads);
-            let weighed = noises[noise].mass.times(Op::Plain, &smooth, 0, None);
-            [smooth, weighed]
-        })
+    fn sensitivities(&self, adjoint: &Matrix, omega: Lanes) -> Sensitivities {
+        let Discrete { along_wall, normal, .. } = &self.discrete;
+        let [first, second, third] = self.taken_at_points(adjoint, omega);
+        [(along_wall, first), (normal, second), (along_wall, third)]
+            .map(|(noise, taken)| noise.sensitivity(self.assembler.loads(noise.field, &taken)))
     }
 
-    /// From the adjoint's `psi'`, `psi` and `chi` at the quadrature points, what it takes from each
-    /// of the three noises there.
-    fn gains(&self, [mut first, mut second, mut third]: [Matrix; 3], omega: Lanes) -> [Matrix; 3] {
+    /// What the velocities take from each of the three noises, at each quadrature point: the adjoint solution's
+    /// own velocity there, times the amplitudes with which that noise enters the force. Like the operator, it is
+    /// multiplied by `k^2`.
+    fn taken_at_points(&self, adjoint: &Matrix, omega: Lanes) -> [Matrix; 3] {
+        let [v, eta] = self.assembler.space().fields();
+        // These start as the adjoint's v', v and eta, and are overwritten with the results to save memory.
+        let mut first = self.assembler.values(v, Slope, adjoint, 0);
+        let mut second = self.assembler.values(v, Value, adjoint, 0);
+        let mut third = self.assembler.values(eta, Value, adjoint, v.len());
         let k2 = self.wave.k_squared();
-        dispatch!(|s| for (i, scales) in self.discrete.scales.iter().enumerate() {
+
+        // `s` does arithmetic on all eight frequencies, with the processor's vector instructions.
+        dispatch!(|s| for (point, scales) in self.discrete.scales.iter().enumerate() {
             let mut colour = Lanes::ZERO;
             (0..LANES).for_each(|lane| colour.0[lane] = scales.colour(omega.0[lane]));
-            let ([x, xy, y, z], Frame { alpha, beta, curvature }) = (scales.force, self.frames[i]);
-            for pack in 0..3 {
-                let (slope, psi, chi) =
-                    (first.row(i)[pack], second.row(i)[pack], third.row(i)[pack]);
-                let slope = s.add_scaled(slope, s.splat(-curvature), psi);
-                let along_x =
-                    s.times_i(s.add_scaled(s.scale(s.splat(alpha), slope), s.splat(-beta), chi));
-                let along_z =
-                    s.times_i(s.add_scaled(s.scale(s.splat(beta), slope), s.splat(alpha), chi));
-                let mixed: Pack = s.add_scaled(s.scale(s.splat(xy), along_x), s.splat(k2 * y), psi);
-                first.row_mut(i)[pack] = s.scale(s.mul(colour, s.splat(x)), along_x);
-                second.row_mut(i)[pack] = s.scale(colour, mixed);
-                third.row_mut(i)[pack] = s.scale(s.mul(colour, s.splat(z)), along_z);
+            let Amplitudes { x, x_with_y, y, z } = scales.force;
+            let Frame { alpha, beta, curvature } = self.frames[point];
+            for velocity in [U, V, W] {
+                let v = second.row(point)[velocity];
+                let eta = third.row(point)[velocity];
+                // dv = v' - curvature v,  u = i (alpha dv - beta eta),  w = i (beta dv + alpha eta)
+                let dv = s.add_scaled(first.row(point)[velocity], s.splat(-curvature), v);
+                let u = s.times_i(s.add_scaled(s.scale(s.splat(alpha), dv), s.splat(-beta), eta));
+                let w = s.times_i(s.add_scaled(s.scale(s.splat(beta), dv), s.splat(alpha), eta));
+
+                // The first noise forces u, the second forces both u and v, and the third forces w.
+                let u_and_v: Pack = s.add_scaled(s.scale(s.splat(x_with_y), u), s.splat(k2 * y), v);
+                first.row_mut(point)[velocity] = s.scale(s.mul(colour, s.splat(x)), u);
+                second.row_mut(point)[velocity] = s.scale(colour, u_and_v);
+                third.row_mut(point)[velocity] = s.scale(s.mul(colour, s.splat(z)), w);
             }
         });
         [first, second, third]
     }
 }
 
-/// One velocity of the first times the conjugate of one of the second.
-fn product([first, second]: [&Sensitivity; 2], (a, b): (usize, usize)) -> Pack {
+/// The velocity `a` at one height, times the conjugate of the velocity `b` at another or the same.
+fn covariance(at_a: &Sensitivities, a: usize, at_b: &Sensitivities, b: usize) -> Pack {
     let mut sum = Pack::ZERO;
-    dispatch!(|s| for ([smooth, _], [_, weighed]) in first.iter().zip(second) {
-        for i in 0..smooth.rows() {
-            sum = s.add_conj_product(sum, smooth.row(i)[a], weighed.row(i)[b]);
+    dispatch!(|s| for (of_a, of_b) in at_a.iter().zip(at_b) {
+        for row in 0..of_a.smooth.rows() {
+            sum = s.add_conj_product(sum, of_a.smooth.row(row)[a], of_b.weighed.row(row)[b]);
         }
     });
     sum

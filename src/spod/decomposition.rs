@@ -30,7 +30,9 @@ pub struct Decomposition {
 impl CrossSpectra {
     /// Starts afresh, keeping the memory.
     pub fn reset(&mut self, frequencies: usize, realisations: usize, unknowns: usize) {
-        (self.realisations, self.unknowns, self.added) = (realisations, unknowns, 0);
+        self.realisations = realisations;
+        self.unknowns = unknowns;
+        self.added = 0;
         self.sums = vec![None; frequencies];
         let length = self.batch() * frequencies * unknowns;
         self.held.reserve_exact(length.saturating_sub(self.held.len()));
@@ -49,7 +51,8 @@ impl CrossSpectra {
 
     /// Adds a realisation, which `fill` writes as (frequency, unknown).
     pub fn add(&mut self, fill: impl FnOnce(&mut [C64])) {
-        let (length, row) = (self.sums.len() * self.unknowns, self.added % self.batch());
+        let length = self.sums.len() * self.unknowns;
+        let row = self.added % self.batch();
         fill(&mut self.held[row * length..][..length]);
         self.added += 1;
         if self.realisations < self.unknowns || row + 1 < BATCH && self.added < self.realisations {
@@ -96,9 +99,11 @@ impl CrossSpectra {
         let rows = self.held.chunks_exact(self.unknowns).skip(frequency).step_by(self.sums.len());
         let mut matrix = Matrix::zeros(count, self.unknowns);
         for (i, row) in rows.take(count).enumerate() {
-            let ((whole, rest), packs) = (row.as_chunks::<LANES>(), matrix.row_mut(i));
+            let (whole, rest) = row.as_chunks::<LANES>();
+            let packs = matrix.row_mut(i);
             for (pack, values) in packs.iter_mut().zip(whole) {
-                (pack.re.0, pack.im.0) = (values.map(|z| z.re), values.map(|z| -z.im));
+                pack.re.0 = values.map(|z| z.re);
+                pack.im.0 = values.map(|z| -z.im);
             }
             rest.iter()
                 .enumerate()

@@ -14,7 +14,9 @@ use crate::linalg::C64;
 
 /// `|<a, b>| / (|a| |b|)` in the energy inner product with these weights: the paper's beta.
 pub fn collinearity(a: &[[C64; 3]], b: &[[C64; 3]], weights: &[f64]) -> f64 {
-    let (mut dot, mut a_energy, mut b_energy) = (C64::ZERO, 0.0, 0.0);
+    let mut dot = C64::ZERO;
+    let mut a_energy = 0.0;
+    let mut b_energy = 0.0;
     for ((a, b), weight) in a.iter().zip(b).zip(weights) {
         for (a, b) in a.iter().zip(b) {
             dot += weight * a.conj() * b;

@@ -21,7 +21,8 @@ pub struct PlaneTransform {
 impl PlaneTransform {
     pub fn new(nx: usize, nz: usize, harmonics: &[usize]) -> Self {
         let mut planner = FftPlanner::new();
-        let (along_x, along_z) = (planner.plan_fft_forward(nx), planner.plan_fft_forward(nz));
+        let along_x = planner.plan_fft_forward(nx);
+        let along_z = planner.plan_fft_forward(nz);
         let scratch = vec![
             C64::ZERO;
             along_x.get_inplace_scratch_len().max(along_z.get_inplace_scratch_len())
@@ -39,7 +40,8 @@ impl PlaneTransform {
     /// From the plane's rows along x, the coefficients as (wanted harmonic, spanwise harmonic).
     /// Negative spanwise harmonics count back from the end.
     pub fn coefficients<'a>(&mut self, rows: impl Iterator<Item = &'a [f64]>) -> &[C64] {
-        let (nx, nz) = (self.along_x.len(), self.along_z.len());
+        let nx = self.along_x.len();
+        let nz = self.along_z.len();
         let scale = 1.0 / (nx * nz) as f64;
         self.rows.clear();
         rows.for_each(|row| self.rows.extend(row.iter().map(|value| C64::from(value * scale))));
@@ -55,7 +57,8 @@ impl PlaneTransform {
 
 /// The slope at `y = -1` of the polynomial through values on ascending Chebyshev points.
 pub fn wall_shear(values: &[f64]) -> f64 {
-    let (y, last) = (chebyshev_points(values.len()), values.len() - 1);
+    let y = chebyshev_points(values.len());
+    let last = values.len() - 1;
     let term = |j: usize| {
         let weight = if j == last { 1.0 } else { 2.0 } * if j % 2 == 1 { 1.0 } else { -1.0 };
         weight * (values[j] - values[0]) / (y[j] + 1.0)

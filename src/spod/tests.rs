@@ -4,7 +4,8 @@ use super::*;
 
 /// The densities and leading mode at each frequency.
 fn decompose(welch: &Welch, series: &[Vec<C64>], time_step: f64) -> Vec<Decomposition> {
-    let (bins, unknowns): (Vec<usize>, _) = ((0..welch.length).collect(), series[0].len());
+    let bins: Vec<usize> = (0..welch.length).collect();
+    let unknowns = series[0].len();
     let mut spectra = CrossSpectra::default();
     spectra.reset(bins.len(), welch.blocks(series.len()), unknowns);
     for block in series.windows(welch.length).step_by(welch.shift) {
@@ -36,8 +37,10 @@ fn eigenvalues_sum_to_the_mean_energy() {
 
 #[test]
 fn a_downstream_wave_is_found_at_positive_omega_with_its_shape() {
-    let (welch, mut rng) = (Welch::new(32, 16), fastrand::Rng::with_seed(6));
-    let (omega, shape) = (welch.frequencies(0.1)[21], [1.0, -2.0, 0.5].map(|x| C64::new(x, x * x)));
+    let welch = Welch::new(32, 16);
+    let mut rng = fastrand::Rng::with_seed(6);
+    let omega = welch.frequencies(0.1)[21];
+    let shape = [1.0, -2.0, 0.5].map(|x| C64::new(x, x * x));
     let sample = |t: usize| {
         shape
             .iter()

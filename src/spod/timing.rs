@@ -14,7 +14,8 @@ pub fn even_step(
     let Some(&usual) = sorted.get(gaps.len().saturating_sub(1) / 2) else { return Ok(f64::NAN) };
     let slack = rounding.max(0.01 * usual).min(0.4 * usual);
     if let Some(i) = gaps.iter().position(|gap| *gap <= 0.0 || (gap - usual).abs() > slack) {
-        let (gap, steps) = (gaps[i], gaps[i] / usual);
+        let gap = gaps[i];
+        let steps = gaps[i] / usual;
         let between = format!("between {} and {}", sample(i), sample(i + 1));
         return Err(match steps > 1.5 && (steps - steps.round()).abs() < 0.05 {
             true => format!(
@@ -53,7 +54,8 @@ mod tests {
     fn rounded_times_give_the_step() {
         let mut rng = fastrand::Rng::with_seed(6);
         for _ in 0..200 {
-            let (start, dt) = (1000.0 * rng.f64(), 0.02 + rng.f64());
+            let start = 1000.0 * rng.f64();
+            let dt = 0.02 + rng.f64();
             let rounded = |scale: f64| move |i: f64| ((start + i * dt) * scale).round() / scale;
             let single = |i: f64| f64::from((start + i * dt) as f32);
             for found in [step(rounded(1e3), 1.001e-3), step(rounded(1e4), 0.0), step(single, 0.0)]

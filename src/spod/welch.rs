@@ -47,11 +47,12 @@ impl Welch {
     /// Transforms a block whose samples are rows, into one row of `out` for each of `bins`.
     pub fn transform(&self, rows: &[&[C64]], bins: &[usize], out: &mut [C64]) {
         const GROUP: usize = 32;
-        let (n, width) = (self.length, rows[0].len());
+        let n = self.length;
+        let width = rows[0].len();
         // The padding keeps the columns out of each other's cache sets.
         let stride = n + 4;
-        let (mut columns, mut scratch) =
-            (vec![C64::ZERO; GROUP * stride], vec![C64::ZERO; self.fft.get_inplace_scratch_len()]);
+        let mut columns = vec![C64::ZERO; GROUP * stride];
+        let mut scratch = vec![C64::ZERO; self.fft.get_inplace_scratch_len()];
         for first in (0..width).step_by(GROUP) {
             let count = GROUP.min(width - first);
             for (j, (row, weight)) in rows.iter().zip(&self.window).enumerate() {

@@ -128,7 +128,8 @@ pub fn ascending(
         let pairs = as_given.windows(2).filter(|pair| (key[pair[1]] > key[pair[0]]) == rises);
         pairs.map(|pair| pair[1]).collect()
     };
-    let (up, down) = (steps(true), steps(false));
+    let up = steps(true);
+    let down = steps(false);
     let restarts = if up.len() < down.len() { up } else { down };
     // A few rows that were added later, or a half that was listed first, leave the rest in order.
     let interleaved = order.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) > 1).count();

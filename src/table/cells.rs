@@ -123,8 +123,8 @@ impl<'a> DecimalMarks<'a> {
         else {
             return;
         };
-        (self.point, self.comma) =
-            (self.point || cell.contains('.'), self.comma || cell.contains(','));
+        self.point = self.point || cell.contains('.');
+        self.comma = self.comma || cell.contains(',');
         if (1..=3).contains(&whole.len())
             && whole != "0"
             && fraction.len() == 3

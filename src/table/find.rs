@@ -41,8 +41,12 @@ fn row(line: &str) -> Option<Row> {
 /// another of the same width, where the first column starts again.
 pub fn blocks(lines: &[&str], is_heading: impl Fn(&str) -> bool, by_restart: bool) -> Vec<Block> {
     let mut blocks = vec![];
-    let (mut preamble, mut body, mut first_row) = (0, 0, 0);
-    let (mut rows, mut after_last_row, mut latest) = (0, 0, [None::<Row>; 2]);
+    let mut preamble = 0;
+    let mut body = 0;
+    let mut first_row = 0;
+    let mut rows = 0;
+    let mut after_last_row = 0;
+    let mut latest = [None::<Row>; 2];
     for (i, next) in lines.iter().enumerate().filter_map(|(i, line)| Some((i, row(line)?))) {
         if let (Some(last), true) = (latest[1], i > after_last_row) {
             let carries_on = latest[0].is_some_and(|before| {
@@ -82,11 +86,15 @@ pub fn blocks(lines: &[&str], is_heading: impl Fn(&str) -> bool, by_restart: boo
                     blocks.push(Block { preamble: preamble..body, body: body..after_last_row });
                     preamble = after_last_row;
                 }
-                (body, rows, latest) = (after_last_row, 0, [None; 2]);
+                body = after_last_row;
+                rows = 0;
+                latest = [None; 2];
             }
         }
         first_row = if rows == 0 { i } else { first_row };
-        (rows, after_last_row, latest) = (rows + 1, i + 1, [latest[1], Some(next)]);
+        rows += 1;
+        after_last_row = i + 1;
+        latest = [latest[1], Some(next)];
     }
     blocks.push(Block { preamble: preamble..body, body: body..lines.len() });
     blocks
@@ -95,7 +103,8 @@ pub fn blocks(lines: &[&str], is_heading: impl Fn(&str) -> bool, by_restart: boo
 /// `name = value` for each value that stands under a name.
 pub fn parameters(preamble: &[&str]) -> Vec<String> {
     let pairs = |separator: Separator, lines: &[&str]| {
-        let (names, values) = (separator.split(uncommented(lines[0])), separator.row(lines[1])?);
+        let names = separator.split(uncommented(lines[0]));
+        let values = separator.row(lines[1])?;
         let pairs = names.iter().zip(&values).map(|(name, value)| format!("{name} = {value}"));
         (names.len() == values.len()).then(|| pairs.collect::<Vec<String>>())
     };

@@ -117,7 +117,8 @@ impl Table {
     }
 
     fn parse(path: &Path, lines: &[&str], block: Block, checksum: &str) -> Result<Option<Self>> {
-        let (preamble, body) = (&lines[block.preamble], &lines[block.body.clone()]);
+        let preamble = &lines[block.preamble];
+        let body = &lines[block.body.clone()];
         let Some((separator, width, cells_in_row)) = layout(body) else { return Ok(None) };
         if width > MAX_COLUMNS {
             let problem = format!(
@@ -147,10 +148,13 @@ impl Table {
     }
 
     fn fill(&mut self, body: &[&str], first_line: usize) -> Result<()> {
-        let (path, width) = (self.path.clone(), self.columns.len());
-        let (mut stray_text, mut decimal_marks) = (None, DecimalMarks::default());
+        let path = self.path.clone();
+        let width = self.columns.len();
+        let mut stray_text = None;
+        let mut decimal_marks = DecimalMarks::default();
         for (line, text) in (first_line..).zip(body) {
-            let (bare, is_marked) = (uncommented(text), self.separator != Separator::Blanks);
+            let bare = uncommented(text);
+            let is_marked = self.separator != Separator::Blanks;
             let is_title = |cells: &Vec<&str>| {
                 self.lines.is_empty()
                     && cells.len() != width
@@ -254,7 +258,9 @@ impl Table {
 /// and the usual number of cells in a row.
 fn layout(body: &[&str]) -> Option<(Separator, usize, usize)> {
     let score = |separator: Separator| {
-        let (mut widths, mut rooms, mut clean) = (vec![], vec![], 0);
+        let mut widths = vec![];
+        let mut rooms = vec![];
+        let mut clean = 0;
         for (line, cells) in
             body.iter().filter_map(|line| Some((line, separator.row(line)?))).take(2000)
         {
@@ -272,7 +278,8 @@ fn layout(body: &[&str]) -> Option<(Separator, usize, usize)> {
             counts.sort_unstable();
             counts.get(counts.len() / 2).copied()
         };
-        let (width, room) = (median(&mut widths)?, median(&mut rooms)?);
+        let width = median(&mut widths)?;
+        let room = median(&mut rooms)?;
         let agreeing = widths.iter().filter(|own| **own == width).count();
         Some(((clean, agreeing), (separator, width, room)))
     };

@@ -48,7 +48,9 @@ pub fn read(path: &Path) -> Result<Text> {
 
 /// The SHA-256 of a file of any size.
 pub fn checksum(path: &Path) -> Result<String> {
-    let (mut file, mut hash, mut buffer) = (open(path)?, Sha256::new(), vec![0; 1 << 20]);
+    let mut file = open(path)?;
+    let mut hash = Sha256::new();
+    let mut buffer = vec![0; 1 << 20];
     loop {
         match file.read(&mut buffer).in_file(path, UNREADABLE)? {
             0 => return Ok(hex(&hash.finalize())),

@@ -13,9 +13,10 @@ const VISCOSITIES: &str = "nut nue nuturb nuturbulent nueddy nutmean mut muturb 
     nutovernu eddyviscosity turbulentviscosity eddyviscosityratio turbulentviscosityratio \
     viscosity viscosityratio ratio";
 const WANTED: &str = "a column y (the wall distance over h) or y_plus, and a column nu_t/nu";
-/// A turbulent channel's `nu_t / nu` peaks near the first of these times Re_tau. Below the second, it
-/// is in outer units.
-const PEAKS: [f64; 2] = [0.08, 0.002];
+/// A turbulent channel's `nu_t / nu` peaks near this times Re_tau.
+const USUAL_PEAK: f64 = 0.08;
+/// One that peaks below this times Re_tau is in outer units.
+const LEAST_PEAK: f64 = 0.002;
 
 /// The columns of the distance and of the viscosity, with those that state their unit first.
 fn columns(names: &[String]) -> [Vec<Column>; 2] {
@@ -63,8 +64,10 @@ fn supposed_names(table: &Table) -> Result<Vec<String>> {
 pub fn read(path: &Path, flow: Flow) -> Result<(Flow, String)> {
     let table = Table::read(path, |table| names_of(table).is_some())?;
     let names = names_of(&table).map_or_else(|| supposed_names(&table), Ok)?;
-    let ([distances, viscosities], remarks) = (columns(&names), table.remarks(&names));
-    let (distance, viscosity) = (&distances[0], &viscosities[0]);
+    let [distances, viscosities] = columns(&names);
+    let remarks = table.remarks(&names);
+    let distance = &distances[0];
+    let viscosity = &viscosities[0];
     let is_rival = |other: &&Column| {
         other.states_unit() == viscosity.states_unit()
             && table.unit(other).ok() == table.unit(viscosity).ok()
@@ -118,8 +121,9 @@ fn ratio_of_distances(table: &Table, distances: &[Column]) -> Option<f64> {
 }
 
 fn too_small(flow: &Flow, ratio: &[f64]) -> Option<String> {
-    let (peak, [usual, least]) =
-        (ratio.iter().copied().fold(0.0, f64::max), PEAKS.map(|peak| peak * flow.re_tau()));
+    let peak = ratio.iter().copied().fold(0.0, f64::max);
+    let usual = USUAL_PEAK * flow.re_tau();
+    let least = LEAST_PEAK * flow.re_tau();
     (!flow.is_laminar() && peak > 0.0 && peak < least).then(|| {
         format!("the eddy viscosity peaks at only {peak:.3e}, where nu_t/nu is about {usual:.0}")
     })
@@ -149,7 +153,8 @@ pub fn attach(flow: Flow, y: &[f64], ratio: &[f64]) -> std::result::Result<Flow,
     } else if low < -0.5 {
         rows.iter_mut().for_each(|row| row.0 += 1.0);
     }
-    let (first, last) = (rows[0].0, rows[rows.len() - 1].0);
+    let first = rows[0].0;
+    let last = rows[rows.len() - 1].0;
     let is_open = flow.geometry().is_open();
     let is_complete =
         (0.95..1.1).contains(&last) || (1.8..2.05).contains(&last) || is_open && last > 1.0;

@@ -9,3 +9,9 @@ pub mod sweep;
 
 pub use campaign::{Campaign, Context, Origin, Worker};
 pub use review::{Review, Summary};
+
+/// One of `parts` consecutive parts of `count` things, as equal as can be.
+pub fn share(count: usize, part: usize, parts: usize) -> std::ops::Range<usize> {
+    let edge = |part: usize| (count * part).div_ceil(parts);
+    edge(part)..edge(part + 1)
+}

@@ -156,7 +156,8 @@ fn limits_are_refused_under_a_memory_cap() {
 
 #[test]
 fn damaged_configurations_never_crash() {
-    let (case, mut rng) = (case(), fastrand::Rng::with_seed(9));
+    let case = case();
+    let mut rng = fastrand::Rng::with_seed(9);
     let config = case
         .fslm(0, "init")
         .out

@@ -54,7 +54,8 @@ impl Ran {
 impl Case {
     /// With `case.toml`, in which `DATA` and `TESTS` stand for the project's data folders.
     pub fn new(config: &str) -> Self {
-        let ((alive, watchdog), test) = (channel(), std::thread::current());
+        let (alive, watchdog) = channel();
+        let test = std::thread::current();
         std::thread::spawn(move || {
             if watchdog.recv_timeout(TIME_LIMIT) == Err(RecvTimeoutError::Timeout) {
                 let message = format!(
@@ -130,17 +131,17 @@ impl Case {
         }
         command.env("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
         // Open MPI's own scratch folders must not collide between tests.
-        command.env("OMPI_MCA_orte_tmpdir_base", self.scratch_of_mpi());
+        command.env("OMPI_MCA_orte_tmpdir_base", self.scratch());
         command
     }
 
     /// Compiles a C file of the tests' data, and returns the setting that preloads it.
     pub fn preload(&self, name: &str) -> String {
-        let library = self.path(&format!("{name}.so"));
+        let library = self.scratch().join(format!("{name}.so"));
         let mut compile = Command::new("cc");
         compile.args(["-shared", "-fPIC", "-o"]).arg(&library);
         compile.arg(project(&format!("tests/data/{name}.c"))).arg("-ldl");
-        assert!(compile.status().unwrap().success());
+        assert!(library.exists() || compile.status().unwrap().success());
         format!("LD_PRELOAD={}", library.display())
     }
 
@@ -148,7 +149,8 @@ impl Case {
         mpi::environment::library_version().unwrap().contains("Open MPI")
     }
 
-    fn scratch_of_mpi(&self) -> PathBuf {
+    /// A folder beside its own, for what is no output of the command.
+    fn scratch(&self) -> PathBuf {
         let folder =
             Path::new(env!("CARGO_TARGET_TMPDIR")).join(self.0.path().file_name().unwrap());
         std::fs::create_dir_all(&folder).unwrap();
@@ -157,6 +159,13 @@ impl Case {
 
     pub fn spawn(&self, ranks: usize, arguments: &str) -> Child {
         self.wrapped(&[], ranks, arguments).spawn().unwrap()
+    }
+
+    /// The same, with each wave made to take at least 20 ms, so that a small run lasts long enough to be stopped.
+    pub fn spawn_slowly(&self, ranks: usize, arguments: &str) -> Child {
+        self.wrapped(&["env", "SLOW_WHILE=/", &self.preload("slow_waves")], ranks, arguments)
+            .spawn()
+            .unwrap()
     }
 
     /// A command that hangs fails its test.
@@ -216,7 +225,8 @@ impl Case {
 
     #[track_caller]
     pub fn assert_identical(&self, first: &str, second: &str) {
-        let (first, second) = (self.datasets(first), self.datasets(second));
+        let first = self.datasets(first);
+        let second = self.datasets(second);
         assert!(first.len() > 5 && first.keys().eq(second.keys()));
         first.iter().for_each(|(name, bytes)| assert!(*bytes == second[name], "{name} differs"));
     }
@@ -224,6 +234,6 @@ impl Case {
 
 impl Drop for Case {
     fn drop(&mut self) {
-        let _ = std::fs::remove_dir_all(self.scratch_of_mpi());
+        let _ = std::fs::remove_dir_all(self.scratch());
     }
 }

@@ -126,7 +126,8 @@ fn a_sites_modules_load_or_stop_the_job_with_the_cause() {
 
 #[test]
 fn the_output_may_have_a_long_path() {
-    let (case, folder) = (Case::new(GRID), ["a".repeat(200), "b".repeat(200)].join("/"));
+    let case = Case::new(GRID);
+    let folder = ["a".repeat(200), "b".repeat(200)].join("/");
     std::fs::create_dir_all(case.path(&folder)).unwrap();
     case.fslm(2, &format!("run case.toml --output {folder}/result.h5")).exits(0);
     assert_eq!(case.read::<i8>(&format!("{folder}/result.h5"), "status"), [1; 576]);

@@ -15,7 +15,8 @@ fn sample(name: &str) -> std::path::PathBuf {
 
 /// Stores a complex dataset again, as a compound of another type.
 fn retype<T: H5Type>(case: &Case, file: &str, name: &str, convert: impl Fn(C64) -> T) {
-    let (values, file) = (case.read::<C64>(file, name), case.edit(file));
+    let values = case.read::<C64>(file, name);
+    let file = case.edit(file);
     let shape = file.dataset(name).unwrap().shape();
     file.unlink(name).unwrap();
     let converted: Vec<T> = values.into_iter().map(convert).collect();
@@ -41,8 +42,8 @@ fn complex_numbers_are_read_by_their_members_names() {
     for (command, config, name, variable) in
         [("spod", SERIES, "series", "velocity"), ("run", RUN, "spod", "mode")]
     {
-        let (case, input) =
-            (Case::new(config), if name == "spod" { "given.h5" } else { "series.h5" });
+        let case = Case::new(config);
+        let input = if name == "spod" { "given.h5" } else { "series.h5" };
         let run = |output: &str| {
             case.fslm(2, &format!("{command} case.toml --overwrite --set output.file={output}"))
         };

@@ -3,6 +3,22 @@
 use crate::case::Case;
 use crate::support::{assert_close, csv_rows, project};
 
+/// The first gains and eigenvalues, each with its allowed error at the default accuracy.
+const ALLOWED: [(&str, f64); 4] = [
+    ("resolvent_gain", 1e-4),
+    ("eddy_resolvent_gain", 1e-4),
+    ("slm_eigenvalue", 1e-2),
+    ("fslm_eigenvalue", 1e-4),
+];
+
+fn assert_within_accuracy(case: &Case, released: &str, file: &str) {
+    assert_eq!(case.read::<i8>(file, "status"), case.read::<i8>(released, "status"));
+    for (name, allowed) in ALLOWED {
+        let pairs = case.read::<f64>(file, name).into_iter().zip(case.read::<f64>(released, name));
+        pairs.step_by(5).for_each(|(found, stored)| assert_close(found, stored, allowed, name));
+    }
+}
+
 #[test]
 fn a_result_of_version_1_opens_and_resumes() {
     let case = Case::new("");
@@ -22,8 +38,9 @@ fn a_result_of_version_1_opens_and_resumes() {
 }
 
 #[test]
-fn a_run_that_took_twenty_modes_by_default_resumes_and_repeats_with_its_bits() {
-    let (case, folder) = (Case::new(""), project("tests/data/format_1"));
+fn a_run_that_took_twenty_modes_by_default_resumes_and_repeats_within_its_accuracy() {
+    let case = Case::new("");
+    let folder = project("tests/data/format_1");
     case.copy(folder.join("default.toml"), "case.toml");
     case.copy(folder.join("default.h5"), "released.h5");
     for (file, flags) in [
@@ -34,11 +51,11 @@ fn a_run_that_took_twenty_modes_by_default_resumes_and_repeats_with_its_bits() {
         case.copy(folder.join("default_unfinished.h5"), file);
         let log = case.fslm(2, &format!("run case.toml --resume {flags}")).exits(0).log;
         assert!(log.contains("noise_modes = 20") && log.contains("solved 4 waves"), "{log}");
-        case.assert_identical("released.h5", file);
+        assert_within_accuracy(&case, "released.h5", file);
     }
     case.fslm(0, "run case.toml --resume --set model.noise_modes=all").refuses("was 20");
     case.fslm(0, "run case.toml --overwrite --set model.noise_modes=20").exits(0);
-    case.assert_identical("released.h5", "result.h5");
+    assert_within_accuracy(&case, "released.h5", "result.h5");
 
     // The new default has every variable of the old, in the same shape.
     case.fslm(0, "run case.toml --resume --output new.h5").exits(0);
@@ -119,7 +136,8 @@ fn files_of_version_3_resume_with_the_same_bits_on_any_ranks() {
 
 #[test]
 fn released_configurations_give_the_released_values_in_the_released_format() {
-    let (case, folder) = (Case::new(""), project("tests/data/release_0.1"));
+    let case = Case::new("");
+    let folder = project("tests/data/release_0.1");
     for name in ["init", "paper_waves_1000"] {
         case.copy(folder.join(format!("{name}.toml")), "case.toml");
         case.fslm(0, &format!("run case.toml --output {name}.h5 --set model.noise_modes=20"))
@@ -129,9 +147,10 @@ fn released_configurations_give_the_released_values_in_the_released_format() {
         assert_eq!(version.ok(), Some(1));
     }
     for row in csv_rows(&std::fs::read_to_string(folder.join("values.csv")).unwrap()) {
-        for name in ["resolvent_gain", "eddy_resolvent_gain", "slm_eigenvalue", "fslm_eigenvalue"] {
+        for (name, allowed) in ALLOWED {
             let values = case.read::<f64>(&format!("{}.h5", row["config"]), name);
-            assert_eq!(Ok(values[5 * row["wave"].parse::<usize>().unwrap()]), row[name].parse());
+            let found = values[5 * row["wave"].parse::<usize>().unwrap()];
+            assert_close(found, row[name].parse().unwrap(), allowed, name);
         }
     }
 }

@@ -10,7 +10,8 @@ const EDDY: &str = "flow.re_tau = 1000\nmodel.run = ['eddy_resolvent']\n\
 fn cess_table(reach: f64, line: impl Fn(f64, f64) -> String) -> String {
     let row = |i: i32| {
         let distance = reach * (1.0 - (f64::from(i) / 200.0 * std::f64::consts::FRAC_PI_2).cos());
-        let (y, damping) = (1.0 - distance, 1.0 - (-1000.0 * distance / 25.5).exp());
+        let y = 1.0 - distance;
+        let damping = 1.0 - (-1000.0 * distance / 25.5).exp();
         let mixing = 0.426 * 1000.0 / 3.0 * (1.0 - y * y) * (1.0 + 2.0 * y * y) * damping;
         line(distance, 0.5 * (mixing.hypot(1.0) - 1.0)) + "\n"
     };
@@ -91,8 +92,8 @@ fn a_viscosity_is_read_by_its_names_and_units_or_refused() {
             rows.iter().map(|row| line(["y", "nut/nu"].map(|name| row[name].parse().unwrap())));
         format!("{heading}\n{}", body.collect::<String>())
     };
-    let (plain, outer): (fn(_, _) -> _, fn(_, _) -> _) =
-        (|y, r| vec![y, r], |y, r| vec![y, r / 180.0]);
+    let plain: fn(_, _) -> _ = |y, r| vec![y, r];
+    let outer: fn(_, _) -> _ = |y, r| vec![y, r / 180.0];
     let expected = with_viscosity(&sample("viscosity")).1.unwrap();
     for text in [
         sample("viscosity_two_columns"),

@@ -61,7 +61,8 @@ fn published_profiles_are_read_and_agree() {
     ] {
         sets.extend(parts.iter().map(|(part, re_tau)| (published(folder, part), "", *re_tau)));
     }
-    let (case, mut modes) = (Case::new(""), vec![]);
+    let case = Case::new("");
+    let mut modes = vec![];
     for (files, flags, re_tau) in sets {
         if !flags.is_empty() {
             profile(&files, "").refuses("--columns");

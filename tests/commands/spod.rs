@@ -24,8 +24,8 @@ fn the_series_gives_the_reference_spod() {
     let out = case.fslm(2, &format!("spod case.toml --set spod.omega={omega}")).exits(0).out;
     assert!(out.contains("13 blocks in time, 26 with") && out.contains("95% confidence"), "{out}");
     for name in ["omega", "eigenvalue"] {
-        let (found, expected) =
-            (case.read::<f64>("spod.h5", name), case.read::<f64>("expected.h5", name));
+        let found = case.read::<f64>("spod.h5", name);
+        let expected = case.read::<f64>("expected.h5", name);
         assert_eq!(found.len(), expected.len());
         found
             .iter()

@@ -9,6 +9,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use crate::case::{Case, Ran};
 use crate::support::project;
 
+/// With 200 waves for each of these points.
 fn sweep(points: usize) -> Case {
     Case::new(&format!(
         "flow.re_tau = 550\noutput.ny = 33\n[grid]\nlambda_x_plus = {{ from = 400, to = 9000, points = {points} }}\n\
@@ -65,10 +66,11 @@ fn finish(case: &Case) {
 
 #[test]
 fn twenty_kills_at_random_moments_lose_nothing() {
-    let (case, mut rng) = (sweep(200), fastrand::Rng::with_seed(20));
+    let case = sweep(10);
+    let mut rng = fastrand::Rng::with_seed(20);
     let mut progress = vec![];
     for kill in 0..20 {
-        let mut job = case.spawn(1 + kill % 3, "run case.toml --resume");
+        let mut job = case.spawn_slowly(1 + kill % 3, "run case.toml --resume");
         // The first kills fall around the file's creation, and the rest around the checkpoints.
         // From the tenth on there is work to lose, however slow the machine is.
         wait_until(|| case.path("result.h5.lock").exists() && (kill < 9 || done(&case) > 0));
@@ -77,7 +79,7 @@ fn twenty_kills_at_random_moments_lose_nothing() {
         job.wait().unwrap();
         progress.push(done(&case));
     }
-    assert!(progress.is_sorted() && progress[9] > 0 && progress[18] < 40_000, "{progress:?}");
+    assert!(progress.is_sorted() && progress[9] > 0 && progress[18] < 2000, "{progress:?}");
     finish(&case);
 }
 
@@ -85,7 +87,7 @@ fn twenty_kills_at_random_moments_lose_nothing() {
 fn survives_kills(case: &Case, command: &str) {
     let mut progress = vec![0];
     for ranks in [1, 3, 2] {
-        let mut job = case.spawn(ranks, &format!("{command} case.toml --resume"));
+        let mut job = case.spawn_slowly(ranks, &format!("{command} case.toml --resume"));
         wait_until(|| done(case) > progress[progress.len() - 1]);
         send(&family(job.id()), Signal::KILL);
         job.wait().unwrap();
@@ -101,7 +103,7 @@ fn survives_kills(case: &Case, command: &str) {
 fn spline_shapes_survive_kills() {
     let case = Case::new(
         "flow.re_tau = 1e5\noutput = { shapes = 'spline', pressure = true }\n[grid]\n\
-         lambda_x_plus = { from = 900, to = 9e5, points = 27 }\nlambda_z_plus = { from = 900, to = 9e4, points = 30 }\n\
+         lambda_x_plus = { from = 900, to = 9e5, points = 6 }\nlambda_z_plus = { from = 900, to = 9e4, points = 12 }\n\
          c_plus = { from = 8, to = 30, points = 10 }",
     );
     survives_kills(&case, "run");
@@ -110,21 +112,22 @@ fn spline_shapes_survive_kills() {
 #[test]
 fn spectra_survive_kills() {
     let case = Case::new(
-        "flow.re_tau = 550\noutput.file = 'result.h5'\nspectra.y_plus = { from = 5, to = 500, points = 60 }",
+        "flow.re_tau = 550\noutput.file = 'result.h5'\nspectra.y_plus = { from = 5, to = 500, points = 2 }",
     );
     survives_kills(&case, "spectra");
 }
 
 #[test]
 fn the_time_limit_and_each_signal_stop_with_status_75() {
-    let case = sweep(120);
-    let ran = case.fslm(2, "run case.toml --resume --time-limit 1s").exits(75);
+    let case = sweep(10);
+    let job = case.spawn_slowly(2, "run case.toml --resume --time-limit 2s");
+    let ran = Ran::from(job.wait_with_output().unwrap()).exits(75);
     assert!(
         ran.out.contains("pending")
             && case.fslm(0, "info result.h5").exits(0).out.contains("Unfinished")
     );
-    let (status, gains) =
-        (case.read::<i8>("result.h5", "status"), case.read::<f64>("result.h5", "resolvent_gain"));
+    let status = case.read::<i8>("result.h5", "status");
+    let gains = case.read::<f64>("result.h5", "resolvent_gain");
     assert!(
         status
             .iter()
@@ -136,7 +139,8 @@ fn the_time_limit_and_each_signal_stop_with_status_75() {
     for (ranks, signal, reached) in
         [(2, Signal::USR1, 2), (2, Signal::TERM, 2), (0, Signal::INT, 1), (3, Signal::USR1, 1)]
     {
-        let (before, job) = (done(&case), case.spawn(ranks, "run case.toml --resume"));
+        let before = done(&case);
+        let job = case.spawn_slowly(ranks, "run case.toml --resume");
         wait_until(|| done(&case) > before);
         send(&ranks_of(&job)[..reached], signal);
         Ran::from(job.wait_with_output().unwrap()).exits(75);
@@ -146,8 +150,11 @@ fn the_time_limit_and_each_signal_stop_with_status_75() {
 
 #[test]
 fn a_failed_write_ends_the_job_and_keeps_the_finished_rounds() {
-    let case = sweep(40);
-    case.fslm(0, "run case.toml --time-limit 0.7s").exits(75);
+    let case = sweep(5);
+    let job = case.spawn_slowly(0, "run case.toml");
+    wait_until(|| done(&case) > 0);
+    send(&[job.id()], Signal::TERM);
+    Ran::from(job.wait_with_output().unwrap()).exits(75);
     let before = done(&case);
     let limit = format!("--fsize={}", std::fs::metadata(case.path("result.h5")).unwrap().len() / 2);
     let ran = Ran::from(
@@ -163,12 +170,12 @@ fn a_failed_write_ends_the_job_and_keeps_the_finished_rounds() {
 
 #[test]
 fn a_stop_file_stops_with_status_75() {
-    let case = sweep(120);
-    let job = case.spawn(2, "run case.toml --stop-file stop");
+    let case = sweep(10);
+    let job = case.spawn_slowly(2, "run case.toml --stop-file stop");
     wait_until(|| done(&case) > 0);
     case.write("stop", "");
     Ran::from(job.wait_with_output().unwrap()).exits(75);
-    assert!(done(&case) < 24_000);
+    assert!(done(&case) < 2000);
 }
 
 /// A small file system, mounted where only this test sees it.

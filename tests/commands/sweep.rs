@@ -84,8 +84,8 @@ fn every_instruction_set_writes_the_same_bits() {
                 skipped(&format!("the bits with {level}, which this processor lacks"));
                 continue;
             }
-            let (file, arguments) =
-                (format!("{level}.h5"), format!("{command} case.toml --output"));
+            let file = format!("{level}.h5");
+            let arguments = format!("{command} case.toml --output");
             let mut command = case.wrapped(&[], 0, &format!("{arguments} {file}"));
             assert!(command.env("FSLM_SIMD", level).output().unwrap().status.success());
             assert_eq!(case.attribute(&file, "instruction_set"), level);
@@ -103,8 +103,8 @@ fn the_file_holds_unit_modes_with_their_phase_and_nan_for_the_rest() {
             .out
             .contains("7 no model")
     );
-    let (status, iterations) =
-        (case.read::<i8>("result.h5", "status"), case.read::<i32>("result.h5", "fslm_iterations"));
+    let status = case.read::<i8>("result.h5", "status");
+    let iterations = case.read::<i32>("result.h5", "fslm_iterations");
     assert!(status[..7] == [5; 7] && status[7..].iter().all(|status| (1..=3).contains(status)));
     for (index, mode) in case.shapes("result.h5", "fslm_mode").iter().enumerate() {
         assert_eq!(mode.iter().all(|z| z.is_nan()), index < 14);
@@ -240,10 +240,8 @@ fn spod_modes_may_be_on_any_grid() {
     let case = Case::new(
         "flow.profiles = ['DATA/re180_profile.csv']\nspod.file = 'modes.h5'\ngrid.from_spod = true",
     );
-    let (flow, wave) = (
-        fslm::read_profile(&[project("configs/data/re180_profile.csv")]).unwrap(),
-        fslm::Wave { alpha: 1.0, beta: 11.0, omega: 11.0 },
-    );
+    let flow = fslm::read_profile(&[project("configs/data/re180_profile.csv")]).unwrap();
+    let wave = fslm::Wave { alpha: 1.0, beta: 11.0, omega: 11.0 };
     let solution = fslm::solve(&flow, wave, &fslm::Settings::default()).unwrap();
     let mut found = vec![];
     // Uniform cell centres from the top down, the wall distance across the channel, and the lower half.

@@ -26,7 +26,8 @@ fn assert_reads(text: &str, columns: &[&str]) -> String {
 #[track_caller]
 fn assert_reads_within(text: &str, columns: &[&str], tolerance: f64) -> String {
     let ran = profile(text, "").exits(0);
-    let (found, expected) = (csv_rows(&ran.out), csv_rows(&clean()));
+    let found = csv_rows(&ran.out);
+    let expected = csv_rows(&clean());
     assert_eq!(found.len(), expected.len(), "{text}");
     for (found, expected) in found.iter().zip(&expected) {
         for column in columns {

@@ -25,15 +25,14 @@ fn waves_marked_ok_meet_their_accuracy() {
     for _ in 0..count {
         let mut between = |low: f64, high: f64| low * (high / low).powf(rng.f64());
         let re_tau = between(180.0, 1e6);
-        let (flow, x, z) = (
-            Flow::built_in(re_tau).unwrap(),
-            between(30.0, 30.0 * re_tau),
-            between(30.0, 30.0 * re_tau),
-        );
+        let flow = Flow::built_in(re_tau).unwrap();
+        let x = between(30.0, 30.0 * re_tau);
+        let z = between(30.0, 30.0 * re_tau);
         let wave = Wave::from_wall_units(re_tau, x, z, 1.1 * rng.f64() * flow.at(1.0).mean);
         let mut settings = twenty_modes();
-        (settings.parity, settings.tolerance, settings.max_iterations) =
-            (if rng.bool() { Parity::Odd } else { Parity::Even }, 1e-9, 200);
+        settings.parity = if rng.bool() { Parity::Odd } else { Parity::Even };
+        settings.tolerance = 1e-9;
+        settings.max_iterations = 200;
         let mut at = |accuracy: f64| {
             settings.accuracy = accuracy;
             solve(&flow, wave, &settings).unwrap()
@@ -49,7 +48,8 @@ fn waves_marked_ok_meet_their_accuracy() {
                 (values(&solution, model)[0] / values(&finest, model)[0] - 1.0).abs()
                     / allowed(model)
             });
-            let (error, is_ok) = (largest(errors), solution.status == Status::Ok);
+            let error = largest(errors);
+            let is_ok = solution.status == Status::Ok;
             if is_ok && error > 3.0 {
                 println!(
                     "Re_tau {re_tau}, {wave:?}, accuracy {accuracy}: {errors:.2?} times the allowed error"

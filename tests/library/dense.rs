@@ -61,10 +61,12 @@ impl<'a> Dense<'a> {
 
     /// `transport` acts on each component. `slope` is that of a viscosity in stress form.
     fn transfer(&self, transport: &Matrix, slope: &Matrix) -> Matrix {
-        let (Wave { alpha, beta, omega }, one) = (self.wave, diagonal(N, |_| 1.0));
-        let (own, shear) =
-            (transport - &one * times_i(omega), self.slope(&self.profile(|at, _| at.mean)));
-        let (along_x, along_z) = (&one * times_i(alpha), &one * times_i(beta));
+        let Wave { alpha, beta, omega } = self.wave;
+        let one = diagonal(N, |_| 1.0);
+        let own = transport - &one * times_i(omega);
+        let shear = self.slope(&self.profile(|at, _| at.mean));
+        let along_x = &one * times_i(alpha);
+        let along_z = &one * times_i(beta);
         let blocks = [
             (0, 0, own.clone()),
             (0, 1, shear - slope * times_i(alpha)),
@@ -112,7 +114,8 @@ impl<'a> Dense<'a> {
 
     /// The responses to the forcing and to the noise.
     fn stochastic(&self) -> (Matrix, Matrix) {
-        let (Wave { alpha, beta, .. }, d) = (self.wave, &self.d);
+        let Wave { alpha, beta, .. } = self.wave;
+        let d = &self.d;
         let half_tau =
             (std::f64::consts::PI / alpha.hypot(beta)).powf(2.0 / 3.0) / self.flow.bulk_velocity();
         let xy = self.profile(|at, y| -half_tau * at.uv * y.signum());
@@ -173,10 +176,12 @@ fn all_models_and_the_history_agree_with_primitive_variables() {
         WAVES.into_iter().zip([EddyViscosity::Laplacian, EddyViscosity::Stress])
     {
         let mut settings = twenty_modes();
-        (settings.parity, settings.eddy_viscosity, settings.accuracy, settings.forcing) =
-            (parity, form, 1e-6, true);
-        let (solution, dense) =
-            (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
+        settings.parity = parity;
+        settings.eddy_viscosity = form;
+        settings.accuracy = 1e-6;
+        settings.forcing = true;
+        let solution = solve(&flow, wave, &settings).unwrap();
+        let dense = Dense::new(&flow, wave, parity);
         let compare = |model: Model,
                        (values, vectors): &(Vec<f64>, Matrix),
                        value: &dyn Fn(f64) -> f64| {
@@ -189,20 +194,24 @@ fn all_models_and_the_history_agree_with_primitive_variables() {
             );
         };
         for (model, eddy) in [(Model::Resolvent, None), (Model::EddyResolvent, Some(form))] {
-            let (transfer, found) = (dense.resolvent(eddy), solution.spectrum(model).unwrap());
+            let transfer = dense.resolvent(eddy);
+            let found = solution.spectrum(model).unwrap();
             compare(model, &leading(&[&transfer]), &f64::sqrt);
             let response = transfer * dense.weighted(&found.forcing, |j| 1.0 / found.values[j]);
             assert!((response - dense.weighted(&found.modes, |_| 1.0)).norm_l2() < 1e-3);
         }
 
-        let (resolvent, (forced, noise)) = (dense.resolvent(None), dense.stochastic());
-        let (mut pairs, mut csd) = (leading(&[&resolvent]), &resolvent * resolvent.adjoint());
+        let resolvent = dense.resolvent(None);
+        let (forced, noise) = dense.stochastic();
+        let mut pairs = leading(&[&resolvent]);
+        let mut csd = &resolvent * resolvent.adjoint();
         let scale = 1.0 / pairs.0[0];
         for measure in &solution.convergence {
             let response = &noise * pairs.1.subcols(1, 20);
             let next = &forced * forced.adjoint() + &response * response.adjoint();
             assert_close(*measure, (&next - &csd).norm_l2() / next.norm_l2(), 1e-3, "history");
-            (pairs, csd) = (leading(&[&forced, &response]), next);
+            pairs = leading(&[&forced, &response]);
+            csd = next;
         }
         compare(Model::Fslm, &pairs, &|value| scale * value);
         compare(Model::Slm, &leading(&[&(&noise * pairs.1.subcols(1, 20))]), &|value| {
@@ -214,7 +223,8 @@ fn all_models_and_the_history_agree_with_primitive_variables() {
 /// The first eigenvalue, and the density without the first mode.
 fn split_first(csd: &Matrix) -> (f64, Matrix) {
     let eigen = csd.self_adjoint_eigen(faer::Side::Lower).unwrap();
-    let (value, mode) = (eigen.S()[3 * N - 1].re, eigen.U().subcols(3 * N - 1, 1));
+    let value = eigen.S()[3 * N - 1].re;
+    let mode = eigen.U().subcols(3 * N - 1, 1);
     (value, csd - mode * mode.adjoint() * Scale(C64::from(value)))
 }
 
@@ -223,19 +233,21 @@ fn every_noise_mode_and_the_totals_agree_with_primitive_variables() {
     let flow = Flow::built_in(180.0).unwrap();
     for (wave, parity) in WAVES {
         let mut settings = Settings::default();
-        (settings.parity, settings.accuracy, settings.totals) = (parity, 1e-6, true);
-        let (solution, dense) =
-            (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
-        let (scale, (forced, noise)) =
-            (1.0 / leading(&[&dense.resolvent(None)]).0[0], dense.stochastic());
+        settings.parity = parity;
+        settings.accuracy = 1e-6;
+        settings.totals = true;
+        let solution = solve(&flow, wave, &settings).unwrap();
+        let dense = Dense::new(&flow, wave, parity);
+        let scale = 1.0 / leading(&[&dense.resolvent(None)]).0[0];
+        let (forced, noise) = dense.stochastic();
         let base = &forced * forced.adjoint();
         let step = |csd: Matrix, _| &base + &noise * split_first(&csd).1 * noise.adjoint();
         let fslm = (0..30).fold(base.clone(), step);
         for (model, csd, tolerance) in
             [(Model::Slm, &fslm - &base, 1e-3), (Model::Fslm, fslm, 1e-4)]
         {
-            let (found, trace) =
-                (solution.spectrum(model).unwrap(), csd.diagonal().column_vector().sum());
+            let found = solution.spectrum(model).unwrap();
+            let trace = csd.diagonal().column_vector().sum();
             assert_close(found.values[0], scale * split_first(&csd).0, tolerance, model.name());
             assert_close(found.total.unwrap(), scale * trace.re, 1e-2, model.name());
         }
@@ -247,11 +259,13 @@ fn slm_may_take_every_mode_of_the_first_guess() {
     let flow = Flow::built_in(180.0).unwrap();
     for (wave, parity) in WAVES {
         let mut settings = Settings::default();
-        (settings.parity, settings.slm_noise, settings.accuracy) =
-            (parity, SlmNoise::FirstGuess, 1e-6);
-        let (solution, dense) =
-            (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
-        let (resolvent, noise) = (dense.resolvent(None), dense.stochastic().1);
+        settings.parity = parity;
+        settings.slm_noise = SlmNoise::FirstGuess;
+        settings.accuracy = 1e-6;
+        let solution = solve(&flow, wave, &settings).unwrap();
+        let dense = Dense::new(&flow, wave, parity);
+        let resolvent = dense.resolvent(None);
+        let noise = dense.stochastic().1;
         let (first, rest) = split_first(&(&resolvent * resolvent.adjoint()));
         let expected = split_first(&(&noise * rest * noise.adjoint())).0 / first;
         assert_close(solution.spectrum(Model::Slm).unwrap().values[0], expected, 1e-3, "SLM");
@@ -260,16 +274,20 @@ fn slm_may_take_every_mode_of_the_first_guess() {
 
 #[test]
 fn the_papers_criterion_divides_by_the_norm_of_the_first_guess() {
-    let (flow, (wave, parity)) = (Flow::built_in(180.0).unwrap(), WAVES[0]);
+    let flow = Flow::built_in(180.0).unwrap();
+    let (wave, parity) = WAVES[0];
     let dense = Dense::new(&flow, wave, parity);
-    let (resolvent, (forced, noise)) = (dense.resolvent(None), dense.stochastic());
-    let (guess, base) = (&resolvent * resolvent.adjoint(), &forced * forced.adjoint());
+    let resolvent = dense.resolvent(None);
+    let (forced, noise) = dense.stochastic();
+    let guess = &resolvent * resolvent.adjoint();
+    let base = &forced * forced.adjoint();
     let from_twenty = &noise * leading(&[&resolvent]).1.subcols(1, 20);
     for (mut settings, first_change) in [
         (twenty_modes(), &base + &from_twenty * from_twenty.adjoint() - &guess),
         (Settings::default(), &noise * split_first(&base).1 * noise.adjoint()),
     ] {
-        (settings.criterion, settings.accuracy) = (Criterion::FirstGuess, 1e-6);
+        settings.criterion = Criterion::FirstGuess;
+        settings.accuracy = 1e-6;
         let history = solve(&flow, wave, &settings).unwrap().convergence;
         // With every mode, the first step takes only a rough first mode out of the noise.
         let tolerance = if settings.noise_modes == 20 { 1e-3 } else { 2e-2 };
@@ -280,17 +298,19 @@ fn the_papers_criterion_divides_by_the_norm_of_the_first_guess() {
 
 #[test]
 fn an_ensemble_of_random_forcings_tends_to_the_computed_csd() {
-    let (flow, (wave, parity)) = (Flow::built_in(180.0).unwrap(), WAVES[0]);
+    let flow = Flow::built_in(180.0).unwrap();
+    let (wave, parity) = WAVES[0];
     let mut settings = twenty_modes();
-    (settings.values, settings.modes, settings.tolerance) = (60, 60, 1e-8);
-    let (solution, dense) =
-        (solve(&flow, wave, &settings).unwrap(), Dense::new(&flow, wave, parity));
-    let (fslm, gain) = (
-        solution.spectrum(Model::Fslm).unwrap(),
-        solution.spectrum(Model::Resolvent).unwrap().values[0],
-    );
+    settings.values = 60;
+    settings.modes = 60;
+    settings.tolerance = 1e-8;
+    let solution = solve(&flow, wave, &settings).unwrap();
+    let dense = Dense::new(&flow, wave, parity);
+    let fslm = solution.spectrum(Model::Fslm).unwrap();
+    let gain = solution.spectrum(Model::Resolvent).unwrap().values[0];
     let factor = dense.weighted(&fslm.modes, |j| gain * fslm.values[j].sqrt());
-    let (csd, (forced, noise)) = (&factor * factor.adjoint(), dense.stochastic());
+    let csd = &factor * factor.adjoint();
+    let (forced, noise) = dense.stochastic();
 
     let mut rng = fastrand::Rng::with_seed(7);
     let mut error = |members: usize| {
@@ -303,6 +323,7 @@ fn an_ensemble_of_random_forcings_tends_to_the_computed_csd() {
         (&responses * responses.adjoint() * Scale(C64::from(1.0 / members as f64)) - &csd).norm_l2()
             / csd.norm_l2()
     };
-    let (few, many) = (error(50), error(20_000));
+    let few = error(50);
+    let many = error(20_000);
     assert!(many < 0.02 && many < few / 4.0, "{few} then {many}");
 }

@@ -2,15 +2,23 @@
 //!
 //! `FSLM_RANDOM_WAVES` sets how many random waves are tried; the full study takes 2000.
 
+use std::collections::HashMap;
+
 use fslm::{
-    C64, Flow, Geometry, LocalConstants, Model, Parity, Settings, Status, Wave, read_profile, solve,
+    C64, Flow, Geometry, LocalConstants, LocalForm, LocalSecondForm, Model, Parity, Settings,
+    Spectrum, Status, Wave, read_profile, solve,
 };
+use num_complex::Complex;
 
 use crate::reference::lee_moser;
-use crate::support::{assert_close, chebyshev, collinearity, csv_rows, largest, project, sampled};
+use crate::support::{
+    assert_close, chebyshev, collinearity, csv_rows, largest, npy, project, sampled,
+};
 
 const MODELS: [Model; 5] =
     [Model::Resolvent, Model::EddyResolvent, Model::Slm, Model::Fslm, Model::Local];
+
+type Row = HashMap<String, String>;
 
 fn settings() -> Settings {
     let mut settings = Settings::default();
@@ -18,39 +26,32 @@ fn settings() -> Settings {
     settings
 }
 
+/// The rows of a table of reference waves, each with its leading local mode on this many points.
+fn reference_waves(table: &str, modes: &str, points: usize) -> Vec<(Row, Vec<C64>)> {
+    let rows = csv_rows(&std::fs::read_to_string(project("tests/data").join(table)).unwrap());
+    let modes: Vec<Complex<f32>> = npy(modes);
+    let widened =
+        |mode: &[Complex<f32>]| mode.iter().map(|z| C64::new(z.re.into(), z.im.into())).collect();
+    rows.into_iter().zip(modes.chunks(3 * points).map(widened)).collect()
+}
+
 /// Checks the reference waves whose profile's name starts with `prefix`, and counts them.
 fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow) -> usize {
-    let [(rows, file), (seconds, second_file)] = ["more", "local"].map(|name| {
-        let path = project(&format!("tests/data/{name}_waves.csv"));
-        let file = hdf5::File::open(path.with_extension("h5")).unwrap();
-        (csv_rows(&std::fs::read_to_string(path).unwrap()), file)
-    });
-    let [modes, second_modes]: [Vec<C64>; 2] =
-        [&file, &second_file].map(|file| file.dataset("local_mode").unwrap().read_raw().unwrap());
-    let distances: Vec<f64> = second_file.dataset("wall_distance").unwrap().read_raw().unwrap();
-    let (y, mut checked) = (Vec::from_iter(distances.iter().map(|d| d - 1.0)), 0);
-    let seconds = seconds.iter().zip(second_modes.chunks(3 * 65));
-    for ((row, mode), (second, second_mode)) in rows.iter().zip(modes.chunks(3 * 129)).zip(seconds)
-    {
+    let first_forms = reference_waves("more_waves.csv", "modes/local_first_form.npy", 129);
+    let second_forms = reference_waves("local_waves.csv", "modes/local_second_form.npy", 65);
+    let mut checked = 0;
+    for ((row, mode), (second_row, second_mode)) in first_forms.iter().zip(&second_forms) {
         let Some(profile) = row["profile"].strip_prefix(prefix) else { continue };
+        assert_eq!(second_row["name"], row["name"]);
         let number = |name: &str| row[name].parse::<f64>().unwrap();
         let wave = Wave { alpha: number("alpha"), beta: number("beta"), omega: number("omega") };
         let mut settings = settings();
         settings.parity = if row["parity"] == "odd" { Parity::Odd } else { Parity::Even };
         let flow = flow_of(profile);
-        let local = solve(&flow, wave, &settings).unwrap().spectrum(Model::Local).cloned().unwrap();
-        assert_eq!(second["name"], row["name"]);
-        assert_close(local.values[0], second["local_1"].parse().unwrap(), 1e-3, "second form");
-        assert_close(local.values[1], second["local_2"].parse().unwrap(), 1e-2, "second form");
-        let samples = local.modes[0].sample(&y);
-        let (found, weights) = (|i: usize| samples[i % 65][i / 65], chebyshev(129).1);
-        let dot = |a: &dyn Fn(usize) -> C64, b: &dyn Fn(usize) -> C64| {
-            (0..3 * 65).map(|i| weights[i % 65] * a(i).conj() * b(i)).sum::<C64>().norm()
-        };
-        let given = |i: usize| second_mode[i];
-        assert!(dot(&found, &given) > 0.999 * (dot(&found, &found) * dot(&given, &given)).sqrt());
+        let solution = solve(&flow, wave, &settings).unwrap();
+        check_second_form(solution.spectrum(Model::Local).unwrap(), second_row, second_mode);
 
-        settings.local = LocalConstants::default();
+        settings.local_form = LocalForm::First(LocalConstants::default());
         let solution = solve(&flow, wave, &settings).unwrap();
         assert!(solution.status == Status::Ok && !solution.convergence.is_empty(), "{row:?}");
         for (column, model, index, tolerance) in [
@@ -68,6 +69,21 @@ fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow) -> usize {
         checked += 1;
     }
     checked
+}
+
+/// The reference mode is on the lower half of 129 Chebyshev points.
+fn check_second_form(local: &Spectrum, row: &Row, mode: &[C64]) {
+    assert_close(local.values[0], row["local_1"].parse().unwrap(), 1e-3, "second form");
+    assert_close(local.values[1], row["local_2"].parse().unwrap(), 1e-2, "second form");
+    let y: Vec<f64> =
+        npy::<f64>("modes/local_second_form_distances.npy").iter().map(|d| d - 1.0).collect();
+    let samples = local.modes[0].sample(&y);
+    let found: Vec<C64> = (0..3 * 65).map(|i| samples[i % 65][i / 65]).collect();
+    let (_, weights) = chebyshev(129);
+    let dot = |a: &[C64], b: &[C64]| {
+        (0..3 * 65).map(|i| weights[i % 65] * a[i].conj() * b[i]).sum::<C64>().norm()
+    };
+    assert!(dot(&found, mode) > 0.999 * (dot(&found, &found) * dot(mode, mode)).sqrt());
 }
 
 #[test]
@@ -90,7 +106,8 @@ fn refinement_cures_a_short_wave_far_from_the_wall() {
     for noise_modes in [20, Settings::ALL_NOISE_MODES] {
         for accuracy in [1e-3, 1e-4, 1e-5, 1e-6] {
             let mut settings = Settings::default();
-            (settings.noise_modes, settings.accuracy) = (noise_modes, accuracy);
+            settings.noise_modes = noise_modes;
+            settings.accuracy = accuracy;
             let status = solve(&flow, wave, &settings).unwrap().status;
             assert_eq!(status, Status::Ok, "{noise_modes} noise modes, accuracy {accuracy}");
         }
@@ -108,7 +125,8 @@ fn the_estimate_sees_errors_that_gather_late_near_the_wall() {
         let flow = Flow::built_in_for(geometry, re_tau).unwrap();
         let [usual, finest] = [1e-4, 1e-6].map(|accuracy| {
             let mut settings = Settings::default();
-            (settings.accuracy, settings.tolerance) = (accuracy, 1e-7);
+            settings.accuracy = accuracy;
+            settings.tolerance = 1e-7;
             let solution = solve(&flow, Wave { alpha, beta, omega }, &settings).unwrap();
             assert_eq!(solution.status, Status::Ok);
             solution.spectrum(Model::Fslm).unwrap().values[0]
@@ -130,8 +148,10 @@ fn the_estimate_sees_a_mode_whose_noise_hardly_fades_above_a_boundary_layer() {
 
 #[test]
 fn a_slow_wave_near_the_wall_converges_on_a_fine_mesh() {
-    let (flow, mut settings) = (Flow::built_in(27700.0).unwrap(), Settings::default());
-    (settings.accuracy, settings.tolerance) = (1e-6, 1e-8);
+    let flow = Flow::built_in(27700.0).unwrap();
+    let mut settings = Settings::default();
+    settings.accuracy = 1e-6;
+    settings.tolerance = 1e-8;
     let wave = Wave { alpha: 5277.0, beta: 43.85, omega: 11407.0 };
     let solution = solve(&flow, wave, &settings).unwrap();
     assert_eq!(solution.status, Status::Ok);
@@ -147,7 +167,8 @@ fn a_tighter_accuracy_does_not_spoil_a_packet_that_fills_the_finest_mesh() {
     let resolved = 1.3412635556e-6;
     for (accuracy, status) in [(1e-4, Status::Ok), (1e-6, Status::UnderResolved)] {
         let mut settings = Settings::default();
-        (settings.run, settings.accuracy) = (vec![Model::Fslm], accuracy);
+        settings.run = vec![Model::Fslm];
+        settings.accuracy = accuracy;
         let fslm = solve(&flow, wave, &settings).unwrap().spectrum(Model::Fslm).cloned().unwrap();
         assert_eq!(fslm.status, status);
         assert_close(fslm.values[0], resolved, accuracy.max(fslm.error_estimate), "packet");
@@ -155,27 +176,49 @@ fn a_tighter_accuracy_does_not_spoil_a_packet_that_fills_the_finest_mesh() {
     }
 }
 
+/// The local model's first eigenvalue for one wave, after a change of the settings.
+fn local_eigenvalue(change: impl Fn(&mut Settings)) -> Result<f64, fslm::SettingsError> {
+    let mut settings = Settings::default();
+    settings.run = vec![Model::Local];
+    change(&mut settings);
+    let wave = Wave { alpha: 1.0, beta: 11.0, omega: 11.0 };
+    let solution = solve(&Flow::built_in(180.0).unwrap(), wave, &settings)?;
+    Ok(solution.spectrum(Model::Local).unwrap().values[0])
+}
+
 #[test]
-fn changing_a_constant_of_the_first_form_chooses_it() {
-    let (flow, wave) =
-        (Flow::built_in(180.0).unwrap(), Wave { alpha: 1.0, beta: 11.0, omega: 11.0 });
-    let value = |local: LocalConstants| {
-        let mut settings = settings();
-        settings.local = local;
-        solve(&flow, wave, &settings).map(|found| found.spectrum(Model::Local).unwrap().values[0])
+#[allow(deprecated)]
+fn the_older_way_to_choose_the_local_form_means_the_same_as_the_plain_one() {
+    let of_form =
+        |form: LocalForm| local_eigenvalue(|settings| settings.local_form = form).unwrap();
+    let first = of_form(LocalForm::First(LocalConstants::default()));
+    let second = of_form(LocalForm::default());
+    let mut stronger = LocalSecondForm::default();
+    stronger.intensity *= 2.0;
+    assert_close(of_form(LocalForm::Second(stronger)), 2.0 * second, 1e-6, "plain");
+
+    let older = |change: &dyn Fn(&mut LocalConstants)| {
+        local_eigenvalue(|settings| change(&mut settings.local))
     };
-    let (mut changed, mut second) = (settings().local, settings().local);
-    changed.force_intensity *= 2.0;
+    assert_eq!(older(&|local| *local = LocalConstants::default()).unwrap(), first);
+    assert_close(older(&|local| local.force_intensity *= 2.0).unwrap(), 2.0 * first, 1e-6, "first");
     assert_close(
-        value(changed).unwrap(),
-        2.0 * value(LocalConstants::default()).unwrap(),
+        older(&|local| local.second_form = Some(stronger)).unwrap(),
+        2.0 * second,
         1e-6,
-        "first",
+        "second",
     );
-    second.second_form.as_mut().unwrap().intensity *= 2.0;
-    assert_close(value(second).unwrap(), 2.0 * value(settings().local).unwrap(), 1e-6, "second");
-    changed.second_form = second.second_form;
-    assert!(value(changed).unwrap_err().to_string().contains("both forms"));
+
+    let both_forms = older(&|local| {
+        local.force_intensity *= 2.0;
+        local.second_form = Some(stronger);
+    });
+    assert!(both_forms.unwrap_err().to_string().contains("both forms"));
+    let both_ways = local_eigenvalue(|settings| {
+        settings.local = LocalConstants::default();
+        settings.local_form = LocalForm::Second(stronger);
+    });
+    assert!(both_ways.unwrap_err().to_string().contains("set local_form alone"));
 }
 
 #[test]
@@ -194,31 +237,47 @@ fn a_models_bits_do_not_depend_on_what_is_run_beside_it() {
 #[test]
 fn no_model_marked_ok_is_off_by_twice_its_allowed_error() {
     let count = std::env::var("FSLM_RANDOM_WAVES").map_or(100, |count| count.parse().unwrap());
-    let (mut rng, mut ok, mut worst) = (fastrand::Rng::with_seed(11), [0; 5], [0.0_f64; 5]);
+    let mut rng = fastrand::Rng::with_seed(11);
+    let mut ok = [0; 5];
+    let mut worst = [0.0_f64; 5];
     let mut worst_as_run = [0.0_f64; 5];
+    let mut unchecked = [0; 5];
     for _ in 0..count {
         let mut between = |low: f64, high: f64| low * (high / low).powf(rng.f64());
         let re_tau = between(180.0, 1e6);
-        let (x, z) = (between(30.0, 30.0 * re_tau), between(30.0, 30.0 * re_tau));
+        let x = between(30.0, 30.0 * re_tau);
+        let z = between(30.0, 30.0 * re_tau);
         let flow = Flow::built_in(re_tau).unwrap();
         let wave = Wave::from_wall_units(re_tau, x, z, 1.1 * rng.f64() * flow.at(1.0).mean);
         let mut settings = settings();
         settings.parity = if rng.bool() { Parity::Odd } else { Parity::Even };
         let as_run = solve(&flow, wave, &settings).unwrap();
-        (settings.tolerance, settings.max_iterations) = (1e-7, 100);
+        settings.tolerance = 1e-7;
+        settings.max_iterations = 100;
         let iterated = solve(&flow, wave, &settings).unwrap();
-        (settings.accuracy, settings.tolerance) = (1e-6, 1e-8);
+        settings.accuracy = 1e-6;
+        settings.tolerance = 1e-8;
         let finest = solve(&flow, wave, &settings).unwrap();
         for (i, model) in MODELS.into_iter().enumerate() {
             let [as_run, iterated, finest] =
                 [&as_run, &iterated, &finest].map(|solution| solution.spectrum(model).unwrap());
-            if finest.status == Status::NotConverged {
+            let allowed = if model == Model::Slm { 1e-2 } else { 1e-4 };
+            let error = |found: &Spectrum| (found.values[0] / finest.values[0] - 1.0).abs();
+            // A reference tells only if it has converged, and is itself much closer than what is allowed.
+            if finest.status == Status::NotConverged || finest.error_estimate > 0.1 * allowed {
+                // A poor reference still shows up a result that is further off than both errors explain.
+                if iterated.status == Status::Ok && finest.status != Status::NotConverged {
+                    assert!(
+                        error(iterated) <= 2.0 * (allowed + finest.error_estimate),
+                        "Re_tau {re_tau}, {wave:?}"
+                    );
+                    unchecked[i] += 1;
+                }
                 continue;
             }
-            let allowed = if model == Model::Slm { 1e-2 } else { 1e-4 };
-            let error = |found: &fslm::Spectrum| (found.values[0] / finest.values[0] - 1.0).abs();
             if iterated.status == Status::Ok {
-                (ok[i], worst[i]) = (ok[i] + 1, largest([worst[i], error(iterated) / allowed]));
+                ok[i] += 1;
+                worst[i] = largest([worst[i], error(iterated) / allowed]);
             }
             // At the default tolerance, the iteration has an allowance of its own.
             if as_run.status == Status::Ok {
@@ -232,8 +291,9 @@ fn no_model_marked_ok_is_off_by_twice_its_allowed_error() {
         }
     }
     println!(
-        "{MODELS:?}: ok {ok:?}, worst {worst:.2?}, at the default tolerance {worst_as_run:.2?}"
+        "{MODELS:?}: ok {ok:?}, worst {worst:.2?}, at the default tolerance {worst_as_run:.2?}, with too poor a reference {unchecked:?}"
     );
     assert!(worst.iter().chain(&worst_as_run).all(|share| *share <= 2.0));
     assert!(ok.iter().all(|ok| 5 * ok > 4 * count));
+    assert!(unchecked.iter().all(|unchecked| 25 * unchecked <= count));
 }

@@ -8,7 +8,7 @@ use crate::support::project;
 /// Each may use only those before it.
 const LAYERS: [&str; 16] = [
     "error", "words", "linalg", "flow", "galerkin", "model", "spod", "spectra", "table", "dataset",
-    "config", "work", "store", "parallel", "commands", "python",
+    "config", "work", "hdf5_io", "parallel", "commands", "python",
 ];
 type Module = Vec<String>;
 
@@ -28,7 +28,8 @@ fn imports() -> BTreeMap<Module, (Vec<Module>, BTreeMap<String, Module>)> {
         let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
         let code: String =
             code.filter(|line| !line.trim().starts_with("//")).collect::<Vec<_>>().join(" ");
-        let (mut used, mut exported) = (vec![], BTreeMap::new());
+        let mut used = vec![];
+        let mut exported = BTreeMap::new();
         for found in path.captures_iter(&code) {
             for item in
                 found[3].split([',', '{', '}']).map(str::trim).filter(|item| !item.is_empty())

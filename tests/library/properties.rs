@@ -1,7 +1,7 @@
 //! What must hold for any wave, tried on seeded random ones.
 
 use fastrand::Rng;
-use fslm::{C64, Flow, Model, Parity, Settings, Solution, Status, Wave, solve};
+use fslm::{C64, Flow, Geometry, Model, Parity, Settings, Solution, Status, Wave, solve};
 
 use crate::support::{assert_close, collinearity, inner, sampled};
 
@@ -9,9 +9,11 @@ pub const MODELS: [Model; 4] = [Model::Resolvent, Model::EddyResolvent, Model::S
 
 fn random_case(rng: &mut Rng) -> (Flow, Wave, Settings) {
     let mut settings = Settings::default();
-    (settings.modes, settings.parity) = (3, if rng.bool() { Parity::Odd } else { Parity::Even });
+    settings.modes = 3;
+    settings.parity = if rng.bool() { Parity::Odd } else { Parity::Even };
     settings.noise_modes = if rng.bool() { 20 } else { settings.noise_modes };
-    let (alpha, beta) = (0.2 + 4.0 * rng.f64(), 2.0 + 20.0 * rng.f64());
+    let alpha = 0.2 + 4.0 * rng.f64();
+    let beta = 2.0 + 20.0 * rng.f64();
     (
         Flow::built_in(180.0 + 500.0 * rng.f64()).unwrap(),
         Wave { alpha, beta, omega: alpha * 18.0 * rng.f64() },
@@ -29,7 +31,8 @@ fn modes_are_divergence_free_orthonormal_zero_at_the_walls_and_of_their_parity()
             assert_eq!(modes.len(), 3);
             for (i, mode) in modes.iter().enumerate() {
                 assert!(mode.sample(&[-1.0, 1.0]).as_flattened().iter().all(|z| z.norm() < 1e-13));
-                let (y, step) = (-0.999 + 0.998 * rng.f64().powi(2), 1e-7);
+                let y = -0.999 + 0.998 * rng.f64().powi(2);
+                let step = 1e-7;
                 let [below, [u, v, w], above, mirror] =
                     mode.sample(&[y - step, y, y + step, -y])[..]
                 else {
@@ -62,8 +65,8 @@ fn mirrored_waves_have_mirrored_modes() {
         let solution = solve(&flow, wave, &settings).unwrap();
         let compare = |other: Solution, map: &dyn Fn(usize, C64) -> C64| {
             for model in MODELS {
-                let (own, other) =
-                    (solution.spectrum(model).unwrap(), other.spectrum(model).unwrap());
+                let own = solution.spectrum(model).unwrap();
+                let other = other.spectrum(model).unwrap();
                 own.values
                     .iter()
                     .zip(&other.values)
@@ -87,37 +90,76 @@ fn mirrored_waves_have_mirrored_modes() {
     }
 }
 
+fn extreme_wave(rng: &mut Rng) -> Wave {
+    let mut size = || *rng.choice(&[0.0, 1e-300, 1e-9, 0.3, -7.0, 1e4, 1e12, -1e300]).unwrap();
+    Wave { alpha: size(), beta: size(), omega: size() }
+}
+
+/// A wave has a model's results if its status says so, and they are finite.
+fn check_status(flow: &Flow, wave: Wave, settings: &Settings) {
+    let solution = solve(flow, wave, settings).unwrap();
+    assert_eq!(solution.status == Status::NoModel, wave.alpha == 0.0 && wave.beta == 0.0);
+    let spectra: Vec<_> =
+        settings.run.iter().filter_map(|model| solution.spectrum(*model)).collect();
+    let is_complete = spectra.len() == settings.run.len();
+    assert_eq!(
+        is_complete,
+        !matches!(solution.status, Status::Failed | Status::NoModel),
+        "{wave:?}"
+    );
+    for spectrum in spectra {
+        assert!(spectrum.values.iter().all(|value| value.is_finite()), "{wave:?}");
+        let is_sound = spectrum.error_estimate.is_finite() && spectrum.iteration_error.is_finite();
+        assert!(is_sound || spectrum.status != Status::Ok, "{wave:?}");
+    }
+}
+
 #[test]
 fn extreme_waves_and_settings_give_a_status_and_no_panic() {
     let mut rng = Rng::with_seed(3);
     let flow = Flow::built_in(550.0).unwrap();
     for _ in 0..60 {
-        let mut size = || *rng.choice(&[0.0, 1e-300, 1e-9, 0.3, -7.0, 1e4, 1e12, -1e300]).unwrap();
-        let wave = Wave { alpha: size(), beta: size(), omega: size() };
+        let wave = extreme_wave(&mut rng);
         let mut settings = Settings::default();
-        (settings.noise_modes, settings.values, settings.modes) =
-            (rng.usize(1..40), rng.usize(1..40), rng.usize(0..30));
-        (settings.max_iterations, settings.accuracy, settings.forcing) = (3, 1e-2, true);
+        settings.noise_modes = rng.usize(1..40);
+        settings.values = rng.usize(1..40);
+        settings.modes = rng.usize(0..30);
+        settings.max_iterations = 3;
+        settings.accuracy = 1e-2;
+        settings.forcing = true;
         settings.tau_scale = *rng.choice(&[0.0, 1.0, 1000.0]).unwrap();
-        let solution = solve(&flow, wave, &settings).unwrap();
-        assert_eq!(solution.status == Status::NoModel, wave.alpha == 0.0 && wave.beta == 0.0);
-        for spectrum in MODELS.map(|model| solution.spectrum(model)) {
-            assert_eq!(
-                spectrum.is_none(),
-                matches!(solution.status, Status::Failed | Status::NoModel),
-                "{wave:?}"
-            );
-            assert!(
-                spectrum.iter().flat_map(|s| &s.values).all(|value| value.is_finite()),
-                "{wave:?}"
-            );
+        check_status(&flow, wave, &settings);
+        settings.noise_modes = Settings::ALL_NOISE_MODES;
+        check_status(&flow, wave, &settings);
+    }
+}
+
+#[test]
+fn extreme_waves_give_a_status_with_the_default_settings_in_every_flow() {
+    let mut rng = Rng::with_seed(5);
+    let mut settings = Settings::default();
+    settings.run.push(Model::Local);
+    for geometry in [
+        Geometry::Channel,
+        Geometry::Pipe,
+        Geometry::Couette,
+        Geometry::BoundaryLayer { height: 1.5 },
+    ] {
+        let flow = Flow::built_in_for(geometry, 550.0).unwrap();
+        for _ in 0..15 {
+            let mut wave = extreme_wave(&mut rng);
+            if geometry == Geometry::Pipe {
+                wave.beta = wave.beta.round();
+            }
+            check_status(&flow, wave, &settings);
         }
     }
 }
 
 #[test]
 fn bad_arguments_are_errors() {
-    let (flow, wave) = (Flow::built_in(180.0).unwrap(), Wave { alpha: 1.0, beta: 1.0, omega: 1.0 });
+    let flow = Flow::built_in(180.0).unwrap();
+    let wave = Wave { alpha: 1.0, beta: 1.0, omega: 1.0 };
     let mut settings = Settings::default();
     assert!(solve(&flow, Wave { omega: f64::NAN, ..wave }, &settings).is_err());
     settings.noise_modes = 0;
@@ -130,7 +172,8 @@ fn bad_arguments_are_errors() {
 fn the_built_in_profile_has_the_right_limits() {
     for re_tau in [150.0, 1000.0, 1e6] {
         let flow = Flow::built_in(re_tau).unwrap();
-        let (near, twice) = (flow.at(0.05 / re_tau), flow.at(0.1 / re_tau));
+        let near = flow.at(0.05 / re_tau);
+        let twice = flow.at(0.1 / re_tau);
         let ratios = [
             (twice.mean / near.mean, 1.0),
             (twice.uu / near.uu, 2.0),
@@ -147,14 +190,17 @@ fn the_built_in_profile_has_the_right_limits() {
         }
     }
     let flow = Flow::built_in(1e6).unwrap();
-    let (inner, outer, decade) = (flow.at(3e-3), flow.at(3e-2), 10.0_f64.ln());
+    let inner = flow.at(3e-3);
+    let outer = flow.at(3e-2);
+    let decade = 10.0_f64.ln();
     assert_close((outer.mean - inner.mean) / decade, 1.0 / 0.39, 0.03, "the mean's logarithm");
     assert_close((inner.uu - outer.uu) / decade, 1.26, 0.07, "the logarithm of uu");
 }
 
 #[test]
 fn interpolation_keeps_the_stress_tensor_non_negative() {
-    let (mut rng, smooth) = (Rng::with_seed(4), Flow::built_in(550.0).unwrap());
+    let mut rng = Rng::with_seed(4);
+    let smooth = Flow::built_in(550.0).unwrap();
     for _ in 0..50 {
         let rows = rng.usize(6..40);
         let distance: Vec<f64> = (0..=rows).map(|i| (i as f64 / rows as f64).powi(2)).collect();

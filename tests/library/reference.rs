@@ -7,20 +7,20 @@ use num_complex::Complex;
 
 use crate::properties::MODELS;
 use crate::support::{
-    assert_close, collinearity, csv_rows, project, published, sampled, twenty_modes,
+    assert_close, collinearity, csv_rows, npy, project, published, sampled, twenty_modes,
 };
 
 /// Checks the rows of `waves.csv` whose profile's name starts with `prefix`, and counts them.
 fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow, first_tolerance: f64) -> usize {
     let rows = csv_rows(&std::fs::read_to_string(project("tests/data/waves.csv")).unwrap());
-    let modes = hdf5::File::open(project("tests/data/waves.h5")).unwrap();
     let chosen = rows
         .iter()
         .enumerate()
         .filter_map(|(i, row)| Some((i, row, row["profile"].strip_prefix(prefix)?)));
     let check =
         |(index, row, profile): (usize, &std::collections::HashMap<String, String>, &str)| {
-            let (flow, number) = (flow_of(profile), |name: &str| row[name].parse::<f64>().unwrap());
+            let flow = flow_of(profile);
+            let number = |name: &str| row[name].parse::<f64>().unwrap();
             let wave =
                 Wave { alpha: number("alpha"), beta: number("beta"), omega: number("omega") };
             let mut settings = twenty_modes();
@@ -31,10 +31,11 @@ fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow, first_tolerance: f64
                 "row {index}: {iterations} iterations"
             );
 
-            (settings.tolerance, settings.max_iterations) = (1e-8, 300);
+            settings.tolerance = 1e-8;
+            settings.max_iterations = 300;
             let usual = solve(&flow, wave, &settings).unwrap();
-            (settings.eddy_viscosity, settings.slm_noise) =
-                (EddyViscosity::Stress, SlmNoise::FirstGuess);
+            settings.eddy_viscosity = EddyViscosity::Stress;
+            settings.slm_noise = SlmNoise::FirstGuess;
             let other = solve(&flow, wave, &settings).unwrap();
             assert_eq!([usual.status, other.status], [Status::Ok; 2], "row {index}");
             for (column, solution, model, tolerances) in [
@@ -56,15 +57,10 @@ fn check_rows(prefix: &str, flow_of: impl Fn(&str) -> Flow, first_tolerance: f64
                 }
             }
             for model in MODELS {
-                let all = modes
-                    .dataset(&format!("{}_mode", model.name()))
-                    .unwrap()
-                    .read_raw::<Complex<f32>>()
-                    .unwrap();
-                let expected: Vec<C64> = all[index * 387..][..387]
-                    .iter()
-                    .map(|z| C64::new(z.re.into(), z.im.into()))
-                    .collect();
+                let all: Vec<Complex<f32>> = npy(&format!("modes/{}.npy", model.name()));
+                let widened = |z: &Complex<f32>| C64::new(z.re.into(), z.im.into());
+                let expected: Vec<C64> =
+                    all.chunks(3 * 129).nth(index).unwrap().iter().map(widened).collect();
                 let found = collinearity(
                     &sampled(&usual.spectrum(model).unwrap().modes[0], 129),
                     &expected,
@@ -85,8 +81,10 @@ pub fn lee_moser(re_tau: &str) -> Flow {
 fn first_gains(flow: &Flow, wave: Wave, parity: Parity) -> [f64; 2] {
     let mut settings = Settings::default();
     settings.run = vec![Model::Resolvent, Model::EddyResolvent];
-    (settings.parity, settings.eddy_viscosity, settings.cess_a, settings.accuracy) =
-        (parity, EddyViscosity::Stress, 25.4, 1e-6);
+    settings.parity = parity;
+    settings.eddy_viscosity = EddyViscosity::Stress;
+    settings.cess_a = 25.4;
+    settings.accuracy = 1e-6;
     let solution = solve(flow, wave, &settings).unwrap();
     [Model::Resolvent, Model::EddyResolvent]
         .map(|model| solution.spectrum(model).unwrap().values[0])

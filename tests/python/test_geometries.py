@@ -107,6 +107,23 @@ def test_a_dense_solver_agrees(geometry, wave):
     assert abs(data.resolvent_wall_shear.values - shear).max() < 2e-3 * np.abs(shear).max()
 
 
+@pytest.mark.numerical
+@pytest.mark.parametrize("wave", [(1.0, 8.0, 11.0), (-2.0, 4.0, -26.0)])
+@pytest.mark.parametrize("geometry", OTHERS)
+def test_a_dense_solver_agrees_on_slm_and_fslm(geometry, wave):
+    flow = built_in(geometry, 180)
+    place = dict(zip(("alpha", "beta", "omega"), wave, strict=True))
+    data = fslm.solve(flow, **place, run=["slm", "fslm"], accuracy=1e-6, shapes="spline")
+    dense = Dense(flow, *wave, n=48 if geometry == "pipe" else 90)
+    data = fslm.resample(data, wall_distance=dense.d).sel(mode=1)
+    assert data.status == 1
+    for model, csd in dense.stochastic().items():
+        expected, modes = sl.eigh(csd)
+        assert_close(values(data, model)[0], expected[-1], rtol=1e-2 if model == "slm" else 5e-4)
+        mode = dense.root * data[f"{model}_mode"].values.ravel()
+        assert abs(np.vdot(mode, modes[:, -1])) > 0.9999 * sl.norm(mode)
+
+
 @pytest.mark.parametrize("geometry", OTHERS[:2])
 def test_a_total_is_the_dense_one(geometry):
     flow = built_in(geometry, 180)
@@ -127,7 +144,10 @@ def test_the_laminar_couette_gain_of_trefethen_and_others():
 @pytest.mark.parametrize("geometry", OTHERS)
 def test_random_waves_are_within_twice_their_allowed_error(geometry):
     """FSLM_RANDOM_WAVES sets how many; the full study takes 500."""
-    random, errors, flags = np.random.default_rng(5), [], []
+    random = np.random.default_rng(5)
+    errors = []
+    poor = []
+    flags = []
 
     def between(low, high):
         return low * (high / low) ** random.random()
@@ -146,12 +166,18 @@ def test_random_waves_are_within_twice_their_allowed_error(geometry):
         finest = fslm.solve(flow, **keys, tolerance=1e-8, max_iterations=100, accuracy=1e-6)
         for model in MODELS:
             error = abs(values(iterated, model) / values(finest, model) - 1)[:, 0]
+            allowed = 1e-2 if model == "slm" else 1e-4
             is_ok = (iterated[f"{model}_status"] == 1) & (finest[f"{model}_status"] != 2)
-            errors += list(error[is_ok] / (1e-2 if model == "slm" else 1e-4))
+            # A reference that is itself in doubt tells only of an error that is beyond its own.
+            doubt = finest[f"{model}_error_estimate"].values
+            is_poor = doubt > 0.1 * allowed
+            errors += list((error / (allowed + doubt * is_poor))[is_ok])
+            poor += list(is_poor[is_ok])
         first, second = values(finest, "fslm")[:, :2].T
         flags += list(usual.status.values[second < 0.95 * first] != 1)
     print(f"{geometry}: worst {np.max(errors):.2f}, flagged {np.sum(flags)} of {len(flags)}")
     assert np.max(errors) <= 2 and np.mean(flags) <= 0.05 and len(errors) > 4 * len(flags) > 0
+    assert np.mean(poor) <= 0.04
 
 
 @pytest.mark.parametrize("geometry", OTHERS)

@@ -32,6 +32,13 @@ pub fn csv_rows(text: &str) -> Vec<HashMap<String, String>> {
         .collect()
 }
 
+/// The values in a NumPy file of the tests' data, after its header of one line.
+pub fn npy<T: bytemuck::Pod>(name: &str) -> Vec<T> {
+    let bytes = std::fs::read(project("tests/data").join(name)).unwrap();
+    let header = bytes.iter().position(|byte| *byte == b'\n').unwrap() + 1;
+    bytes[header..].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
 /// Ascending Chebyshev points and their Clenshaw-Curtis weights, for an odd count.
 pub fn chebyshev(count: usize) -> (Vec<f64>, Vec<f64>) {
     let n = (count - 1) as f64;

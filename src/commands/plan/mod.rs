@@ -12,10 +12,10 @@ use self::forecast::{Forecast, Writing};
 use super::arguments::PlanArguments;
 use super::campaign::load;
 use crate::config::document::{Document, folder_of};
-use crate::dataset::{Column, Records};
+use crate::dataset::{RecordType, Records};
 use crate::error::Result;
-use crate::store;
-use crate::store::claim::{Writing as _, check_target, free_space};
+use crate::hdf5_io;
+use crate::hdf5_io::claim::{Writing as _, check_target, free_space};
 use crate::words::{count, duration, size};
 use crate::work::Campaign;
 
@@ -49,17 +49,17 @@ pub fn plan<C: Campaign>(document: &Document, arguments: &PlanArguments) -> Resu
     let bytes = layout.file_bytes();
     let is_too_large = warn_of_output(&origin.output, bytes);
 
-    let columns = Column::all(&layout, campaign.shape().len());
+    let records = RecordType::all(&layout, campaign.shape().len());
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let costs = time_sample(&campaign, &columns, arguments.sample as usize, ranks.min(cores))?;
+    let costs = time_sample(&campaign, &records, arguments.sample as usize, ranks.min(cores))?;
     let solver_memory = peak_memory().unwrap_or(0);
     let (rate, source) = shared_rate(arguments, &origin.output, bytes, ranks.div_ceil(cores))?;
-    let bytes_per_unit = Records::new(&columns).bytes_per_unit();
+    let bytes_per_unit = Records::new(&records).bytes_per_unit();
     let passes = 1 + usize::from(origin.parallel.verify);
-    let each_round = Writing { variables: columns.len(), bytes_per_unit, passes, rate };
+    let each_round = Writing { variables: records.len(), bytes_per_unit, passes, rate };
     let forecast = Forecast::new(&costs, units, ranks, &each_round);
 
-    let narrow = columns.iter().map(|column| column.bytes).filter(|&bytes| bytes <= SUMMARY_ENTRY);
+    let narrow = records.iter().map(RecordType::bytes).filter(|&bytes| bytes <= SUMMARY_ENTRY);
     let summary = (units * narrow.sum::<usize>()) as f64 / rate;
     let writing = forecast.overhead + forecast.traffic + summary;
     let wall = starting + forecast.solving + writing;
@@ -118,13 +118,13 @@ fn warn_of_output(output: &Path, bytes: usize) -> bool {
 /// Ranks that share a node slow each other, so the sample is timed on as many threads at once.
 fn time_sample<C: Campaign>(
     campaign: &C,
-    columns: &[Column],
+    records: &[RecordType],
     sample: usize,
     threads: usize,
 ) -> Result<Costs> {
     let measure = || {
-        let worker = campaign.worker(&store::open)?;
-        Costs::measure(&campaign.shape(), &worker, &mut Records::new(columns), sample)
+        let worker = campaign.worker(&hdf5_io::open)?;
+        Costs::measure(&campaign.shape(), &worker, &mut Records::new(records), sample)
     };
     std::thread::scope(|scope| {
         (1..threads.min(MOST_THREADS)).for_each(|_| drop(scope.spawn(measure)));

@@ -1,119 +1,236 @@
 //! The mesh error of SLM and FSLM with every noise mode.
 //!
-//! On each mesh, a few steps of the iteration are applied to the leading modes alone, starting from
-//! the fixed point. They take banded solves only. The error is how far the two outcomes differ.
+//! Iterating again on the finer mesh would cost eight times as much as the solution did. Instead, a few
+//! steps are taken from the fixed point on each mesh, and the outcome `S` is applied to the leading modes
+//! alone, which takes only banded solves. Perturbation theory then says how far the eigenvalue `lambda` of
+//! a mode `x` would move:
+//!
+//! ```text
+//! change = |x^H (S_fine - S) x|  +  |r|^2 / (lambda gap),        r = (S_fine - S) x
+//! ```
+//!
+//! The second term is there because the mode itself moves, in the direction `r`. `gap` is the share by
+//! which the energy of that direction is below `lambda`.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use super::operator::Dynamics;
-use super::stopping::{FixedPoint, Part};
+use super::stopping::{FixedPoint, Outcome};
 use crate::linalg::{Matrix, Op};
 use crate::model::Model;
 use crate::model::mesh::{Finer, Meshes};
 use crate::model::problem::Operators;
 
-/// The modes of FSLM that take part, followed by those of SLM, in one pack of columns.
-const FSLM_MODES: usize = 5;
-const MODES: usize = 8;
-/// The steps that are always taken, and the depth that they do for if the mesh is ample.
-const STEPS: [usize; 2] = [2, 9];
-/// A mesh is ample if those steps show under this share of the allowed error.
-const AMPLE: f64 = 0.1;
-/// As set against much finer meshes on random waves: a factor on the error, and one on what the later
-/// steps added to it.
-const MARGINS: [f64; 2] = [1.2, 2.0];
-/// The further steps for each one of depth past `STEPS[1]`. In such a wave, the change often passes
-/// through zero near the depth itself.
-const FURTHER: usize = 3;
-/// The least share of a mode's energy that the later steps are taken to account for.
-const LEAST_SEEN: f64 = 1e-3;
+/// The modes that are followed are the columns of one matrix, and eight cost no more than one. Later modes
+/// take part in case one of them overtakes the first. These columns are the leading modes of FSLM.
+const FSLM_COLUMNS: Range<usize> = 0..5;
+/// These are the leading modes of SLM.
+const SLM_COLUMNS: Range<usize> = 5..8;
 
-/// The relative changes in the first eigenvalues of FSLM and of SLM.
-pub fn errors(meshes: &Meshes, finer: &Finer, coarse: &Dynamics, point: &FixedPoint) -> [f64; 2] {
-    let (dynamics, accuracy) =
-        ([coarse, &Dynamics::new(&finer.fine)], meshes.coarse.problem.settings.accuracy);
-    let depth = point.parts.iter().map(|part| part.depth).max().unwrap_or(0);
-    let early = after_steps(meshes, finer, dynamics, point, STEPS[0]);
-    let is_ample = early[0].max(early[1] / Model::Slm.allowance()) < AMPLE * accuracy;
-    if depth <= STEPS[usize::from(is_ample)] || early[0] > 2.0 * accuracy {
-        return early.map(|error| MARGINS[0] * error);
-    }
-    // Near the wall the noise goes round for long, and errors gather.
-    let count = depth + FURTHER * depth.saturating_sub(STEPS[1]);
-    let late = after_steps(meshes, finer, dynamics, point, count);
-    [0, 1].map(|i| MARGINS[0] * early[i].max(late[i]) + MARGINS[1] * (late[i] - early[i]).abs())
+/// The steps that are always taken. More follow if the noise goes round for longer, as it does near the wall.
+const EARLY_STEPS: usize = 2;
+/// A mesh is ample if the early steps show under this share of the allowed error.
+const AMPLE_SHARE: f64 = 0.1;
+/// On an ample mesh, the early steps are enough unless the noise lives for more rounds than this.
+const LONG_LIFETIME: usize = 9;
+/// Each round past that adds this many steps beside its own. In such a wave the change often passes
+/// through zero at about the last round that counts.
+const STEPS_FOR_EACH_LATE_ROUND: usize = 3;
+/// If the early steps show this many times the allowed error, the mesh is refined without more ado.
+const PLAINLY_TOO_COARSE: f64 = 2.0;
+
+/// A factor on the change. It was set, like the next, against much finer meshes on random waves.
+const MARGIN: f64 = 1.2;
+/// A factor on what the later steps added to the change, which stands for the steps not taken.
+const MARGIN_FOR_GROWTH: f64 = 2.0;
+/// However long the noise lives, the steps are taken to show at least this share of the change.
+const LEAST_SHARE_SEEN: f64 = 1e-3;
+/// `1 / gap` is at most what the last computed eigenvalue gives. If that bound is over this, the gap is
+/// computed, and `1 / gap` is given this as its margin.
+const GAP_MARGIN: f64 = 4.0;
+
+/// Relative errors of the first eigenvalues.
+#[derive(Clone, Copy, Default)]
+pub struct Errors {
+    fslm: f64,
+    slm: f64,
 }
 
-fn after_steps(
-    meshes: &Meshes,
-    Finer { fine: on_fine_mesh, bisection }: &Finer,
-    dynamics: [&Dynamics; 2],
-    point: &FixedPoint,
-    count: usize,
-) -> [f64; 2] {
-    let (factor, slm) = (&meshes.energy.factor, point.parts.get(1));
-    let mut modes = point.parts[0].pairs.vectors.leading_columns(MODES);
-    if let Some(slm) = slm {
-        for (i, j) in (0..modes.rows()).flat_map(|i| (FSLM_MODES..MODES).map(move |j| (i, j))) {
-            modes.set(i, j, slm.pairs.vectors.get(i, j - FSLM_MODES));
+impl Errors {
+    pub fn of(self, model: Model) -> f64 {
+        if model == Model::Slm { self.slm } else { self.fslm }
+    }
+}
+
+pub fn errors(meshes: &Meshes, finer: &Finer, dynamics: &Dynamics, point: &FixedPoint) -> Errors {
+    let accuracy = meshes.coarse.problem.settings.accuracy;
+    let fine_dynamics = &Dynamics::new(&finer.fine);
+    let comparison = Comparison { meshes, finer, dynamics, fine_dynamics, point };
+    let early = comparison.after(EARLY_STEPS);
+
+    let rounds = point.outcomes().map(|outcome| outcome.lifetime.rounds).max().unwrap_or(0);
+    let is_ample = early.fslm.max(early.slm / Model::Slm.allowance()) < AMPLE_SHARE * accuracy;
+    let rounds_covered = if is_ample { LONG_LIFETIME } else { EARLY_STEPS };
+    if rounds <= rounds_covered || early.fslm > PLAINLY_TOO_COARSE * accuracy {
+        return Errors { fslm: MARGIN * early.fslm, slm: MARGIN * early.slm };
+    }
+
+    let late_rounds = rounds.saturating_sub(LONG_LIFETIME);
+    let late = comparison.after(rounds + STEPS_FOR_EACH_LATE_ROUND * late_rounds);
+    let with_margins =
+        |early: f64, late: f64| MARGIN * early.max(late) + MARGIN_FOR_GROWTH * (late - early).abs();
+    Errors { fslm: with_margins(early.fslm, late.fslm), slm: with_margins(early.slm, late.slm) }
+}
+
+/// The fixed point, and the two meshes on which steps are taken from it.
+struct Comparison<'a> {
+    meshes: &'a Meshes<'a>,
+    finer: &'a Finer<'a>,
+    dynamics: &'a Dynamics,
+    fine_dynamics: &'a Dynamics,
+    point: &'a FixedPoint,
+}
+
+impl Comparison<'_> {
+    /// The changes that so many steps show.
+    fn after(&self, steps: usize) -> Errors {
+        let Finer { fine, bisection } = self.finer;
+        let modes = self.modes();
+        let coarse_start = |loads: Matrix| self.fixed_point_times(loads);
+        let on_coarse =
+            Stepper::new(&self.meshes.coarse, self.dynamics, &modes, steps, &coarse_start);
+        let fine_modes = bisection.prolong(&modes);
+        let fine_start = |loads: Matrix| {
+            bisection.prolong(&self.fixed_point_times(bisection.restrict(&loads, modes.rows())))
+        };
+        let on_fine = Stepper::new(fine, self.fine_dynamics, &fine_modes, steps, &fine_start);
+
+        let before = on_coarse.apply_to_modes();
+        let after = on_fine.apply_to_modes();
+        // The direction r in which each mode moves, |r|^2, and r^H S r, which is seldom needed.
+        let motion = after.responses.plus(-1.0, &bisection.prolong(&before.responses));
+        let motion_loads = fine.weigh(&motion);
+        let squared_motion = motion.column_dots(&motion_loads);
+        let motion_energy = OnceCell::new();
+
+        let error = |outcome: &Outcome, columns: Range<usize>| {
+            let values = &outcome.pairs.values;
+            let first = values[0];
+            let seen = share_seen(outcome, steps);
+            let bound_on_inverse_gap = 1.0 / (1.0 - values[values.len() - 1] / first);
+            let inverse_gap = |j: usize| {
+                if bound_on_inverse_gap <= GAP_MARGIN {
+                    return bound_on_inverse_gap;
+                }
+                let energies = motion_energy.get_or_init(|| on_fine.apply(&motion_loads).energies);
+                let gap = 1.0 - energies[j] / squared_motion[j] / first;
+                bound_on_inverse_gap.min(GAP_MARGIN / gap.max(0.0))
+            };
+            let mut largest: f64 = 0.0;
+            for (j, value) in columns.zip(values) {
+                let first_order = (after.energies[j] - before.energies[j]).abs();
+                let second_order = inverse_gap(j) * squared_motion[j] / first / seen;
+                // A later mode matters only by as much as it could pass the first.
+                largest = largest.max((first_order + second_order) / seen - (first - value));
+            }
+            largest / first
+        };
+        Errors {
+            fslm: error(&self.point.fslm, FSLM_COLUMNS),
+            slm: self.point.slm.as_ref().map_or(0.0, |slm| error(slm, SLM_COLUMNS)),
         }
     }
-    let modes = meshes.energy.unknowns(modes);
-    let density = |loads: Matrix| {
-        factor.solve(Op::Plain, point.csd.adjoint_times(&factor.solve(Op::Adjoint, loads)))
-    };
-    let (before, coarse) = steps(&meshes.coarse, dynamics[0], [&modes, &modes], count, density);
-    let prolonged = bisection.prolong(&modes);
-    let on_fine = |x: &Matrix| {
-        let density = |loads| bisection.prolong(&density(bisection.restrict(&loads, modes.rows())));
-        steps(on_fine_mesh, dynamics[1], [&prolonged, x], count, density)
-    };
-    let (after, fine) = on_fine(&prolonged);
-    let motion = fine.plus(-1.0, &bisection.prolong(&coarse));
-    let moved = motion.column_dots(&on_fine_mesh.weigh(&motion));
-    let motion_energy = OnceCell::new();
 
-    let error = |part: &Part, columns: std::ops::Range<usize>| {
-        // Above a boundary layer the noise hardly fades, and the steps show only their share of the change.
-        let unseen = if count > STEPS[0] { libm::pow(part.persistence, count as f64) } else { 0.0 };
-        let (values, seen) = (&part.pairs.values, (1.0 - unseen).max(LEAST_SEEN));
-        // One step goes the less of the way, the nearer the motion's own energy is to the mode's.
-        let most = 1.0 / (1.0 - values[values.len() - 1] / values[0]);
-        let gap = |j: usize| {
-            1.0 - motion_energy.get_or_init(|| on_fine(&motion).0)[j] / moved[j] / values[0]
-        };
-        let steps = |j: usize| if most > 4.0 { most.min(4.0 / gap(j).max(0.0)) } else { most };
-        let change = |(j, value): (usize, &f64)| {
-            let motion = steps(j) * moved[j] / values[0] / seen;
-            ((after[j] - before[j]).abs() + motion) / seen - (values[0] - value)
-        };
-        columns.zip(values).map(change).fold(0.0, f64::max) / values[0]
-    };
-    [error(&point.parts[0], 0..FSLM_MODES), slm.map_or(0.0, |slm| error(slm, FSLM_MODES..MODES))]
+    /// The modes that are followed, as unknowns of the coarse mesh.
+    fn modes(&self) -> Matrix {
+        let mut modes = self.point.fslm.pairs.vectors.leading_columns(SLM_COLUMNS.end);
+        if let Some(slm) = &self.point.slm {
+            for row in 0..modes.rows() {
+                for (number, column) in SLM_COLUMNS.enumerate() {
+                    modes.set(row, column, slm.pairs.vectors.get(row, number));
+                }
+            }
+        }
+        self.meshes.energy.unknowns(modes)
+    }
+
+    /// The fixed point's `S` times some loads on the coarse mesh, as unknowns.
+    fn fixed_point_times(&self, loads: Matrix) -> Matrix {
+        let energy = &self.meshes.energy;
+        let in_energy_coordinates = energy.factor.solve(Op::Adjoint, loads);
+        energy.unknowns(self.point.csd.adjoint_times(&in_energy_coordinates))
+    }
 }
 
-/// `x^H S x` and `S x` for each mode `x`, where `S` is some steps on from `density`. For the modes
-/// of SLM the last step has no forcing.
-fn steps(
-    operators: &Operators,
-    dynamics: &Dynamics,
-    [modes, x]: [&Matrix; 2],
-    count: usize,
-    density: impl Fn(Matrix) -> Matrix,
-) -> (Vec<f64>, Matrix) {
-    let Dynamics { lu, noise_input, forcing } = dynamics;
-    let weighed = operators.weigh(x);
-    let first = if std::ptr::eq(x, modes) { weighed.clone() } else { operators.weigh(modes) };
-    let (mut loads, mut forces) = (weighed.clone(), vec![]);
-    for _ in 0..count {
-        let adjoint = lu.solve(Op::Adjoint, loads);
-        forces.push(forcing.times(Op::Plain, &adjoint));
-        loads = noise_input.times(Op::Adjoint, &adjoint).less_first_column(&first, modes);
+/// Above a boundary layer the noise hardly fades. The later steps then show only the share of the change
+/// that belongs to the energy which has died within them.
+fn share_seen(outcome: &Outcome, steps: usize) -> f64 {
+    if steps <= EARLY_STEPS {
+        return 1.0;
     }
-    forces[0] = forces[0].clone().scaled_columns(|j| f64::from(j < FSLM_MODES));
-    let responses = forces.iter().rev().fold(density(loads), |noise, force| {
-        let noise = noise.less_first_column(modes, &first);
-        lu.solve(Op::Plain, noise_input.times(Op::Plain, &noise).plus(1.0, force))
-    });
-    (weighed.column_dots(&responses), responses)
+    (1.0 - libm::pow(outcome.lifetime.survival, steps as f64)).max(LEAST_SHARE_SEEN)
+}
+
+/// Applies the `S` that lies some steps on from the fixed point, without forming it. The first mode is
+/// held fixed. A *load* is the mass matrix times a vector of unknowns.
+struct Stepper<'a> {
+    dynamics: &'a Dynamics,
+    /// The first column is FSLM's first mode.
+    modes: &'a Matrix,
+    mode_loads: Matrix,
+    steps: usize,
+    /// The fixed point's `S` times some loads.
+    start: &'a dyn Fn(Matrix) -> Matrix,
+}
+
+/// For each column `x`.
+struct Applied {
+    /// `S x`.
+    responses: Matrix,
+    /// `x^H S x`.
+    energies: Vec<f64>,
+}
+
+impl<'a> Stepper<'a> {
+    fn new(
+        on: &Operators,
+        dynamics: &'a Dynamics,
+        modes: &'a Matrix,
+        steps: usize,
+        start: &'a dyn Fn(Matrix) -> Matrix,
+    ) -> Self {
+        Self { dynamics, modes, mode_loads: on.weigh(modes), steps, start }
+    }
+
+    fn apply_to_modes(&self) -> Applied {
+        self.apply(&self.mode_loads)
+    }
+
+    /// One step gives `S x = F x + V S_before (V^H x)`. So the columns go back through all steps by
+    /// adjoint solves, meet the fixed point, and come forward again, gathering the force's part at each.
+    fn apply(&self, loads: &Matrix) -> Applied {
+        let Dynamics { lu, noise_input, forcing } = self.dynamics;
+        let mut forces = vec![];
+        let mut earlier = loads.clone();
+        for step in 0..self.steps {
+            let adjoint = lu.solve(Op::Adjoint, earlier);
+            let mut force = forcing.times(Op::Plain, &adjoint);
+            if step == 0 {
+                // SLM is the last step without its force.
+                force = force.scaled_columns(|j| f64::from(FSLM_COLUMNS.contains(&j)));
+            }
+            forces.push(force);
+            let noise = noise_input.times(Op::Adjoint, &adjoint);
+            earlier = noise.less_first_column(&self.mode_loads, self.modes);
+        }
+
+        let mut responses = (self.start)(earlier);
+        for force in forces.iter().rev() {
+            let noise = responses.less_first_column(self.modes, &self.mode_loads);
+            let load = noise_input.times(Op::Plain, &noise).plus(1.0, force);
+            responses = lu.solve(Op::Plain, load);
+        }
+        Applied { energies: loads.column_dots(&responses), responses }
+    }
 }

@@ -1,67 +1,77 @@
 //! The paper's Algorithm 1, with every mode after the first in the noise.
 //!
-//! It starts from `F` rather than from the resolvent, and needs only the first eigenpair at each step.
+//! The noise is then `S` less its first mode, so a step needs only the first eigenpair. The
+//! iteration starts from `F`, which is much nearer to the answer than the paper's first guess is.
 
 use super::acceleration::Acceleration;
-use super::operator::Equation;
-use super::stopping::{FixedPoint, Step, StoppingRule, Verdict, strongest_row};
-use crate::linalg::{Hermitian, Matrix, Row, leading_eigenpairs, leading_pair};
+use super::equation::{Equation, Precision};
+use super::step::{Step, StepKind};
+use super::stopping::{FixedPoint, StoppingRule, Verdict};
+use crate::linalg::{Eigenpair, Hermitian, Matrix, Row, leading_eigenpairs, leading_pair};
 use crate::model::problem::Problem;
 
-/// Past this many Lanczos steps, a direct eigensolver is cheaper.
-const LANCZOS_STEPS: usize = 12;
-/// The first mode is found to this share of the last step's relative change.
-const LANCZOS_SHARE: f64 = 1e-2;
+/// The first mode is sought by the Lanczos method, from that of the step before. Past this many
+/// Lanczos steps, the direct eigensolver is cheaper.
+const MOST_LANCZOS_STEPS: usize = 12;
+/// The first mode need not be much more exact than `S` is. Its tolerance is this share of the last
+/// relative change in `S`.
+const LANCZOS_SHARE_OF_CHANGE: f64 = 1e-2;
+/// Roundoff allows no lower tolerance.
+const LEAST_LANCZOS_TOLERANCE: f64 = 1e-14;
 
 /// `None` if the arithmetic breaks down.
 pub fn fixed_point(equation: &Equation, problem: Problem) -> Option<FixedPoint> {
     let mut csd = equation.forced.clone();
-    let mut search = Search { guess: Some(strongest_row(&csd.full())), change: 1.0 };
+    let mut guess = Some(Row::of_strongest_column(&csd.full()));
+    let mut relative_change = 1.0;
     let mut acceleration = Acceleration::default();
     let mut rule = StoppingRule::new(equation, problem);
     loop {
         // Take the first mode out of S. The rest is the noise, and the response to it is SLM.
         let full = csd.full();
-        let first = search.first_pair(&csd, &full)?;
-        let noise = equation.noise_response(full, &first, acceleration.is_newton);
-        // Add the response to the forcing, for the next S.
-        let image = Hermitian::combination(&[(1.0, &equation.forced), (1.0, &noise)]);
-        let residual = Hermitian::combination(&[(1.0, &image), (-1.0, &csd)]);
-        search.change = rule.record(&residual, &image);
+        let first = first_pair(&csd, &full, guess.as_ref(), relative_change)?;
+        let precision = match acceleration.kind() {
+            StepKind::Plain => Precision::Usual,
+            StepKind::Newton => Precision::Exact,
+        };
+        let slm = equation.noise_response(full, &first, precision);
 
-        let correction = acceleration.correction(equation, residual, &first.1, rule.history());
-        let step = Step { first, noise, image, correction, is_newton: acceleration.is_newton };
+        // Add the response to the force. At the fixed point that gives S again.
+        let fslm = Hermitian::combination(&[(1.0, &equation.forced), (1.0, &slm)]);
+        let residual = Hermitian::combination(&[(1.0, &fslm), (-1.0, &csd)]);
+        let change = residual.norm();
+        let norm = fslm.norm();
+        relative_change = change / norm;
+        rule.record(change, norm);
+
+        let correction =
+            acceleration.correction(equation, residual, &first.mode, rule.recent_history());
+        let step = Step { kind: acceleration.kind(), first, slm, fslm, correction };
         let verdict = rule.judge(&step)?;
         let is_overtaken = matches!(verdict, Verdict::Overtaken(_));
-        search.guess = match verdict {
-            Verdict::Stop(point) => return Some(point),
+        guess = match verdict {
+            Verdict::Stop(point) => return Some(*point),
             Verdict::Overtaken(mode) => Some(mode),
-            // A Newton step moves the first mode too far for a warm start.
-            Verdict::GoOn => (!step.is_newton).then_some(step.first.1),
+            // A Newton step moves the first mode too far for the old one to be of use.
+            Verdict::GoOn if step.kind == StepKind::Newton => None,
+            Verdict::GoOn => Some(step.first.mode),
         };
-        csd = acceleration.next(&csd, step.image, step.correction);
+        csd = acceleration.next_iterate(&csd, step.fslm, step.correction);
         if is_overtaken {
             acceleration.forget();
         }
     }
 }
 
-/// What the last step knows of the next one's first mode.
-struct Search {
-    guess: Option<Row>,
-    change: f64,
-}
-
-impl Search {
-    fn first_pair(&self, csd: &Hermitian, full: &Matrix) -> Option<(f64, Row)> {
-        let tolerance = (LANCZOS_SHARE * self.change).max(1e-14);
-        let warm = self
-            .guess
-            .as_ref()
-            .and_then(|guess| leading_pair(full, guess, tolerance, LANCZOS_STEPS));
-        warm.or_else(|| {
-            let pairs = leading_eigenpairs(csd, 1)?;
-            Some((pairs.values[0], Row::of_column(&pairs.vectors, 0)))
-        })
-    }
+/// The first eigenpair of `S`, which is given both as its lower triangle and in full.
+fn first_pair(
+    csd: &Hermitian,
+    full: &Matrix,
+    guess: Option<&Row>,
+    relative_change: f64,
+) -> Option<Eigenpair> {
+    let tolerance = (LANCZOS_SHARE_OF_CHANGE * relative_change).max(LEAST_LANCZOS_TOLERANCE);
+    let from_guess =
+        guess.and_then(|guess| leading_pair(full, guess, tolerance, MOST_LANCZOS_STEPS));
+    from_guess.or_else(|| Some(leading_eigenpairs(csd, 1)?.first()))
 }

@@ -1,88 +1,103 @@
-//! Forced stochastic linear modes. In energy coordinates, with `F = A~^-1 Q A~^-H` the response to
-//! the forcing and `T = -A~^-1 N` the transfer of the noise, FSLM is the fixed point
+//! Forced stochastic linear modes (FSLM), and the stochastic linear modes (SLM) that come with them.
+//!
+//! The paper's cross-spectral density `S` of the response has two sources: a white force, and the
+//! noise, which is made of the modes of `S` after the first. With `lambda_1` and `phi_1` the first
+//! eigenvalue and mode of `S`, FSLM is therefore the fixed point
 //!
 //! ```text
 //! S = F + T (S - lambda_1 phi_1 phi_1^H) T^H
 //! ```
 //!
-//! and SLM is its second term. All is for a forcing of unit peak amplitude, and is scaled at the end.
-//! `iteration` is the paper's Algorithm 1, and `truncated` the variant with a number of noise modes.
+//! `F = A~^-1 Q A~^-H` is the response to the force, and `T = -A~^-1 N` takes the noise to its
+//! response. SLM is the second term alone. `A~` is the paper's stochastic operator, `Q` is the
+//! covariance of the force, and `N` is the viscous diffusion and lift-up that act on the noise.
+//!
+//! All of it is solved for a force whose amplitude peaks at 1, and is scaled at the end. Dense
+//! matrices are in *energy coordinates*, in which the energy of a vector is its squared norm.
+//!
+//! | File | What it computes |
+//! |---|---|
+//! | `operator` | `A~`, `N` and `Q` on a mesh |
+//! | `equation` | `F` and `T` |
+//! | `iteration`, `step` | The paper's Algorithm 1, with every mode after the first in the noise |
+//! | `acceleration` | The same fixed point in fewer steps |
+//! | `stopping` | When the iteration ends |
+//! | `remainder` | What further steps would still add |
+//! | `overtaking` | Whether another mode has become the first |
+//! | `grading` | Where the mesh is fine |
+//! | `estimate`, `lifetime` | The error that the mesh leaves |
+//! | `truncated` | Algorithm 1 as it is printed, with a number of noise modes |
 
 mod acceleration;
+mod equation;
 mod estimate;
+mod grading;
 mod iteration;
+mod lifetime;
 mod operator;
+mod overtaking;
+mod remainder;
+mod step;
 mod stopping;
-mod truncated;
+pub mod truncated;
 
-pub use operator::{Equation, slm_symbol};
-use operator::{operator, symbol};
-pub use stopping::{DOMINANCE_LIMIT, has_no_dominant_mode};
-pub use truncated::METHOD as TRUNCATED;
+pub use equation::{Equation, Precision};
+pub use operator::slm_symbol;
+pub use overtaking::{DOMINANCE_LIMIT, has_no_dominant_mode};
 
-use super::mesh::{Layers, Meshes, Recipe, Refinement};
+use super::mesh::{Meshes, SymbolAt};
 use super::method::Method;
-use super::problem::Problem;
 use super::solution::Findings;
-use super::{Spectrum, Status};
+use super::{Settings, Spectrum, Status};
 
-pub const METHOD: Method = Method { operator, meshes, attempt, symbol: Some(symbol) };
-const RECIPE: Recipe = Recipe {
-    logarithmic: 0.9,
-    wall_plus: 11.0,
-    wall_wavenumber: 1.0,
-    buffer: 2.3,
-    floor: 2.5,
-    steepness: [1.3, 0.12],
-    core: 1.5,
-    detached: 0.8,
-};
-/// The elements that a peak of SLM gets, over those for one of FSLM.
-const SLM_WEIGHT: f64 = 0.67;
-/// The viscous lengths from the wall at which the stochastic diffusion is to equal the molecular.
-const SUBLAYER_PLUS: f64 = 8.2;
-/// Where there is no fixed point, only an excess above this is worth a finer mesh.
-const HOPELESS_EXCESS: f64 = 100.0;
-
-/// A model that further steps would change by a larger share has not converged, whatever the measure says.
+/// A model has not converged if further steps would change its first eigenvalue by more than this
+/// share and by more than is allowed, even if the paper's stopping test is met.
 pub const GROSS_ITERATION_ERROR: f64 = 0.02;
+/// A wave whose first two modes trade places has no fixed point, and is flagged on any mesh. Its mesh is
+/// refined only if its error is over this many times what is allowed, since the mesh may be the cause.
+const EXCESS_WORTH_REFINING: f64 = 100.0;
 
-/// One mesh serves FSLM and SLM.
-fn meshes(problem: Problem) -> Option<Refinement> {
-    let mut layers = Layers::new(problem, &RECIPE, symbol);
-    layers.symbols.push((slm_symbol, SLM_WEIGHT));
-    // The stochastic diffusion of a long wave overtakes the molecular one deep in the sublayer.
-    let (nu, length) = (problem.flow.viscosity(), &mut layers.viscous_length);
-    while *length > 1e-4 * nu
-        && 0.5 * problem.tau * problem.flow.at(SUBLAYER_PLUS * *length).vv > nu
-    {
-        *length *= 0.85;
+/// How FSLM is solved, together with the SLM of its converged noise.
+pub fn method(settings: &Settings) -> Method {
+    let operator = operator::operator;
+    let symbol: Option<SymbolAt> = Some(operator::symbol);
+    if settings.keeps_all_noise() {
+        Method { operator, symbol, meshes: grading::meshes, attempt }
+    } else {
+        Method { operator, symbol, meshes: grading::for_noise_modes, attempt: truncated::attempt }
     }
-    layers.meshes(problem)
 }
 
+/// Iterates to the fixed point on one mesh, and estimates the error of that mesh.
 fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
-    let Problem { settings, first_guess, .. } = meshes.coarse.problem;
+    let problem = meshes.coarse.problem;
+    let first_guess = problem.first_guess;
     let equation = Equation::new(meshes);
-    let point = iteration::fixed_point(&equation, meshes.coarse.problem)?;
-    let errors =
+    let point = iteration::fixed_point(&equation, problem)?;
+    let mesh_errors =
         meshes.estimate(|finer| estimate::errors(meshes, finer, &equation.dynamics, &point));
+
     let mut found = Findings::default();
-    for (part, error) in point.parts.iter().zip(errors) {
-        let allowed = settings.accuracy * part.model.allowance();
-        found.excess = found.excess.max(error / (allowed - first_guess.error).max(0.5 * allowed));
-        let has_settled = point.converged && part.error <= allowed.max(GROSS_ITERATION_ERROR);
+    for outcome in point.outcomes() {
+        let mesh_error = mesh_errors.of(outcome.model);
+        found.excess = found.excess.max(mesh_error / problem.allowed_mesh_error(outcome.model));
+
+        let allowed = problem.settings.allowed_error(outcome.model);
+        let has_settled =
+            point.meets_tolerance && outcome.iteration_error <= allowed.max(GROSS_ITERATION_ERROR);
         let spectrum = Spectrum {
             status: if has_settled { Status::Ok } else { Status::NotConverged },
-            error_estimate: error + first_guess.error,
-            iteration_error: part.error,
-            ..meshes.spectrum(&part.pairs, first_guess.scale, part.trace)
+            error_estimate: mesh_error + first_guess.error,
+            iteration_error: outcome.iteration_error,
+            ..meshes.spectrum(&outcome.pairs, first_guess.scale, outcome.trace)
         };
-        found.spectra.push((part.model, spectrum));
+        found.spectra.insert(outcome.model, spectrum);
     }
-    let has_no_fixed_point = !point.converged && has_no_dominant_mode(&point.parts[0].pairs.values);
-    if has_no_fixed_point && found.excess < HOPELESS_EXCESS {
+    let has_no_fixed_point =
+        !point.meets_tolerance && has_no_dominant_mode(&point.fslm.pairs.values);
+    if has_no_fixed_point && found.excess < EXCESS_WORTH_REFINING {
         found.excess = 0.0;
     }
-    Some(Findings { convergence: point.history, ..found })
+    found.convergence = point.history;
+    Some(found)
 }

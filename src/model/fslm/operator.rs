@@ -1,24 +1,38 @@
 //! The operators of the stochastic Navier-Stokes equations, linearised about the mean.
+//!
+//! The unresolved turbulence carries a wave about at random. That diffuses the wave with the tensor
+//! `a = tau <u_i u_j>`, where `tau` is the decorrelation time, and changes the velocity that carries
+//! it from `U` to the drift velocity `U_d = U - a_xy' / 2`. So each velocity component is acted on by
+//!
+//! ```text
+//! i (alpha U_d - omega) - nu laplacian - div(a grad) / 2
+//! ```
+//!
+//! With the lift-up `U' v` and the pressure, that is the operator `A~`.
 
-use crate::flow::{Geometry, Statistics, Wave};
+use crate::flow::{Statistics, Wave};
 use crate::galerkin::Form;
-use crate::linalg::{BlockBand, BlockLu, Cholesky, Hermitian, Matrix, Op, Row};
-use crate::model::mesh::{Meshes, Symbol};
+use crate::linalg::{BlockBand, BlockLu};
+use crate::model::mesh::{ForceCovariance, Response, Symbol};
 use crate::model::problem::{Operators, Problem};
 
-/// The coefficients of `A~`, with the diffusion tensor `a = tau <u_i u_j>` and the drift velocity
-/// `U - (d a_xy / dy) / 2`.
+/// The coefficients of `A~` at one height, named as the terms of a [`Form`] are.
 struct Transport {
+    /// The diffusion along the wall: `nu k^2 + (alpha^2 a_xx + beta^2 a_zz) / 2`.
     damping: f64,
+    /// The frequency that the drifting fluid sees: `alpha U_d - omega`.
     detuning: f64,
+    /// The diffusivity normal to the wall: `nu + a_yy / 2`.
     diffusion: f64,
+    /// The mixed derivative in x and y: `-alpha a_xy / 2`.
     skew: f64,
 }
 
 impl Transport {
     #[inline(always)]
-    fn at(problem @ Problem { flow, tau, .. }: Problem, wave: Wave, at: &Statistics) -> Self {
-        let (nu, half_tau) = (flow.viscosity(), 0.5 * tau);
+    fn at(problem: Problem, wave: Wave, at: &Statistics) -> Self {
+        let nu = problem.flow.viscosity();
+        let half_tau = 0.5 * problem.tau;
         let along_wall = wave.alpha * wave.alpha * at.uu + wave.beta * wave.beta * at.ww;
         Self {
             damping: nu * wave.k_squared() + half_tau * along_wall,
@@ -29,109 +43,72 @@ impl Transport {
     }
 }
 
-/// `A~`.
-pub fn operator(on @ &Operators { problem, .. }: &Operators) -> BlockBand {
-    let (wave, nu) = (problem.straight_wave(), problem.flow.viscosity());
-    let spanwise = |at: &Statistics| nu + 0.5 * problem.tau * at.ww;
+/// `A~` on one mesh.
+pub fn operator(on: &Operators) -> BlockBand {
+    let problem = on.problem;
+    let wave = problem.straight_wave();
+    // In a pipe the diffusion round the axis mixes v and w, and so is a term of its own.
+    let spanwise = if problem.flow.geometry().is_round() {
+        on.profile(|at| problem.flow.viscosity() + 0.5 * problem.tau * at.ww)
+    } else {
+        vec![]
+    };
     on.assembler.operator(&Form {
-        spanwise: if problem.flow.geometry() == Geometry::Pipe {
-            on.profile(spanwise)
-        } else {
-            vec![]
-        },
         reaction: on.profile(|at| Transport::at(problem, wave, at).damping),
         advection: on.profile(|at| Transport::at(problem, wave, at).detuning),
         diffusion: on.profile(|at| Transport::at(problem, wave, at).diffusion),
         skew: on.profile(|at| Transport::at(problem, wave, at).skew),
         shear: on.profile(|at| at.shear),
+        spanwise,
         ..Form::default()
     })
 }
 
-/// On one mesh.
+/// The three banded matrices of the model on one mesh.
 pub struct Dynamics {
-    /// `A~`.
+    /// `A~`, factorised.
     pub lu: BlockLu,
     /// `-N`, through which the noise enters.
     pub noise_input: BlockBand,
-    /// `Q`, for a white forcing of amplitude `TKE / max(TKE)`.
+    /// `Q`, the covariance of a force that is white in y and has the amplitude `TKE / max(TKE)`.
     pub forcing: BlockBand,
 }
 
 impl Dynamics {
-    pub fn new(on @ &Operators { problem, ref assembler, .. }: &Operators) -> Self {
-        let scale = 1.0 / problem.flow.peak_energy();
-        let reaction = on.profile(|at| (scale * at.energy()) * (scale * at.energy()));
+    pub fn new(on: &Operators) -> Self {
+        let scale = 1.0 / on.problem.flow.peak_energy();
+        let squared_amplitude = on.profile(|at| (scale * at.energy()).powi(2));
+        let forcing = Form { reaction: squared_amplitude, ..Form::default() };
         Self {
             lu: operator(on).factorise(),
-            noise_input: assembler.operator(&on.viscous_and_lift_up()),
-            forcing: assembler.operator(&Form { reaction, ..Form::default() }),
+            noise_input: on.assembler.operator(&on.viscous_and_lift_up()),
+            forcing: on.assembler.operator(&forcing),
         }
     }
 }
 
-/// From this many unknowns on, banded solves apply `T` faster than a dense product does.
-const BANDED_FROM: usize = 128;
-
-/// The dense matrices of the fixed point, in energy coordinates.
-pub struct Equation<'a> {
-    pub dynamics: Dynamics,
-    factor: &'a Cholesky,
-    /// `F`.
-    pub forced: Hermitian,
-    /// `T^H`, and `T`.
-    pub adjoint: Matrix,
-    pub transfer: Matrix,
-}
-
-impl<'a> Equation<'a> {
-    pub fn new(Meshes { coarse, energy, .. }: &'a Meshes) -> Self {
-        let (dynamics, split) = (Dynamics::new(coarse), coarse.space.undriven());
-        let response = dynamics.lu.solve(Op::Adjoint, energy.transposed.clone());
-        let load = dynamics.forcing.times(Op::Plain, &response).with_zero_corner(split);
-        let noise = dynamics.noise_input.times(Op::Adjoint, &response);
-        let adjoint = energy.factor.solve(Op::Adjoint, noise).with_zero_corner(split);
-        let forced = Hermitian::product(&response, &load);
-        Self { dynamics, factor: &energy.factor, forced, transfer: adjoint.adjoint(), adjoint }
-    }
-
-    /// `T (S - lambda_1 phi_1 phi_1^H) T^H`. A Newton step magnifies any mismatch between this and the
-    /// dense `T` with which it solves, and diverges on the rounding errors of the banded solves.
-    pub fn noise_response(
-        &self,
-        csd: Matrix,
-        (value, mode): &(f64, Row),
-        for_newton: bool,
-    ) -> Hermitian {
-        let noise = csd.plus_outer(-value, mode.packs());
-        if for_newton || noise.rows() < BANDED_FROM {
-            return Hermitian::product(&noise.adjoint_times(&self.adjoint), &self.adjoint);
-        }
-        let (Dynamics { lu, noise_input, .. }, factor) = (&self.dynamics, self.factor);
-        let transferred = |x: Matrix| {
-            factor.times(
-                &lu.solve(Op::Plain, noise_input.times(Op::Plain, &factor.solve(Op::Plain, x))),
-            )
-        };
-        Hermitian::of(&transferred(transferred(noise).adjoint()))
-    }
-}
-
-/// The stochastic diffusion is weakest along an incline, which gives the response a carrier wave.
+/// FSLM with its coefficients frozen at one height.
+///
+/// There a response of wall-normal wavenumber `kappa` is damped at the rate
+/// `damping - 2 skew kappa + diffusion kappa^2`. Completing the square shows that this is least at
+/// `kappa = skew / diffusion`, which is the carrier of the symbol: the response is inclined.
 pub fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
     let Transport { damping, detuning, diffusion, skew } =
         Transport::at(problem, problem.wave_at(distance), at);
-    let intensity = (at.energy() / problem.flow.peak_energy()).powi(2);
+    let squared_amplitude = (at.energy() / problem.flow.peak_energy()).powi(2);
+    // A number of noise modes holds none of the short ones that the symbol is right for.
+    let is_fed_back = problem.settings.keeps_all_noise();
     Symbol {
         detuning,
         damping: damping - skew * skew / diffusion,
         carrier: skew / diffusion,
-        feedback: problem.settings.keeps_all_noise().then_some(problem.flow.viscosity()),
-        force: [intensity, intensity, intensity, 0.0],
+        noise_viscosity: is_fed_back.then_some(problem.flow.viscosity()),
+        force: ForceCovariance::isotropic(squared_amplitude),
         ..Symbol::white(problem, distance, at, diffusion)
     }
 }
 
+/// The same for SLM.
 pub fn slm_symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
-    Symbol { is_noise_alone: true, ..symbol(problem, distance, at) }
+    Symbol { response: Response::ToNoiseAlone, ..symbol(problem, distance, at) }
 }

@@ -1,4 +1,4 @@
-//! The local model's operator and force. They give the density
+//! The local model's operator `A` and force `f` on a mesh. They give the density
 //!
 //! ```text
 //! S = A^-1 <f f^H> A^-H,    f = (b_u (xi_1 + c (uv / q) xi_2),  b_v xi_2,  b_w xi_3)
@@ -6,33 +6,38 @@
 //!
 //! per unit alpha, beta and omega. Each `xi` is white noise in y, smoothed over the local length.
 
-use super::first_form::LocalConstants;
-use super::scales::{Place, Scales};
+use super::form::LocalForm;
+use super::scales::{Amplitudes, Place, Scales};
 use crate::flow::{Flow, Frame, Statistics, Wave};
-use crate::galerkin::{Assembler, Form, Term};
+use crate::galerkin::Derivative::{Slope, Value};
+use crate::galerkin::{Assembler, Field, Form, Term};
 use crate::linalg::{Band, BandLu, BlockBand, Hermitian, Matrix, Op};
+
+/// The variances vanish at a wall, and are divided by. So they are kept above this.
+const LEAST_VARIANCE: f64 = 1e-30;
 
 #[derive(Clone, Copy)]
 pub struct LocalModel<'a> {
     pub flow: &'a Flow,
     pub wave: Wave,
-    pub constants: &'a LocalConstants,
+    pub form: LocalForm,
 }
 
 impl LocalModel<'_> {
     pub fn at(&self, distance: f64, at: &Statistics) -> Scales {
-        let stresses = [at.uu, at.vv, at.ww].map(|variance| variance.max(1e-30));
-        let place = Place { flow: self.flow, wave: self.wave, distance, at, stresses };
-        match self.constants.second_in_force() {
-            Some(second) => second.scales(place),
-            None => self.constants.scales(place),
-        }
+        let at = Statistics {
+            uu: at.uu.max(LEAST_VARIANCE),
+            vv: at.vv.max(LEAST_VARIANCE),
+            ww: at.ww.max(LEAST_VARIANCE),
+            ..*at
+        };
+        self.form.scales(Place { flow: self.flow, wave: self.wave, distance, at })
     }
 
-    /// What does not depend on the force's colour, on one mesh. `statistics` are at its points.
+    /// The operator and the noises on one mesh. `statistics` are at its quadrature points.
     pub fn discretise(&self, assembler: &Assembler, statistics: &[Statistics]) -> Discrete {
-        let scales: Vec<Scales> =
-            assembler.points().iter().zip(statistics).map(|(d, at)| self.at(*d, at)).collect();
+        let points = assembler.points().iter().zip(statistics);
+        let scales: Vec<Scales> = points.map(|(distance, at)| self.at(*distance, at)).collect();
         let profile =
             |value: &dyn Fn(&Scales) -> f64| scales.iter().map(value).collect::<Vec<f64>>();
         let k2 = self.flow.geometry().straight_part(self.wave).k_squared();
@@ -44,102 +49,146 @@ impl LocalModel<'_> {
             shear: statistics.iter().map(|at| at.shear).collect(),
             ..Form::default()
         });
-        let (ones, smoothing) = (profile(&|_| 1.0), [0, 1].map(|i| profile(&|at| at.smoothing[i])));
-        let noises = assembler.space().noise_fields().map(|field| {
-            let band = |terms: &[Term]| assembler.scalar(field, field, terms, &[]);
-            SmoothedNoise {
-                smoother: band(&[
-                    Term(1.0, &smoothing[0], [0, 0]),
-                    Term(1.0, &smoothing[1], [1, 1]),
-                ])
-                .lu(),
-                mass: band(&[Term(1.0, &ones, [0, 0])]),
-            }
+
+        let ones = profile(&|_| 1.0);
+        let constant = profile(&|at| at.smoothing.constant);
+        let squared_length = profile(&|at| at.smoothing.squared_length);
+        let smoothing = [
+            Term::new(1.0, &constant, Value, Value),
+            Term::new(1.0, &squared_length, Slope, Slope),
+        ];
+        let [along_wall, normal] = assembler.space().noise_fields().map(|field| SmoothedNoise {
+            field,
+            smoother: assembler.scalar(field, field, &smoothing, &[]).lu(),
+            mass: assembler.scalar(field, field, &[Term::new(1.0, &ones, Value, Value)], &[]),
         });
-        Discrete { scales, operator, noises }
+        Discrete { scales, operator, along_wall, normal }
     }
 }
 
+/// The model on one mesh, but for the force's dependence on the frequency.
 pub struct Discrete {
     /// At the quadrature points.
     pub scales: Vec<Scales>,
     pub operator: BlockBand,
-    /// For `xi_1` and `xi_3`, and for `xi_2`.
-    pub noises: [SmoothedNoise; 2],
+    /// `xi_1` and `xi_3` are independent, but have the same statistics.
+    pub along_wall: SmoothedNoise,
+    /// `xi_2`, which has the other parity.
+    pub normal: SmoothedNoise,
 }
 
 /// The splines of one `xi`. With `K` the smoother and `M` their mass, their covariance is
 /// `K^-1 M K^-1`.
 pub struct SmoothedNoise {
-    pub smoother: BandLu,
-    pub mass: Band,
+    pub field: Field,
+    smoother: BandLu,
+    mass: Band,
 }
 
-/// The force at one frequency: how each `xi` loads `v` and `eta`.
+/// What some observations take from one `xi`. The covariance of two of them is the product of one's
+/// `smooth` with the other's `weighed`.
+pub struct Sensitivity {
+    /// `K^-1` times their loads.
+    pub smooth: Matrix,
+    /// `M` times that.
+    pub weighed: Matrix,
+}
+
+impl SmoothedNoise {
+    pub fn sensitivity(&self, loads: Matrix) -> Sensitivity {
+        let smooth = self.smoother.solve(loads);
+        Sensitivity { weighed: self.mass.times(Op::Plain, &smooth, 0, None), smooth }
+    }
+}
+
+/// The force at one frequency.
 pub struct Force<'a> {
-    loads: [([Band; 2], &'a SmoothedNoise); 3],
-    /// The unknowns of `v`.
-    split: usize,
+    /// Those of `xi_1`, `xi_2` and `xi_3`.
+    loads: [Load<'a>; 3],
+    unknowns_of_v: usize,
     /// The operator and the loads both leave out a factor `1 / k^2`, and so does the mass.
     pub scale: f64,
+}
+
+/// How one `xi` drives the two equations.
+struct Load<'a> {
+    noise: &'a SmoothedNoise,
+    on_v: Band,
+    on_eta: Band,
+}
+
+/// The direction of a force along the wall.
+#[derive(Clone, Copy)]
+enum Along {
+    X,
+    Z,
 }
 
 impl Discrete {
     /// Testing with `(psi, chi)` gives `k^2 psi f_y - i D psi (alpha f_x + beta f_z)` for `v`, and
     /// `i chi (beta f_x - alpha f_z)` for `eta`, in the frame of each point.
-    pub fn force(&self, assembler: &Assembler, wave: Wave) -> Force<'_> {
-        let ([v, eta], frames) = (assembler.space().fields(), assembler.frames());
-        let [x, xy, y, z] = [0, 1, 2, 3].map(|i| {
-            self.scales.iter().map(|at| at.force[i] * at.colour(wave.omega)).collect::<Vec<f64>>()
-        });
-        let times = |force: &[f64], factor: &dyn Fn(&Frame) -> f64| -> Vec<f64> {
+    pub fn force<'a>(&'a self, assembler: &Assembler, wave: Wave) -> Force<'a> {
+        let [v, eta] = assembler.space().fields();
+        let frames = assembler.frames();
+        let amplitudes: Vec<Amplitudes> =
+            self.scales.iter().map(|at| at.force_at(wave.omega)).collect();
+        let profile = |of: fn(&Amplitudes) -> f64| amplitudes.iter().map(of).collect::<Vec<f64>>();
+        let times = |force: &[f64], factor: fn(&Frame) -> f64| -> Vec<f64> {
             force.iter().zip(&frames).map(|(force, frame)| force * factor(frame)).collect()
         };
-        let load = |noise: usize, normal: &[Term], along: &[f64], turn: fn(&Frame) -> [f64; 2]| {
-            let xi = assembler.space().noise_fields()[noise];
-            let [on_v, on_eta] = [0, 1].map(|i| times(along, &|frame| turn(frame)[i]));
-            let bent =
-                if frames[0].curvature == 0.0 { vec![] } else { times(&on_v, &|at| at.curvature) };
-            let on_v = [Term(1.0, &on_v, [1, 0]), Term(-1.0, &bent, [0, 0])];
-            let on_eta = assembler.scalar(eta, xi, &[], &[Term(1.0, &on_eta, [0, 0])]);
-            ([assembler.scalar(v, xi, normal, &on_v), on_eta], &self.noises[noise])
+
+        let load = |noise: &'a SmoothedNoise, along: Along, force: &[f64], normal_force: &[f64]| {
+            let (on_slope, on_eta) = match along {
+                Along::X => (times(force, |at| -at.alpha), times(force, |at| at.beta)),
+                Along::Z => (times(force, |at| -at.beta), times(force, |at| -at.alpha)),
+            };
+            let is_curved = frames[0].curvature != 0.0;
+            let curved = if is_curved { times(&on_slope, |at| at.curvature) } else { vec![] };
+            let real = [Term::new(wave.k_squared(), normal_force, Value, Value)];
+            let imaginary =
+                [Term::new(1.0, &on_slope, Slope, Value), Term::new(-1.0, &curved, Value, Value)];
+            let on_eta = [Term::new(1.0, &on_eta, Value, Value)];
+            Load {
+                noise,
+                on_v: assembler.scalar(v, noise.field, &real, &imaginary),
+                on_eta: assembler.scalar(eta, noise.field, &[], &on_eta),
+            }
         };
         let loads = [
-            load(0, &[], &x, |at| [-at.alpha, at.beta]),
-            load(1, &[Term(wave.k_squared(), &y, [0, 0])], &xy, |at| [-at.alpha, at.beta]),
-            load(0, &[], &z, |at| [-at.beta, -at.alpha]),
+            load(&self.along_wall, Along::X, &profile(|at| at.x), &[]),
+            load(&self.normal, Along::X, &profile(|at| at.x_with_y), &profile(|at| at.y)),
+            load(&self.along_wall, Along::Z, &profile(|at| at.z), &[]),
         ];
-        Force { loads, split: v.len(), scale: 1.0 / wave.k_squared() }
+        Force { loads, unknowns_of_v: v.len(), scale: 1.0 / wave.k_squared() }
     }
 }
 
 impl Force<'_> {
-    /// For each `xi`, with `B` its load: `K^-1 B^H x`, and `M` times that.
-    fn smoothed(&self, x: &Matrix) -> [[Matrix; 2]; 3] {
-        self.loads.each_ref().map(|([on_v, on_eta], noise)| {
+    /// What the columns of `x` take from each `xi`.
+    fn sensitivities(&self, x: &Matrix) -> [Sensitivity; 3] {
+        self.loads.each_ref().map(|Load { noise, on_v, on_eta }| {
             let from_v = on_v.times(Op::Adjoint, x, 0, None);
-            let smooth =
-                noise.smoother.solve(on_eta.times(Op::Adjoint, x, self.split, Some(from_v)));
-            let weighed = noise.mass.times(Op::Plain, &smooth, 0, None);
-            [smooth, weighed]
+            noise.sensitivity(on_eta.times(Op::Adjoint, x, self.unknowns_of_v, Some(from_v)))
         })
     }
 
     /// `x^H Q x`, where `Q` is the covariance of the load.
     pub fn variance(&self, x: &Matrix) -> Hermitian {
-        let [[smooth, weighed], rest @ ..] = self.smoothed(x);
-        let mut sum = Hermitian::product(&smooth, &weighed);
-        rest.iter().for_each(|[smooth, weighed]| sum.add_product(smooth, weighed));
+        let [first, rest @ ..] = self.sensitivities(x);
+        let mut sum = Hermitian::product(&first.smooth, &first.weighed);
+        rest.iter().for_each(|next| sum.add_product(&next.smooth, &next.weighed));
         sum
     }
 
     /// `Q x`.
     pub fn covariance_times(&self, x: &Matrix) -> Matrix {
-        let mut sums = [None, None];
-        for ((bands, noise), [_, weighed]) in self.loads.iter().zip(self.smoothed(x)) {
-            let xi = noise.smoother.solve(weighed);
-            sums = [0, 1].map(|i| Some(bands[i].times(Op::Plain, &xi, 0, sums[i].take())));
+        let mut on_v = None;
+        let mut on_eta = None;
+        for (load, sensitivity) in self.loads.iter().zip(self.sensitivities(x)) {
+            let xi = load.noise.smoother.solve(sensitivity.weighed);
+            on_v = Some(load.on_v.times(Op::Plain, &xi, 0, on_v));
+            on_eta = Some(load.on_eta.times(Op::Plain, &xi, 0, on_eta));
         }
-        Matrix::stacked(sums.iter().flatten())
+        Matrix::stacked(on_v.iter().chain(&on_eta))
     }
 }

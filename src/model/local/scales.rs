@@ -3,40 +3,83 @@
 use std::ops::RangeInclusive;
 
 use crate::flow::{Flow, Statistics, Wave};
+use crate::model::smoothing::Smoothing;
 
-/// A constant's key, value and allowed range.
-pub type Constant<'a> = (&'static str, &'a mut f64, RangeInclusive<f64>);
+/// One of a form's constants.
+pub struct Constant<'a> {
+    /// Under `[model]`, as `local.depth`.
+    pub key: &'static str,
+    pub value: &'a mut f64,
+    pub allowed: RangeInclusive<f64>,
+}
 
+impl<'a> Constant<'a> {
+    pub fn new(key: &'static str, value: &'a mut f64, allowed: RangeInclusive<f64>) -> Self {
+        Self { key, value, allowed }
+    }
+
+    /// Its key under `[model.local]`.
+    pub fn name(&self) -> &'static str {
+        self.key.trim_start_matches("local.")
+    }
+}
+
+/// What the coefficients are made from.
 pub struct Place<'a> {
     pub flow: &'a Flow,
     pub wave: Wave,
     pub distance: f64,
-    pub at: &'a Statistics,
-    /// uu, vv and ww, kept above zero.
-    pub stresses: [f64; 3],
+    /// With uu, vv and ww kept above zero.
+    pub at: Statistics,
 }
 
 pub struct Scales {
+    /// The molecular and the eddy viscosity together.
     pub viscosity: f64,
+    /// The rate at which random sweeping by larger eddies damps the wave.
     pub sweeping: f64,
+    /// The velocity that carries the wave.
     pub drift: f64,
-    /// Of `xi_1` and of `xi_2` in x, of `xi_2` in y, and of `xi_3` in z, before their colour.
-    pub force: [f64; 4],
-    /// `(smoothing[0] - d/dy smoothing[1] d/dy) xi` is white.
-    pub smoothing: [f64; 2],
-    /// The frequency at which the force peaks, and `1 / (8 B^2)`, where `B` is its band's width.
-    pub band: [f64; 2],
+    pub force: Amplitudes,
+    /// `(constant - d/dy squared_length d/dy) xi` is white, for each of the force's three noises `xi`.
+    pub smoothing: Smoothing,
+    /// The frequency at which the force peaks, which is `alpha U`.
+    pub peak_frequency: f64,
+    /// `1 / (8 B^2)`, where `B` is the width of the force's band of frequencies.
+    pub sharpness: f64,
+}
+
+/// The force at its peak frequency is `(x xi_1 + x_with_y xi_2, y xi_2, z xi_3)`.
+#[derive(Clone, Copy)]
+pub struct Amplitudes {
+    pub x: f64,
+    pub x_with_y: f64,
+    pub y: f64,
+    pub z: f64,
+}
+
+/// The two constants in the width of the force's band: `B^2 = (of_sweeping k)^2 vv + (of_shear U')^2`.
+pub struct Bandwidths {
+    pub of_sweeping: f64,
+    pub of_shear: f64,
 }
 
 impl Scales {
-    /// The square root of `g`. The force travels with the mean, within a band.
+    /// The force's amplitude at a frequency, over that at its peak.
     pub fn colour(&self, omega: f64) -> f64 {
-        let spread = 1.0 + (omega - self.band[0]) * (omega - self.band[0]) * self.band[1];
-        1.0 / (spread * spread)
+        let spread = 1.0 + (omega - self.peak_frequency).powi(2) * self.sharpness;
+        1.0 / spread.powi(2)
     }
 
+    pub fn force_at(&self, omega: f64) -> Amplitudes {
+        let colour = self.colour(omega);
+        let Amplitudes { x, x_with_y, y, z } = self.force;
+        Amplitudes { x: x * colour, x_with_y: x_with_y * colour, y: y * colour, z: z * colour }
+    }
+
+    /// `B`.
     pub fn bandwidth(&self) -> f64 {
-        (0.125 / self.band[1]).sqrt()
+        (0.125 / self.sharpness).sqrt()
     }
 }
 

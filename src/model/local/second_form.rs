@@ -3,8 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::scales::{Constant, Place, Scales, square};
-use crate::flow::Cess;
+use super::scales::{Amplitudes, Constant, Place, Scales, square};
+use crate::flow::{Cess, Statistics};
+use crate::model::smoothing::Smoothing;
 
 /// The constants of the local model's second form. The defaults are an empirical fit, and
 /// `docs/local-model.md` has the equations.
@@ -67,54 +68,71 @@ impl Default for LocalSecondForm {
 }
 
 impl LocalSecondForm {
-    pub(super) fn each(&mut self) -> [Constant<'_>; 15] {
-        [
-            ("local.floor_plus", &mut self.floor_plus, 0.1..=1e4),
-            ("local.mean_viscosity", &mut self.mean_viscosity, 0.0..=100.0),
-            ("local.energy_viscosity", &mut self.energy_viscosity, 0.0..=100.0),
-            ("local.drift_strength", &mut self.drift_strength, -100.0..=100.0),
-            ("local.wall_sweep", &mut self.wall_sweep, 0.0..=100.0),
-            ("local.outer_sweep", &mut self.outer_sweep, 0.0..=100.0),
-            ("local.intensity", &mut self.intensity, 1e-12..=1e3),
-            ("local.cutoff", &mut self.cutoff, 0.0..=100.0),
-            ("local.wall_lift", &mut self.wall_lift, 0.0..=100.0),
-            ("local.spanwise_lift", &mut self.spanwise_lift, 0.0..=1.0),
-            ("local.correlation", &mut self.correlation, -100.0..=100.0),
-            ("local.bandwidth", &mut self.bandwidth, 0.01..=100.0),
-            ("local.shear_bandwidth", &mut self.shear_bandwidth, 0.0..=100.0),
-            ("local.width", &mut self.width, 0.0..=100.0),
-            ("local.depth", &mut self.depth, 0.01..=100.0),
+    pub(super) fn constants(&mut self) -> Vec<Constant<'_>> {
+        vec![
+            Constant::new("local.floor_plus", &mut self.floor_plus, 0.1..=1e4),
+            Constant::new("local.mean_viscosity", &mut self.mean_viscosity, 0.0..=100.0),
+            Constant::new("local.energy_viscosity", &mut self.energy_viscosity, 0.0..=100.0),
+            Constant::new("local.drift_strength", &mut self.drift_strength, -100.0..=100.0),
+            Constant::new("local.wall_sweep", &mut self.wall_sweep, 0.0..=100.0),
+            Constant::new("local.outer_sweep", &mut self.outer_sweep, 0.0..=100.0),
+            Constant::new("local.intensity", &mut self.intensity, 1e-12..=1e3),
+            Constant::new("local.cutoff", &mut self.cutoff, 0.0..=100.0),
+            Constant::new("local.wall_lift", &mut self.wall_lift, 0.0..=100.0),
+            Constant::new("local.spanwise_lift", &mut self.spanwise_lift, 0.0..=1.0),
+            Constant::new("local.correlation", &mut self.correlation, -100.0..=100.0),
+            Constant::new("local.bandwidth", &mut self.bandwidth, 0.01..=100.0),
+            Constant::new("local.shear_bandwidth", &mut self.shear_bandwidth, 0.0..=100.0),
+            Constant::new("local.width", &mut self.width, 0.0..=100.0),
+            Constant::new("local.depth", &mut self.depth, 0.01..=100.0),
         ]
     }
 
-    pub(super) fn scales(&self, Place { flow, wave, distance, at, stresses }: Place) -> Scales {
-        let (nu, [uu, vv, ww]) = (flow.viscosity(), stresses);
+    pub(super) fn scales(&self, Place { flow, wave, distance, at }: Place) -> Scales {
+        let Statistics { uu, vv, ww, uv, .. } = at;
+        let nu = flow.viscosity();
+        let q = uu + vv + ww;
+
+        // The size of an eddy, and a weight that falls from 1 at the wall to 0 far from it.
         let (reach, reach_slope) = flow.geometry().reach(distance);
-        let (q, length) = (uu + vv + ww, reach + self.floor_plus * nu);
+        let length = reach + self.floor_plus * nu;
         let nearness = self.floor_plus * nu / length;
-        let [alpha2, beta2] =
-            [wave.alpha, flow.geometry().plane_wave(wave, distance, length).beta].map(square);
+        let alpha2 = square(wave.alpha);
+        let beta2 = square(flow.geometry().plane_wave(wave, distance, length).beta);
         let k2 = alpha2 + beta2;
 
-        let eddy = nu * flow.cess_viscosity(Cess::PAPER, distance).0;
+        // The operator.
+        let (cess_ratio, _) = flow.cess_viscosity(Cess::PAPER, distance);
+        let of_mean_flow = self.mean_viscosity * (nu * cess_ratio);
         let of_energy = self.energy_viscosity * length * vv * q * q.sqrt();
         let sweep = self.wall_sweep * square(nearness) + self.outer_sweep * reach;
 
+        // The force.
         let smoothing = 1.0 + square(self.width * length) * k2;
         let dissipation = 1.0 + square(self.cutoff) * k2 * nu * (nu * length).sqrt();
         let power = self.intensity * square(length) * q * smoothing * smoothing.sqrt()
             / square(square(dissipation));
         let lift = (1.0 + self.wall_lift * nearness) * (1.0 - self.spanwise_lift * alpha2 / k2);
-        let [b_u, b_v, b_w] = [(uu, 1.0), (vv, lift), (ww, 1.0)]
-            .map(|(stress, share)| (power * share * (3.0 * stress).sqrt()).sqrt());
-        let band = square(self.bandwidth) * k2 * vv + square(self.shear_bandwidth * at.shear);
+        let amplitude = |power: f64, stress: f64| (power * (3.0 * stress).sqrt()).sqrt();
+        let b_u = amplitude(power, uu);
+        let squared_bandwidth =
+            square(self.bandwidth) * k2 * vv + square(self.shear_bandwidth * at.shear);
         Scales {
-            viscosity: nu + self.mean_viscosity * eddy + of_energy,
+            viscosity: nu + of_mean_flow + of_energy,
             sweeping: sweep * (alpha2 * uu + beta2 * ww).sqrt(),
-            drift: at.mean + self.drift_strength * (reach_slope * at.uv + length * at.uv_slope),
-            force: [b_u, b_u * self.correlation * at.uv / q, b_v, b_w],
-            smoothing: [smoothing, square(self.depth * length)],
-            band: [wave.alpha * at.mean, 1.0 / (8.0 * band)],
+            drift: at.mean + self.drift_strength * (reach_slope * uv + length * at.uv_slope),
+            force: Amplitudes {
+                x: b_u,
+                x_with_y: b_u * self.correlation * uv / q,
+                y: amplitude(power * lift, vv),
+                z: amplitude(power, ww),
+            },
+            smoothing: Smoothing {
+                constant: smoothing,
+                squared_length: square(self.depth * length),
+            },
+            peak_frequency: wave.alpha * at.mean,
+            sharpness: 1.0 / (8.0 * squared_bandwidth),
         }
     }
 }

@@ -1,15 +1,30 @@
 //! What all models share of their meshes: grading them, checking them and refining them.
 //!
-//! The numbers here and in each model's `Recipe` affect only the cost, since the error estimate
-//! decides when a mesh is fine enough. `scripts/grading.py` measures what they cost and deliver.
+//! A mesh divides the wall-normal direction into *elements*, on each of which the velocity is a
+//! polynomial. A wave's mode may be far thinner than the flow, so each wave and model gets a mesh of
+//! its own, in four stages:
+//!
+//! 1. The model's `symbol` says, by a formula, how strongly it responds at each height.
+//! 2. `peaks` finds the heights at which that is greatest, and how wide the modes there will be.
+//! 3. `layers` makes a *grading* from them, which is a density of elements. It is high at the wall and at
+//!    a `focus` on each peak. Its numbers are the model's `recipe`.
+//! 4. `refinement` solves with ever more elements of that grading, until the estimated error is small.
+//!    `meshes` holds a mesh together with the finer one from which that estimate comes.
+//!
+//! The numbers of the first three stages affect only the cost, since the error estimate decides when a
+//! mesh is fine enough. `scripts/grading.py` measures what they cost and deliver.
 
-mod grading;
+mod focus;
+mod layers;
 mod meshes;
 mod peaks;
+mod recipe;
 mod refinement;
 mod symbol;
 
-pub use grading::{DIFFUSIVE, Focus, Layers, Recipe};
+pub use focus::Focus;
+pub use layers::Layers;
 pub use meshes::{Finer, Meshes};
-pub use refinement::{MOST_ELEMENTS, Refinement, first_density, more_elements};
-pub use symbol::{Symbol, SymbolAt};
+pub use recipe::{DIFFUSIVE, Recipe};
+pub use refinement::{Attempt, MOST_ELEMENTS, Refinement};
+pub use symbol::{ForceCovariance, Response, Symbol, SymbolAt};

@@ -1,107 +1,178 @@
-//! Where a model's modes gather, going by its symbol.
+//! Where a model's modes gather, and how wide they are, going by its symbol.
+//!
+//! The symbol gives a *strength* at each distance from the wall: the energy of the best response there.
+//! A mode sits where that peaks. Its width is a balance of two losses. A wide mode spreads to where the
+//! strength is less. A narrow one holds high wavenumbers, which are damped. The width is taken as that at
+//! which the two losses are equal.
 
 use super::symbol::{Symbol, SymbolAt};
 use crate::flow::Statistics;
 use crate::model::problem::Problem;
 
-/// The search steps by this factor near the wall, and by no more than this length.
-const STRIDE: [f64; 2] = [1.5, 0.15];
+/// The scan for peaks starts at this share of the wall layer's thickness.
+const SCAN_START: f64 = 0.1;
+/// Each distance of the scan is this many times the last.
+const SCAN_GROWTH: f64 = 1.5;
+/// But it is no further from the last than this.
+const LONGEST_SCAN_STEP: f64 = 0.15;
+/// The critical layer is always scanned, and takes the place of any distance within this share of its own.
+const NEAR_THE_CRITICAL_LAYER: f64 = 0.05;
 /// A peak under this share of the greatest cannot hold the first mode.
 const WEAKEST: f64 = 0.05;
+/// Double precision cannot mesh a peak narrower than this.
+const NARROWEST: f64 = 1e-12;
+/// The loss by spreading grows as the square of the width, and that by damping falls so. Their ratio goes
+/// as this power, unless two tries show another.
+const USUAL_POWER: f64 = 4.0;
 
 #[derive(Clone, Copy)]
 pub struct Peak {
+    /// From the wall of its own side.
     pub distance: f64,
     pub width: f64,
-    /// Over that of the greatest.
+    /// Over that of the greatest peak.
     pub strength: f64,
     /// The wall-normal wavenumber of the mode there.
     pub carrier: f64,
 }
 
-struct Landscape<'a>(Problem<'a>, SymbolAt);
-
-/// The peaks that could hold the first mode, on each side, given the thickness of its wall's layer.
-pub fn peaks(problem: Problem, symbol: SymbolAt, walls: &[f64]) -> Vec<Vec<Peak>> {
-    let sides = problem.sides().zip(walls);
-    let mut peaks: Vec<_> = sides.map(|(side, &wall)| on_one_side(side, symbol, wall)).collect();
-    let greatest = peaks.iter().flatten().map(|peak| peak.strength).fold(0.0, f64::max);
-    for own in &mut peaks {
-        own.iter_mut().for_each(|peak| peak.strength /= greatest);
-        own.retain(|peak| peak.strength > WEAKEST && peak.width.is_finite());
+/// For each side of the flow, the peaks that could hold the first mode. `wall_layers` has the thickness of
+/// each side's wall layer.
+pub fn peaks(problem: Problem, symbol: SymbolAt, wall_layers: &[f64]) -> Vec<Vec<Peak>> {
+    let on_side = |(problem, &wall_layer)| Search { problem, symbol }.peaks(wall_layer);
+    let mut sides: Vec<Vec<Peak>> = problem.sides().zip(wall_layers).map(on_side).collect();
+    let greatest = sides.iter().flatten().map(|peak| peak.strength).fold(0.0, f64::max);
+    for peaks in &mut sides {
+        peaks.iter_mut().for_each(|peak| peak.strength /= greatest);
+        peaks.retain(|peak| peak.strength > WEAKEST && peak.width.is_finite());
     }
-    peaks
+    sides
 }
 
-fn on_one_side(problem: Problem, symbol: SymbolAt, wall: f64) -> Vec<Peak> {
-    let (Problem { flow, wave, .. }, landscape) = (problem, Landscape(problem, symbol));
-    let (depth, stride) =
-        (flow.geometry().side_depth(), |d: &f64| Some((STRIDE[0] * d).min(d + STRIDE[1])));
-    let mut distances: Vec<f64> =
-        std::iter::successors(Some(0.1 * wall), stride).take_while(|d| *d < depth).collect();
-    if wave.alpha != 0.0 {
-        let critical = flow.critical_distance(wave.omega / wave.alpha).clamp(distances[0], depth);
-        distances.retain(|d| (d / critical - 1.0).abs() > 0.05);
-        distances.insert(distances.partition_point(|d| *d < critical), critical);
-    }
-    distances.extend((distances.last() < Some(&depth)).then_some(depth));
-    let along = distances.iter().zip(flow.along(&distances));
-    let heights: Vec<f64> = along.map(|(&d, at)| landscape.height(d, &at)).collect();
+/// The search on one side.
+struct Search<'a> {
+    problem: Problem<'a>,
+    symbol: SymbolAt,
+}
 
-    let (last, mut peaks) = (distances.len() - 1, vec![]);
-    for (i, before, after) in (0..=last).map(|i| (i, i.saturating_sub(1), last.min(i + 1))) {
-        if !(heights[i] < heights[before] || after > i && heights[i] <= heights[after]) {
-            let step = 0.5 * (distances[after] - distances[before]);
-            peaks.push(landscape.climb(distances[i], heights[i], step));
+#[derive(Clone, Copy)]
+struct Point {
+    distance: f64,
+    strength: f64,
+}
+
+impl Search<'_> {
+    /// Scans the side, and climbs from each point that is stronger than its neighbours.
+    fn peaks(&self, wall_layer: f64) -> Vec<Peak> {
+        let distances = self.scanned_distances(wall_layer);
+        let statistics = self.problem.flow.along(&distances);
+        let points: Vec<Point> =
+            distances.iter().zip(&statistics).map(|(&d, at)| self.point_with(d, at)).collect();
+
+        let last = points.len() - 1;
+        let mut peaks = vec![];
+        for (i, &point) in points.iter().enumerate() {
+            let below = points[i.saturating_sub(1)];
+            let above = points[last.min(i + 1)];
+            let is_on_a_slope =
+                point.strength < below.strength || i < last && point.strength <= above.strength;
+            if !is_on_a_slope {
+                peaks.push(self.climb(point, 0.5 * (above.distance - below.distance)));
+            }
         }
-    }
-    peaks
-}
-
-impl Landscape<'_> {
-    fn symbol(&self, d: f64) -> Symbol {
-        self.1(self.0, d, &self.0.flow.at(d))
+        peaks
     }
 
-    /// A response at a distance d from the wall has a wavenumber of at least 1 / d.
-    fn height(&self, d: f64, at: &Statistics) -> f64 {
-        let symbol = self.1(self.0, d, at);
-        symbol.strength((symbol.best_kappa().powi(2) + 1.0 / (d * d)).sqrt())
-    }
-
-    /// The same for a response of this width.
-    fn confined(&self, d: f64, width: f64) -> f64 {
-        let symbol = self.symbol(d);
-        let (kappa, spread) = (symbol.best_kappa(), (1.0 / (d * d) + 1.0 / (width * width)).sqrt());
-        2.0 / (1.0 / symbol.strength(kappa + spread)
-            + 1.0 / symbol.strength((kappa - spread).abs()))
-    }
-
-    /// Halves the step until it is the mode's width, at which leaving the peak costs as much as being
-    /// confined to it.
-    fn climb(&self, mut distance: f64, mut top: f64, mut step: f64) -> Peak {
-        let (flow, mut excess) = (self.0.flow, f64::NAN);
+    /// Ascending, to the end of the side.
+    fn scanned_distances(&self, wall_layer: f64) -> Vec<f64> {
+        let Problem { flow, wave, .. } = self.problem;
         let depth = flow.geometry().side_depth();
-        while step > 1e-12 {
-            let sides = [(distance - step).max(0.5 * distance), (distance + step).min(depth)]
-                .map(|d| (d, self.height(d, &flow.at(d))));
-            let (wider, [below, above]) = (excess, sides.map(|side| top / side.1 - 1.0));
-            excess = 0.5 * (below + above) / (top / self.confined(distance, step) - 1.0).abs();
-            if excess <= 1.0 || excess.is_nan() {
-                if below > 0.0 && above > 0.0 && sides[1].0 < depth && 2.0 * step < distance {
-                    distance += 0.5 * step * (below - above) / (below + above);
+        let next = |d: &f64| Some((SCAN_GROWTH * d).min(d + LONGEST_SCAN_STEP));
+        let all = std::iter::successors(Some(SCAN_START * wall_layer), next);
+        let mut distances: Vec<f64> = all.take_while(|d| *d < depth).collect();
+        if wave.alpha != 0.0 {
+            // A peak there can be much narrower than the scan's steps.
+            let speed = wave.omega / wave.alpha;
+            let critical = flow.critical_distance(speed).clamp(distances[0], depth);
+            distances.retain(|d| (d / critical - 1.0).abs() > NEAR_THE_CRITICAL_LAYER);
+            distances.insert(distances.partition_point(|d| *d < critical), critical);
+        }
+        if distances.last() < Some(&depth) {
+            distances.push(depth);
+        }
+        distances
+    }
+
+    /// Tries ever smaller widths, moving uphill as it goes, until spreading loses no more than damping.
+    fn climb(&self, mut top: Point, mut width: f64) -> Peak {
+        let depth = self.problem.flow.geometry().side_depth();
+        let mut earlier_ratio = None;
+        while width > NARROWEST {
+            let below = self.point((top.distance - width).max(0.5 * top.distance));
+            let above = self.point((top.distance + width).min(depth));
+            let loss_below = top.strength / below.strength - 1.0;
+            let loss_above = top.strength / above.strength - 1.0;
+            let loss_by_spreading = 0.5 * (loss_below + loss_above);
+            let loss_by_damping =
+                (top.strength / self.strength_within(top.distance, width) - 1.0).abs();
+            let ratio = loss_by_spreading / loss_by_damping;
+
+            if ratio <= 1.0 || ratio.is_nan() {
+                let is_evenly_spaced = above.distance < depth && 2.0 * width < top.distance;
+                if loss_below > 0.0 && loss_above > 0.0 && is_evenly_spaced {
+                    // To the vertex of the parabola through the three points.
+                    top.distance +=
+                        0.5 * width * (loss_below - loss_above) / (loss_below + loss_above);
                 }
-                // The ratio goes as a power of the step: the fourth, if there is no earlier one to tell.
-                let power = if wider.is_nan() { 4.0 } else { libm::log2(wider / excess) };
-                step *= if excess > 0.0 { libm::pow(excess, -1.0 / power).min(2.0) } else { 2.0 };
+                width *= widening(ratio, earlier_ratio);
                 break;
             }
-            let higher =
-                |best: (f64, f64), side: (f64, f64)| if side.1 > best.1 { side } else { best };
-            ((distance, top), step) = (sides.into_iter().fold((distance, top), higher), 0.5 * step);
+            for neighbour in [below, above] {
+                if neighbour.strength > top.strength {
+                    top = neighbour;
+                }
+            }
+            earlier_ratio = Some(ratio);
+            width *= 0.5;
         }
-        let (strength, carrier) =
-            (self.confined(distance, step), self.symbol(distance).best_kappa());
-        Peak { distance, width: step.max(1e-12), strength, carrier }
+        Peak {
+            distance: top.distance,
+            width: width.max(NARROWEST),
+            strength: self.strength_within(top.distance, width),
+            carrier: self.symbol_at(top.distance).best_kappa(),
+        }
     }
+
+    fn symbol_at(&self, distance: f64) -> Symbol {
+        (self.symbol)(self.problem, distance, &self.problem.flow.at(distance))
+    }
+
+    fn point(&self, distance: f64) -> Point {
+        self.point_with(distance, &self.problem.flow.at(distance))
+    }
+
+    /// A response must vanish at the wall, which adds about `1 / distance` to its wavenumber.
+    fn point_with(&self, distance: f64, at: &Statistics) -> Point {
+        let symbol = (self.symbol)(self.problem, distance, at);
+        let kappa = (symbol.best_kappa().powi(2) + 1.0 / distance.powi(2)).sqrt();
+        Point { distance, strength: symbol.strength(kappa) }
+    }
+
+    /// The strength of a response that is confined to a width. Its wavenumbers spread to either side of
+    /// the best one, and this is the harmonic mean of the two sides.
+    fn strength_within(&self, distance: f64, width: f64) -> f64 {
+        let symbol = self.symbol_at(distance);
+        let kappa = symbol.best_kappa();
+        let spread = (1.0 / distance.powi(2) + 1.0 / width.powi(2)).sqrt();
+        let higher = symbol.strength(kappa + spread);
+        let lower = symbol.strength((kappa - spread).abs());
+        2.0 / (1.0 / higher + 1.0 / lower)
+    }
+}
+
+/// The factor on the last width tried that would bring the ratio of the losses to 1. It is at most 2,
+/// since `earlier_ratio` was over 1 at twice that width.
+fn widening(ratio: f64, earlier_ratio: Option<f64>) -> f64 {
+    let power = earlier_ratio.map_or(USUAL_POWER, |earlier| libm::log2(earlier / ratio));
+    if ratio > 0.0 { libm::pow(ratio, -1.0 / power).min(2.0) } else { 2.0 }
 }

@@ -1,61 +1,91 @@
-//! The one loop of all models, of their totals and of the spectra: grade, solve, estimate, refine.
+//! The one loop of all models, of their totals and of the spectra: solve, estimate the error, refine.
+//!
+//! The *excess* of a mesh is its estimated error over the error that is allowed. The loop ends at an excess
+//! of 1 or less, or at the finest mesh.
 
 use std::ops::RangeInclusive;
 
 use crate::galerkin::{Grading, Space};
 
-/// No wave is refined past this.
+/// No wave is refined past 512 unknowns.
 pub const MOST_ELEMENTS: usize = Space::elements_for(512);
-/// The mesh error falls about as this power of the element size.
+/// The mesh error falls about as this power of the size of the elements.
 const ORDER: f64 = 11.0;
-/// The elements for each unit of a grading's density that most waves need for the usual accuracy.
-const USUAL_DENSITY: f64 = 1.25;
+/// The accuracy for which the gradings were tuned.
 pub const USUAL_ACCURACY: f64 = 1e-4;
-/// A refined mesh aims at this many times less than the allowed error, so that one is enough.
+/// For that accuracy, most waves need this many times the elements that their grading asks for.
+const USUAL_DENSITY: f64 = 1.25;
+/// A refined mesh aims at this many times less than the allowed error, so that one refinement is enough.
 const MARGIN: f64 = 4.0;
-/// The least and the most that a refinement multiplies the elements by.
-const GROWTH: [f64; 2] = [1.15, 2.0];
+/// A refinement multiplies the elements by at least this, since a smaller step is not worth a solution.
+const LEAST_GROWTH: f64 = 1.15;
+/// It multiplies them by at most this, since the estimate of a very poor mesh is itself poor.
+const MOST_GROWTH: f64 = 2.0;
 
 /// Ever finer meshes of one grading.
 pub struct Refinement {
     pub grading: Grading,
-    /// The elements of the first.
-    pub elements: usize,
-    pub allowed: RangeInclusive<usize>,
-    /// The elements of the next, from those of the last and its excess.
-    pub next: fn(usize, f64) -> usize,
-    /// The error from leaving out the ends of a packet, which halving the elements does not show.
+    pub first_elements: usize,
+    pub allowed_elements: RangeInclusive<usize>,
+    /// From the elements of the last mesh, and its excess.
+    pub next_elements: fn(usize, f64) -> usize,
+    /// The error from leaving the ends of a packet unresolved, which halving the elements does not show.
     pub cut_off_error: f64,
 }
 
+/// What came of solving on one mesh.
+pub struct Attempt<T> {
+    pub found: T,
+    pub excess: f64,
+}
+
 impl Refinement {
-    /// `attempt` solves on the mesh with the given ends of elements, knowing what the one before gave.
-    /// It returns its *excess*, the estimated error over what is allowed, and what it found.
+    /// For a model whose error is its change from the mesh before. That tells only if the two meshes differ
+    /// enough. So each has a third more elements than the last, and none is nearly as fine as the finest.
+    pub fn for_comparing(self) -> Self {
+        const MOST_BEFORE_THE_FINEST: usize = 4 * MOST_ELEMENTS / 5;
+        let next_elements = |elements: usize, _| match (4 * elements).div_ceil(3) {
+            next @ ..=MOST_BEFORE_THE_FINEST => next,
+            _ => MOST_ELEMENTS,
+        };
+        Self {
+            first_elements: self.first_elements.min(MOST_BEFORE_THE_FINEST),
+            next_elements,
+            ..self
+        }
+    }
+
+    /// What was found on the last mesh, or `None` if the arithmetic broke down on any. `attempt` is given
+    /// the ends of a mesh's elements, and what was found on the mesh before.
     pub fn refine<T>(
         self,
-        mut attempt: impl FnMut(&[f64], Option<T>) -> Option<(f64, T)>,
+        mut attempt: impl FnMut(&[f64], Option<T>) -> Option<Attempt<T>>,
     ) -> Option<T> {
-        let (mut elements, mut before) = (self.elements, None);
+        let (fewest, most) = self.allowed_elements.into_inner();
+        let mut elements = self.first_elements;
+        let mut before = None;
         loop {
-            elements = elements.clamp(*self.allowed.start(), *self.allowed.end());
-            let (excess, found) = attempt(&self.grading.breaks(elements), before)?;
+            elements = elements.clamp(fewest, most);
+            let Attempt { found, excess } = attempt(&self.grading.breaks(elements), before)?;
             if excess.is_nan() {
                 return None;
-            } else if excess <= 1.0 || elements == *self.allowed.end() {
+            }
+            if excess <= 1.0 || elements == most {
                 return Some(found);
             }
-            (elements, before) = ((self.next)(elements, excess), Some(found));
+            elements = (self.next_elements)(elements, excess);
+            before = Some(found);
         }
     }
 }
 
-/// The elements for each unit of a grading's density, as a first try.
+/// The factor on a grading's elements for the first mesh.
 pub fn first_density(accuracy: f64) -> f64 {
     USUAL_DENSITY * libm::pow(USUAL_ACCURACY / accuracy, 1.0 / ORDER)
 }
 
-/// Enough to remove an excess.
+/// Enough elements to remove an excess.
 pub fn more_elements(elements: usize, excess: f64) -> usize {
-    let growth = libm::pow(MARGIN * excess, 1.0 / ORDER).clamp(GROWTH[0], GROWTH[1]);
+    let growth = libm::pow(MARGIN * excess, 1.0 / ORDER).clamp(LEAST_GROWTH, MOST_GROWTH);
     (elements as f64 * growth).ceil() as usize
 }

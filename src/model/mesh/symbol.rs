@@ -1,17 +1,28 @@
-//! A model frozen at one height. A response there of wall-normal wavenumber `kappa` has a
-//! spectral density that is a formula, which shows where a mesh must be fine, and how much energy
-//! is in the modes too short for it.
+//! The *symbol* of a model: the model with its coefficients frozen at one height, and with no walls.
 //!
-//! With `K^2 = k^2 + kappa^2`, in the two unit directions that are divergence-free, the operator is
+//! A response is then a plane wave `exp(i kappa y)`, and its energy is a formula in the wall-normal
+//! wavenumber `kappa`. That shows where a mesh must be fine, and how much energy is in the modes that are too
+//! short for the mesh.
+//!
+//! With `K^2 = k^2 + kappa^2`, two directions of the velocity are divergence-free. The *normal* one holds all
+//! of `v`, and the *vortical* one is parallel to the wall. In those two the operator is
 //!
 //! ```text
-//! | D + alpha kappa U' / K^2    0 |
-//! | beta U' / K                 D |      D = damping + diffusion (kappa - carrier)^2 + i detuning
+//! | D + tilt   0 |        D = damping + diffusion (kappa - carrier)^2 + i detuning
+//! | lift-up    D |        tilt = -alpha kappa U' / K^2,        lift-up = beta U' / K
 //! ```
+//!
+//! Both `tilt` and `lift-up` are parts of the term `U' v`.
 
 use crate::flow::{Statistics, Wave};
 use crate::linalg::C64;
 use crate::model::problem::Problem;
+use crate::model::smoothing::Smoothing;
+
+/// Of the wavenumbers that are tried for SLM's strongest response, one is this many times the carrier.
+const PAST_THE_CARRIER: f64 = 1.4;
+/// Noise that does not fade at all is taken to lose this share of its energy at each round.
+const LEAST_LOSS: f64 = 1e-3;
 
 /// A model's symbol at a wall distance, given the statistics there.
 pub type SymbolAt = fn(Problem, f64, &Statistics) -> Symbol;
@@ -19,20 +30,48 @@ pub type SymbolAt = fn(Problem, f64, &Statistics) -> Symbol;
 #[derive(Clone, Copy)]
 pub struct Symbol {
     pub wave: Wave,
+    /// `U'`.
     pub shear: f64,
+    /// The frequency that the moving fluid sees, such as `alpha U - omega`.
     pub detuning: f64,
+    /// The rate of decay at the carrier's wavenumber.
     pub damping: f64,
+    /// The diffusivity normal to the wall.
     pub diffusion: f64,
-    /// The wavenumber that is damped least.
+    /// The wavenumber `kappa` that is damped least.
     pub carrier: f64,
-    /// The molecular viscosity, if the response is fed back as noise.
-    pub feedback: Option<f64>,
-    /// Whether the response to the force itself is left out.
-    pub is_noise_alone: bool,
-    /// The covariance of the force: xx, yy, zz and xy.
-    pub force: [f64; 4],
-    /// The force is divided by `smoothing[0] + smoothing[1] kappa^2`.
-    pub smoothing: [f64; 2],
+    /// If the response is fed back as noise, as in FSLM, the viscosity that acts on that noise.
+    pub noise_viscosity: Option<f64>,
+    pub response: Response,
+    pub force: ForceCovariance,
+    pub smoothing: Smoothing,
+}
+
+/// Which part of the response a model is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Response {
+    Whole,
+    /// That of SLM.
+    ToNoiseAlone,
+}
+
+#[derive(Clone, Copy)]
+pub struct ForceCovariance {
+    pub xx: f64,
+    pub yy: f64,
+    pub zz: f64,
+    pub xy: f64,
+}
+
+impl ForceCovariance {
+    pub fn isotropic(variance: f64) -> Self {
+        Self { xx: variance, yy: variance, zz: variance, xy: 0.0 }
+    }
+
+    /// Of the force's parts along two directions.
+    fn between(self, [ax, ay, az]: [f64; 3], [bx, by, bz]: [f64; 3]) -> f64 {
+        self.xx * ax * bx + self.yy * ay * by + self.zz * az * bz + self.xy * (ax * by + ay * bx)
+    }
 }
 
 impl Symbol {
@@ -46,76 +85,138 @@ impl Symbol {
             damping: viscosity * wave.k_squared(),
             diffusion: viscosity,
             carrier: 0.0,
-            feedback: None,
-            is_noise_alone: false,
-            force: [1.0, 1.0, 1.0, 0.0],
-            smoothing: [1.0, 0.0],
+            noise_viscosity: None,
+            response: Response::Whole,
+            force: ForceCovariance::isotropic(1.0),
+            smoothing: Smoothing { constant: 1.0, squared_length: 0.0 },
         }
     }
 
-    /// About the size of the wavenumber at which the response is strongest. For SLM that is a high
-    /// one, at which the noise gets in through the viscosity.
+    /// About the modulus of the wavenumber at which the response is strongest. That is the carrier, except
+    /// for SLM. Its noise gets in through the viscous term `nu K^2`, which favours higher wavenumbers.
     pub fn best_kappa(&self) -> f64 {
-        let (k2, carrier) = (self.wave.k_squared(), self.carrier.abs());
-        if !self.is_noise_alone {
+        let carrier = self.carrier.abs();
+        if self.response == Response::Whole {
             return carrier;
         }
-        let rest = self.damping - self.diffusion * k2;
-        let shift = ((rest * rest + self.detuning * self.detuning).sqrt() / self.diffusion - k2)
-            .max(0.0)
-            .sqrt();
-        let tries = [(carrier * carrier + shift * shift).sqrt(), carrier + shift, 1.4 * carrier]
-            .map(|kappa| (kappa, self.strength(kappa)));
-        tries
-            .into_iter()
-            .fold((carrier, 0.0), |best, next| if next.1 > best.1 { next } else { best })
-            .0
+        // The input gains on `D` until diffusion is the larger part of `D`. This is about where that happens.
+        let k2 = self.wave.k_squared();
+        let other_damping = self.damping - self.diffusion * k2;
+        let other_rates = (other_damping.powi(2) + self.detuning.powi(2)).sqrt();
+        let crossover = (other_rates / self.diffusion - k2).max(0.0).sqrt();
+
+        let mut best = carrier;
+        let mut best_strength = 0.0;
+        let in_quadrature = (carrier.powi(2) + crossover.powi(2)).sqrt();
+        for kappa in [in_quadrature, carrier + crossover, PAST_THE_CARRIER * carrier] {
+            let strength = self.strength(kappa);
+            if strength > best_strength {
+                best = kappa;
+                best_strength = strength;
+            }
+        }
+        best
     }
 
-    /// A rough form of `density`, for finding its peaks. `kappa` has the sign of the carrier.
+    /// A rough and cheap form of `density`, for finding its peaks. It leaves out the tilt. `kappa` is a
+    /// modulus, and is taken to have the sign of the carrier.
     pub fn strength(&self, kappa: f64) -> f64 {
-        let full2 = self.wave.k_squared() + kappa * kappa;
-        let rate = self.damping + self.diffusion * (kappa - self.carrier.abs()).powi(2);
-        let own = 1.0 / (rate * rate + self.detuning * self.detuning);
-        let lift_up = (self.wave.beta * self.shear).powi(2) * own / full2;
-        let smoothing = self.smoothing[0] + self.smoothing[1] * kappa * kappa;
-        let forced = (self.force[0] + self.force[1] + self.force[2]) * own * (1.0 + lift_up)
-            / (smoothing * smoothing);
-        let Some(nu) = self.feedback else { return forced };
-        let kept = (nu * full2).powi(2) * own;
-        let noise = forced * (kept + lift_up / (1.0 + lift_up)) / (1.0 - kept).max(1e-3);
-        if self.is_noise_alone { noise } else { forced + noise }
+        let full_k2 = self.wave.k_squared() + kappa * kappa;
+        let decay = self.damping + self.diffusion * (kappa - self.carrier.abs()).powi(2);
+        // 1 / |D|^2, and the energy of the streak that lift-up makes over that of the roll which makes it.
+        let gain = 1.0 / (decay.powi(2) + self.detuning.powi(2));
+        let lift_up = (self.wave.beta * self.shear).powi(2) * gain / full_k2;
+        let power = self.force.xx + self.force.yy + self.force.zz;
+        let forced = power * gain * (1.0 + lift_up) / self.smoothing.power_loss(kappa);
+
+        let Some(nu) = self.noise_viscosity else { return forced };
+        // The share of the noise that comes back at each round, and the sum of that geometric series.
+        let returned = (nu * full_k2).powi(2) * gain;
+        let first_round = forced * (returned + lift_up / (1.0 + lift_up));
+        let noise = first_round / (1.0 - returned).max(LEAST_LOSS);
+        match self.response {
+            Response::Whole => forced + noise,
+            Response::ToNoiseAlone => noise,
+        }
     }
 
-    /// The sum of the two eigenvalues of the spectral density, for `kappa` of either sign.
+    /// The energy of the response at one `kappa` of either sign: the trace of its 2 x 2 spectral density.
     pub fn density(&self, kappa: f64) -> f64 {
-        let (Wave { alpha, beta, .. }, k2) = (self.wave, self.wave.k_squared());
-        let (full2, [xx, yy, zz, xy]) = (k2 + kappa * kappa, self.force);
-        let normal = [-alpha * kappa, k2, -beta * kappa].map(|part| part / (k2 * full2).sqrt());
+        let plane_wave = self.plane_wave(kappa);
+        let forced = plane_wave.energy(NoiseInput::NONE);
+        let whole = match self.noise_viscosity {
+            Some(nu) => plane_wave.energy(NoiseInput {
+                viscous: nu * (self.wave.k_squared() + kappa * kappa),
+                tilt: plane_wave.tilt,
+                lift_up: plane_wave.lift_up,
+            }),
+            None => forced,
+        };
+        match self.response {
+            Response::Whole => whole,
+            Response::ToNoiseAlone => whole - forced,
+        }
+    }
+
+    fn plane_wave(&self, kappa: f64) -> PlaneWave {
+        let Wave { alpha, beta, .. } = self.wave;
+        let k2 = self.wave.k_squared();
+        let full_k2 = k2 + kappa * kappa;
+        let normal = [-alpha * kappa, k2, -beta * kappa].map(|part| part / (k2 * full_k2).sqrt());
         let vortical = [beta, 0.0, -alpha].map(|part| part / k2.sqrt());
-        let smoothing = self.smoothing[0] + self.smoothing[1] * kappa * kappa;
-        let force = |a: [f64; 3], b: [f64; 3]| {
-            (xx * a[0] * b[0]
-                + yy * a[1] * b[1]
-                + zz * a[2] * b[2]
-                + xy * (a[0] * b[1] + a[1] * b[0]))
-                / (smoothing * smoothing)
-        };
-        let (tilt, lift_up) =
-            (self.shear * normal[0] * normal[1], self.shear * vortical[0] * normal[1]);
-        let own =
-            C64::new(self.damping + self.diffusion * (kappa - self.carrier).powi(2), self.detuning);
-        // The trace of the `S` in `A S A^H = Q + N S N^H`, where `A` and `N` are lower triangular.
-        let trace = |viscous: f64, weight: f64| {
-            let (a, n) = ([own + tilt, own], [viscous + weight * tilt, viscous]);
-            let first = force(normal, normal) / (a[0].norm_sqr() - n[0] * n[0]);
-            let cross = (force(normal, vortical) + lift_up * first * (weight * n[0] - a[0].conj()))
-                / (a[1] * a[0].conj() - n[1] * n[0]);
-            let fed = (weight - 1.0) * lift_up * lift_up * first
-                + 2.0 * lift_up * ((weight * n[1] - a[1]) * cross).re;
-            first + (force(vortical, vortical) + fed) / (a[1].norm_sqr() - n[1] * n[1])
-        };
-        let (forced, all) = (trace(0.0, 0.0), self.feedback.map(|nu| trace(nu * full2, 1.0)));
-        all.unwrap_or(forced) - if self.is_noise_alone { forced } else { 0.0 }
+        let [normal_u, normal_v, _] = normal;
+        let [vortical_u, _, _] = vortical;
+        let force = |a, b| self.force.between(a, b) / self.smoothing.power_loss(kappa);
+        let decay = self.damping + self.diffusion * (kappa - self.carrier).powi(2);
+        PlaneWave {
+            rate: C64::new(decay, self.detuning),
+            tilt: self.shear * normal_u * normal_v,
+            lift_up: self.shear * vortical_u * normal_v,
+            normal_force: force(normal, normal),
+            vortical_force: force(vortical, vortical),
+            cross_force: force(normal, vortical),
+        }
+    }
+}
+
+/// The operator `A` and the force's covariance `Q` at one `kappa`, in the two directions.
+struct PlaneWave {
+    /// `D`.
+    rate: C64,
+    tilt: f64,
+    lift_up: f64,
+    normal_force: f64,
+    vortical_force: f64,
+    cross_force: f64,
+}
+
+/// `N`, which has the form of `A` with `nu K^2` in the place of `D`.
+struct NoiseInput {
+    viscous: f64,
+    tilt: f64,
+    lift_up: f64,
+}
+
+impl NoiseInput {
+    const NONE: Self = Self { viscous: 0.0, tilt: 0.0, lift_up: 0.0 };
+}
+
+impl PlaneWave {
+    /// The trace of the `S` in `A S A^H - N S N^H = Q`. Both `A` and `N` are lower triangular, so the three
+    /// entries of `S` follow one from another.
+    fn energy(&self, noise: NoiseInput) -> f64 {
+        let a11 = self.rate + self.tilt;
+        let a21 = self.lift_up;
+        let a22 = self.rate;
+        let n11 = noise.viscous + noise.tilt;
+        let n21 = noise.lift_up;
+        let n22 = noise.viscous;
+
+        let normal = self.normal_force / (a11.norm_sqr() - n11 * n11);
+        let cross = (self.cross_force + normal * (n21 * n11 - a21 * a11.conj()))
+            / (a22 * a11.conj() - n22 * n11);
+        let lifted = (n21 * n21 - a21 * a21) * normal + 2.0 * ((n21 * n22 - a21 * a22) * cross).re;
+        let vortical = (self.vortical_force + lifted) / (a22.norm_sqr() - n22 * n22);
+        normal + vortical
     }
 }

@@ -52,7 +52,8 @@ pub fn column_order(table: &Table, re_tau: f64) -> Result<[usize; 4]> {
             return table.refuse(format!("needs the columns {WANTED}; {remedy}"));
         }
     };
-    let (remarks, mut order) = (table.remarks(&names), [0; 4]);
+    let remarks = table.remarks(&names);
+    let mut order = [0; 4];
     table.re_tau(remarks.re_tau(), Some(re_tau));
     for (i, mut found) in columns(&names).into_iter().enumerate() {
         let is_plain = |column: &Column| {

@@ -194,7 +194,8 @@ mod tests {
     }
 
     fn at(text: &str, [alpha, beta, omega]: [f64; 3]) -> Option<f64> {
-        let (table, wave) = (read(text.as_bytes()).unwrap(), Wave { alpha, beta, omega });
+        let table = read(text.as_bytes()).unwrap();
+        let wave = Wave { alpha, beta, omega };
         assert_eq!(table.covers(wave), table.at(wave).is_some());
         table.at(wave)
     }
@@ -257,7 +258,8 @@ mod tests {
         assert!(refusal(format!("{GRID}1,5,10,7")).contains("line 6"));
         assert!(refusal(GRID.replace("alpha", "lambda_x_plus")).contains("needs the columns"));
         assert!(refusal(GRID.replace("omega", "omega+")).contains("other units"));
-        let (mut rng, mut refused) = (fastrand::Rng::with_seed(8), 0);
+        let mut rng = fastrand::Rng::with_seed(8);
+        let mut refused = 0;
         for _ in 0..1000 {
             let mut bytes = GRID.as_bytes().to_vec();
             (0..3).for_each(|_| {

@@ -7,8 +7,8 @@ use super::names::Quantity;
 use super::sheet::Sheet;
 use super::words::Divisor;
 use crate::error::{Error, Result};
+use crate::flow::Curve;
 use crate::flow::checks::THICKNESS;
-use crate::flow::{Curve, Geometry};
 use crate::words::number;
 
 /// A coordinate this close to a wall or the centre, over the half-height, may be on it.
@@ -49,7 +49,7 @@ fn is_monotonic(values: &[f64]) -> bool {
 
 impl Placement {
     pub fn new(sheet: &Sheet, half_height: f64) -> Result<Self> {
-        let may_be_over_diameter = sheet.geometry == Geometry::Pipe
+        let may_be_over_diameter = sheet.geometry.is_round()
             && sheet.role(Quantity::Y).is_some_and(|y| y.divisor == Divisor::HalfHeightOrDiameter);
         let units =
             [half_height].into_iter().chain(may_be_over_diameter.then_some(half_height / 2.0));
@@ -97,10 +97,14 @@ pub fn keep_first_half(sheet: &mut Sheet, hints: &Hints) {
     }
 }
 
+/// As it follows a number in a message: " mm", or nothing if it is not known.
+fn unit_of_y(sheet: &Sheet) -> String {
+    sheet.unit(Quantity::Y).map_or(String::new(), |metres| format!(" {}", length_name(metres)))
+}
+
 /// The refusal of a file whose rows cannot be placed. If its `y` was of no use, that is the cause.
 pub fn no_reynolds_number<T>(sheet: &Sheet, y_is_usable: bool, half_height: f64) -> Result<T> {
-    let unit =
-        sheet.unit(Quantity::Y).map_or(String::new(), |metres| format!(" {}", length_name(metres)));
+    let unit = unit_of_y(sheet);
     match sheet.column(Quantity::Y).filter(|_| !y_is_usable).map(extent) {
         Some((low, high)) if sheet.geometry.is_open() => sheet.refuse(format!(
             "y runs from {low} to {high}{unit}, which does not span a boundary layer whose delta_99 is {half_height}; \
@@ -192,8 +196,7 @@ pub fn check_thickness(
         return Ok(());
     }
     let thickness = number(mean.thickness() * hints.half_height.unwrap_or(1.0));
-    let unit =
-        sheet.unit(Quantity::Y).map_or(String::new(), |metres| format!(" {}", length_name(metres)));
+    let unit = unit_of_y(sheet);
     sheet.refuse(format!(
         "U reaches 99% of the free stream's at y = {thickness}{unit}, but the unit of length must be that \
          delta_99; give it as half_height in the units of y (--half-height {thickness}), or check re_tau"
@@ -238,7 +241,8 @@ pub fn curves(
 ) -> Result<Vec<(Quantity, Curve)>> {
     let order = ascending_rows(sheet, distance)?;
     let (first, last) = extent_without_ghosts(distance);
-    let (geometry, middle) = (sheet.geometry, sheet.geometry.middle());
+    let geometry = sheet.geometry;
+    let middle = sheet.geometry.middle();
     let is_whole = last > 1.05 && !geometry.is_open() && !passes_the_centre(sheet, distance);
     if !((-SLACK..0.15).contains(&first)
         && last >= 0.85
@@ -261,21 +265,23 @@ pub fn curves(
             let profile = quantity as usize - Quantity::Mean as usize;
             let ends = [0, 1]
                 .map(|i| (upper[i].0, sheet.column(quantity).unwrap_or_default()[upper[i].1]));
-            let moves = geometry == Geometry::Couette && quantity == Quantity::Mean;
+            let moves = geometry.has_a_moving_wall() && quantity == Quantity::Mean;
             let mirror =
                 half(sheet, quantity, &upper, if moves { extrapolated(ends, 0.0) } else { 0.0 })?;
             let mirror = mirror.resampled(geometry, profile, &curve.distance);
             if moves {
                 check_equal_wall_stresses(sheet, &curve, &mirror)?;
             }
-            let (peak, mut asymmetry) = (curve.peak().1.abs(), 0.0_f64);
+            let peak = curve.peak().1.abs();
+            let mut asymmetry = 0.0_f64;
             for (value, [mirror, _]) in curve.values.iter_mut().zip(mirror).skip(1) {
                 asymmetry = asymmetry.max((*value - mirror).abs() / peak);
                 *value = 0.5 * (*value + mirror);
             }
             if asymmetry > 0.05 {
-                let (path, name, share) =
-                    (sheet.path.display(), quantity.name(), 100.0 * asymmetry);
+                let path = sheet.path.display();
+                let name = quantity.name();
+                let share = 100.0 * asymmetry;
                 warnings.push(format!("{path}: {name} is far from symmetric: its halves differ by up to {share:.0}% of its peak, and were averaged"));
             }
         }

@@ -21,9 +21,11 @@ pub fn identify<'a>(
     files: &'a [Vec<Table>],
     hints: &Hints,
 ) -> Result<(Vec<Sheet>, Option<&'a Table>)> {
-    let (mut named, mut nameless): (Vec<(&Table, Roles)>, _) = (vec![], vec![]);
+    let mut named: Vec<(&Table, Roles)> = vec![];
+    let mut nameless = vec![];
     for (file, tables) in files.iter().enumerate() {
-        let (given, before) = (hints.columns_of(file), named.len());
+        let given = hints.columns_of(file);
+        let before = named.len();
         let longest = tables.iter().rev().max_by_key(|table| table.lines.len());
         let candidates =
             if given.is_empty() { tables.iter().collect() } else { Vec::from_iter(longest) };

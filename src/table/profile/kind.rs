@@ -11,10 +11,10 @@ use crate::error::Error;
 use crate::flow::Geometry;
 use crate::table::Table;
 
-const CHANNEL: Geometry = Geometry::ALL[0];
-const PIPE: Geometry = Geometry::ALL[1];
-const COUETTE: Geometry = Geometry::ALL[2];
-const BOUNDARY_LAYER: Geometry = Geometry::ALL[3];
+const CHANNEL: Geometry = Geometry::Channel;
+const PIPE: Geometry = Geometry::Pipe;
+const COUETTE: Geometry = Geometry::Couette;
+const BOUNDARY_LAYER: Geometry = Geometry::BoundaryLayer { height: Geometry::USUAL_HEIGHT };
 
 /// A flow, and what shows that the file holds it.
 pub struct Finding(Geometry, String);
@@ -25,7 +25,8 @@ impl Finding {
     }
 
     pub fn refusal(&self, path: &Path, wanted: Geometry) -> Error {
-        let (Self(flow, sign), name) = (self, self.0.name());
+        let Self(flow, sign) = self;
+        let name = self.0.name();
         let mut problem = format!(
             "holds {}, not {}: {sign}; set geometry = \"{name}\" under [flow] (--geometry {name})",
             flow.noun(),
@@ -38,7 +39,8 @@ impl Finding {
     }
 
     pub fn warning(&self, sheet: &Sheet) -> String {
-        let (path, Self(flow, sign)) = (sheet.path.display(), self);
+        let path = sheet.path.display();
+        let Self(flow, sign) = self;
         format!(
             "{path}: is treated as {}, but seems to hold {}: {sign}",
             sheet.geometry.noun(),
@@ -54,7 +56,8 @@ pub fn compressibility(table: &Table, geometry: Geometry) -> Option<String> {
         .iter()
         .find_map(|names| names.iter().position(|name| is_density(name, geometry == PIPE)))?;
     let known = || table.columns[column].iter().copied().filter(|value| value.is_finite());
-    let (low, high) = (known().reduce(f64::min)?, known().reduce(f64::max)?);
+    let low = known().reduce(f64::min)?;
+    let high = known().reduce(f64::max)?;
     (low > 0.0 && high > 1.01 * low).then(|| {
         let path = table.path.display();
         let column = column + 1;
@@ -78,7 +81,8 @@ fn fit(points: &[(f64, f64)], from: f64, to: f64) -> Option<(f64, f64)> {
     let mean = |value: &dyn Fn(f64, f64) -> f64| {
         inside.iter().map(|p| value(p.0, p.1)).sum::<f64>() / inside.len() as f64
     };
-    let (middle, level) = (mean(&|x, _| x), mean(&|_, y| y));
+    let middle = mean(&|x, _| x);
+    let level = mean(&|_, y| y);
     (inside.len() > 1)
         .then(|| (level, mean(&|x, y| (x - middle) * y) / mean(&|x, _| (x - middle).powi(2))))
 }
@@ -91,7 +95,8 @@ pub fn by_extent(sheet: &Sheet) -> Option<Finding> {
     let coordinate = sheet.column(Quantity::YPlus).or(sheet.column(Quantity::Y))?;
     let ends = |points: &[(f64, f64)]| (points[0].0, points[points.len() - 1].0);
     if let Some(mean) = points(sheet, coordinate, Quantity::Mean) {
-        let ((low, high), range) = (ends(&mean), mean[mean.len() - 1].1 - mean[0].1);
+        let (low, high) = ends(&mean);
+        let range = mean[mean.len() - 1].1 - mean[0].1;
         let between =
             |from: f64, to: f64| fit(&mean, low + from * (high - low), low + to * (high - low));
         let rise = |from: f64, to: f64| Some(between(from, to)?.1 * (high - low) / range);
@@ -117,7 +122,8 @@ pub fn by_extent(sheet: &Sheet) -> Option<Finding> {
     let level = |from: f64, to: f64| {
         Some(fit(&shear_stress, low + from * (high - low), low + to * (high - low))?.0)
     };
-    let (inner, outer) = (level(0.3, 0.5)?, level(0.6, 0.8)?);
+    let inner = level(0.3, 0.5)?;
+    let outer = level(0.6, 0.8)?;
     // A channel has such a layer too, which is all that a table may hold if it was cut off.
     let is_cut_off = sheet
         .stated_re_tau
@@ -138,7 +144,8 @@ pub fn by_extent(sheet: &Sheet) -> Option<Finding> {
 pub fn by_shear(sheet: &Sheet, distance: &[f64]) -> Option<Finding> {
     let mean =
         points(sheet, distance, Quantity::Mean).filter(|mean| mean[mean.len() - 1].0 > 0.9)?;
-    let (before, last) = (fit(&mean, 0.55, 0.8)?.1, fit(&mean, 0.8, 1.0)?.1);
+    let before = fit(&mean, 0.55, 0.8)?.1;
+    let last = fit(&mean, 0.8, 1.0)?.1;
     let limit =
         if declared(&sheet.heading).is_some_and(|(flow, _)| flow == COUETTE) { 0.6 } else { 0.8 };
     (before > 0.0 && last > limit * before)

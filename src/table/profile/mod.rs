@@ -131,7 +131,8 @@ fn assemble(
     let files = sheets.into_iter().map(|sheet| reading.place(sheet)).collect::<Result<Vec<_>>>()?;
     let (re_tau, mean, stresses) = reading.curves(&files)?;
 
-    let (Reading { names, notes, mut warnings, .. }, geometry) = (reading, hints.geometry);
+    let Reading { names, notes, mut warnings, .. } = reading;
+    let geometry = hints.geometry;
     let in_all = |problem: String| Error::Input(format!("{names}: {problem}"));
     let mut oddities = check_mean(geometry, re_tau, &mean).map_err(in_all)?;
     let flow = Flow::from_curves(geometry, re_tau, &mean, stresses.each_ref().map(Option::as_ref))
@@ -196,13 +197,14 @@ impl Reading {
             sheet.remove(Quantity::Y);
         }
         let half_height = self.hints.half_height.unwrap_or(1.0);
-        if sheet.geometry == Geometry::Couette
+        if sheet.geometry.has_a_moving_wall()
             && let Some(speed) = moving_wall::into_wall_frame(&mut sheet, half_height)
         {
             sheet.description +=
                 &format!("; the wall moves at {speed:.5}, and U is put into its frame");
         }
-        let (path, rows) = (sheet.path.display(), sheet.lines.len());
+        let path = sheet.path.display();
+        let rows = sheet.lines.len();
         self.notes.push(format!("{path}: {rows} rows; {}", sheet.description));
         let placement = Placement::new(&sheet, half_height)?;
         Ok((sheet, placement))
@@ -210,7 +212,8 @@ impl Reading {
 
     /// Re_tau, and the mean and the stresses in wall units.
     fn curves(&mut self, files: &[(Sheet, Placement)]) -> Result<(f64, Curve, [Option<Curve>; 4])> {
-        let (all, geometry) = (self.names.clone(), self.hints.geometry);
+        let all = self.names.clone();
+        let geometry = self.hints.geometry;
         let refuse = |problem: String| Err(Error::Input(format!("{all}: {problem}")));
         let holding = |quantity| files.iter().find(|file| file.0.column(quantity).is_some());
         let Some((sheet, placement)) = holding(Quantity::Mean) else {

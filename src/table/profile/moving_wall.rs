@@ -21,7 +21,8 @@ pub fn into_wall_frame(sheet: &mut Sheet, half_height: f64) -> Option<f64> {
     let [low, high] = ends.map(|[(a, f), (b, g)]| ((g - f) / (b - a)).abs());
     let end = ends[usize::from(high > 2.0 * low)];
     let wall = if unit.is_finite() { (end[0].0 / unit).round() * unit } else { 0.0 };
-    let (speed, range) = (extrapolated(end, wall), (ends[1][1].1 - ends[0][0].1).abs());
+    let speed = extrapolated(end, wall);
+    let range = (ends[1][1].1 - ends[0][0].1).abs();
     (speed.abs() > 0.3 * range).then(|| {
         sheet.edit(Quantity::Mean, |u| (u - speed).abs());
         speed

@@ -302,7 +302,8 @@ fn take_p_for_a_prime(names: &mut [Name], columns: &[Vec<f64>], lexicon: &Lexico
         let known = (0..column.len()).filter(|&row| column[row].is_finite());
         known.max_by(|&a, &b| (sign * column[a]).total_cmp(&(sign * column[b]))).unwrap_or(0)
     };
-    let (y, speed) = (&columns[y], &columns[u]);
+    let y = &columns[y];
+    let speed = &columns[u];
     let [first, last, peak] = [by(y, -1.0), by(y, 1.0), by(speed, 1.0)];
     let is_rms = !y.is_empty()
         && speed[first].max(speed[last]) < 0.9 * speed[peak]

@@ -84,7 +84,8 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
             .rev()
             .max_by_key(|roles| roles.columns.iter().flatten().count())
     };
-    let (plane, radial) = (best(Normal::Y).or_else(|| best(Normal::Z)), best(Normal::Radial));
+    let plane = best(Normal::Y).or_else(|| best(Normal::Z));
+    let radial = best(Normal::Radial);
     // A pipe shows in a radius or a radial velocity. A plane flow may have a spanwise `uz` too.
     let has_radial_names = |radial: &Roles| {
         let is_radial = |(i, role): (usize, &Option<Role>)| {
@@ -101,7 +102,8 @@ pub fn roles(table: &Table, given: &[String], normal: Option<Normal>) -> Result<
     };
     let roles = radial.filter(has_radial_names).or(plane);
     if given.len() > table.columns.len() {
-        let (columns, named) = (table.columns.len(), given.len());
+        let columns = table.columns.len();
+        let named = given.len();
         return table.refuse(format!(
             "has {columns} columns, but {named} are named; remove the extra names"
         ));
@@ -254,13 +256,15 @@ fn values(table: &Table, group: &[(usize, Role)]) -> Result<Vec<f64>> {
     let squared = |&(i, role): &(usize, Role)| {
         Vec::from_iter(table.columns[i].iter().map(|x| if role.rms { x * x } else { *x }))
     };
-    let ((index, role), own) = (group[0], squared(&group[0]));
+    let (index, role) = group[0];
+    let own = squared(&group[0]);
     let differs = |other: &&(usize, Role)| {
         let form = |role: Role| (role.scaled, role.rms, role.divisor, role.unit);
         form(other.1) == form(role) && own != squared(other)
             || !role.is_coordinate() && !are_proportional(&own, &squared(other))
     };
-    let (name, column) = (role.quantity.name(), index + 1);
+    let name = role.quantity.name();
+    let column = index + 1;
     if let Some((other, _)) = group[1..].iter().find(differs) {
         let columns = format!("columns {column} and {}", other + 1);
         return table.refuse(format!("{columns} both look like {name}; {HOW_TO_NAME}"));

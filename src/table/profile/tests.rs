@@ -116,7 +116,9 @@ fn ways_of_saving_change_nothing() {
 
 #[test]
 fn layouts_change_nothing() {
-    let (half, whole, none) = (rows(), whole_channel(), Hints::default());
+    let half = rows();
+    let whole = whole_channel();
+    let none = Hints::default();
     let reversed: Vec<Row> = half.iter().rev().copied().collect();
     let stated = "# Re_tau = 180.6226222\ny U uu vv ww uv";
     let with_y = |map: fn(f64) -> f64, sign: f64| {
@@ -165,7 +167,8 @@ fn z_may_be_normal_to_the_wall() {
 
 #[test]
 fn several_tables_in_a_file_ghost_cells_and_unusual_headings() {
-    let (half, none) = (rows(), Hints::default());
+    let half = rows();
+    let none = Hints::default();
     let mean = table("# y y+ U", &half, |r| r[..3].to_vec());
     let budget = table("Budget of k\n y y+ production", &half, |r| vec![r[0], r[1], r[6]]);
     let stresses = table("# y+ uu vv ww uv", &half, |r| [&r[1..2], &r[3..]].concat());
@@ -211,7 +214,8 @@ fn nominal_values_are_corrected_or_doubted() {
 
 #[test]
 fn outer_units_are_scaled() {
-    let (u_tau, h) = (0.37, 0.02);
+    let u_tau = 0.37;
+    let h = 0.02;
     let text = table("", &whole_channel(), in_units(u_tau, h));
     let columns = vec!["y U uu vv ww uv".split(' ').map(String::from).collect()];
     let mut hints = Hints { columns, ..Hints::default() };
@@ -224,7 +228,8 @@ fn outer_units_are_scaled() {
 
 #[test]
 fn a_viscosity_in_another_length_than_y_is_refused() {
-    let (u_tau, h) = (0.37, 20.0);
+    let u_tau = 0.37;
+    let h = 20.0;
     let text = table("y[mm] U[m/s] uu vv ww uv", &whole_channel(), in_units(u_tau, h));
     for given in [None, Some(u_tau)] {
         let hints =

@@ -24,7 +24,8 @@ pub fn re_tau(
     if let Some(stated) = stated_re_tau(files, hints, warnings)? {
         return Ok(stated);
     }
-    let ((sheet, placement), h) = (mean, hints.half_height.unwrap_or(1.0));
+    let (sheet, placement) = mean;
+    let h = hints.half_height.unwrap_or(1.0);
     if !(placement.has_y() && (hints.nu.is_some() || sheet.mean_is_scaled())) {
         return match (last_y_plus(sheet), edge_y_plus(sheet)) {
             (Some(last), _) => Ok((last, FROM_LAST_ROW)),
@@ -97,7 +98,8 @@ fn edge_y_plus(sheet: &Sheet) -> Option<f64> {
     let mut rows: Vec<_> =
         y_plus.iter().copied().zip(sheet.column(Quantity::Mean)?.iter().copied()).collect();
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (last, (distance, values)) = (rows.last()?.0, rows.into_iter().unzip());
+    let last = rows.last()?.0;
+    let (distance, values) = rows.into_iter().unzip();
     Some(Curve { distance, values }.thickness()).filter(|edge| *edge > 0.0 && last > 1.25 * edge)
 }
 

@@ -43,7 +43,8 @@ fn states_height(lines: &[String]) -> bool {
 /// All that a file holds. The heading of its first table speaks for the later ones too.
 pub fn read(path: &Path, hints: Hints) -> Result<Vec<Measured>> {
     let is_heading = |line: &str| states_height(&[line.into()]) || Columns::are_named_in(line);
-    let (mut found, mut names_before) = (vec![], None::<Vec<String>>);
+    let mut found = vec![];
+    let mut names_before = None::<Vec<String>>;
     let mut common = None::<Remarks>;
     for table in Table::read_all(path, is_heading, true)? {
         let is_like = |names: &Vec<String>| {

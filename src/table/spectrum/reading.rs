@@ -12,8 +12,10 @@ use crate::table::vocabulary::{Claim, Dimension, Remarks, Scales};
 const ENERGY: Dimension = [2, -2];
 const DENSITY: Dimension = [3, -2];
 const WANTED: &str = "one-sided densities in half-heights and friction velocities";
-/// No spectrum reaches past the first wavenumber in wall units, and all do past the second over h.
-const LAST_WAVENUMBER: [f64; 2] = [4.0, 1.0];
+/// No spectrum reaches past this wavenumber in wall units.
+const GREATEST_IN_WALL_UNITS: f64 = 4.0;
+/// Every spectrum reaches past this wavenumber in half-heights.
+const LEAST_END_IN_HALF_HEIGHTS: f64 = 1.0;
 
 pub struct Reading<'a> {
     table: &'a Table,
@@ -75,7 +77,8 @@ impl<'a> Reading<'a> {
 
     /// Those at each height.
     pub fn spectra(&self) -> Result<Vec<Measured>> {
-        let (table, wavenumbers) = (self.table, self.wavenumbers()?);
+        let table = self.table;
+        let wavenumbers = self.wavenumbers()?;
         let values = (self.columns.stresses.iter())
             .map(|stress| table.finite_column(stress.column.index, stress.name))
             .collect::<Result<Vec<&[f64]>>>()?;
@@ -128,7 +131,8 @@ impl<'a> Reading<'a> {
     }
 
     fn wavenumbers(&self) -> Result<Wavenumbers> {
-        let (table, (kind, column)) = (self.table, &self.columns.abscissa);
+        let table = self.table;
+        let (kind, column) = &self.columns.abscissa;
         let given = table.finite_column(column.index, &column.name)?;
         let is_length = *kind == Abscissa::Wavelength;
         if let Some(row) = given.iter().position(|x| *x < 0.0 || is_length && *x == 0.0) {
@@ -152,7 +156,8 @@ impl<'a> Reading<'a> {
     /// The first wavenumber of the box, if the table only counts its harmonics.
     fn fundamental(&self, values: &[f64]) -> Result<Option<f64>> {
         let (kind, column) = &self.columns.abscissa;
-        let (letter, name) = (['x', 'z'][self.columns.direction], &column.name);
+        let letter = ['x', 'z'][self.columns.direction];
+        let name = &column.name;
         let fundamental = self.remarks.period(letter).map(|length| TAU / length);
         let are_whole = values.iter().all(|k| k.fract() == 0.0);
         let is_said = self.remarks.says(Claim::HarmonicNumbers).is_some() && are_whole;
@@ -173,7 +178,8 @@ impl<'a> Reading<'a> {
     }
 
     fn wavenumber_unit(&self, last: f64) -> Result<f64> {
-        let (table, (kind, column)) = (self.table, &self.columns.abscissa);
+        let table = self.table;
+        let (kind, column) = &self.columns.abscissa;
         if column.states_unit() {
             let power = if *kind == Abscissa::Wavelength { 1 } else { -1 };
             return Ok(table.size(column, [power, 0], &self.scales)?.powi(-power));
@@ -182,12 +188,12 @@ impl<'a> Reading<'a> {
         let name = &column.name;
         // "In wall units" is often said of the velocities alone, so the numbers decide.
         match self.remarks.says(Claim::WallUnits) {
-            Some(remark) if last < LAST_WAVENUMBER[0] => self.scales.re_tau.map_or_else(
+            Some(remark) if last < GREATEST_IN_WALL_UNITS => self.scales.re_tau.map_or_else(
                 || table.refuse(format!("\"{remark}\" puts `{name}` in wall units; give re_tau")),
                 Ok,
             ),
             _ => {
-                if last < LAST_WAVENUMBER[1] || self.scales.half_height.is_some() {
+                if last < LEAST_END_IN_HALF_HEIGHTS || self.scales.half_height.is_some() {
                     table.warn(format!(
                         "`{name}` is taken in half-heights; if it is not, put its unit after its \
                          name, as in `{name}+` or `{name} [1/m]`"
@@ -222,8 +228,9 @@ impl<'a> Reading<'a> {
         k: &[f64],
         k_unit: Option<f64>,
     ) -> Result<Vec<f64>> {
-        let (table, name, unit) =
-            (self.table, &stress.column.name, self.table.unit(&stress.column)?);
+        let table = self.table;
+        let name = &stress.column.name;
+        let unit = self.table.unit(&stress.column)?;
         let is_density = unit.dimension() == Some(DENSITY);
         let size =
             table.size(&stress.column, if is_density { DENSITY } else { ENERGY }, &self.scales)?;

@@ -52,7 +52,8 @@ impl Name {
         let text = described.collect::<String>().replace(['\'', '<', '>'], "");
         let text = ARGUMENTS.iter().fold(text, |text, argument| text.replace(argument, ""));
         // A plus sign may stand inside a name, as in `E+_uu`.
-        let (plus, text) = (if text.contains('+') { "+" } else { "" }, text.replace('+', ""));
+        let plus = if text.contains('+') { "+" } else { "" };
+        let text = text.replace('+', "");
         let strip = |stem: &str| {
             stem.chars().try_fold(text.as_str(), |rest, letter| {
                 rest.trim_start_matches(['(', '^', '*', '.', '-']).strip_prefix(letter)

@@ -138,7 +138,8 @@ impl Remarks {
         let pattern = regex(&format!(
             r"(\d\* ?|\w/)?\b(?:{key})[\s=:,;~]+(?:(?:is|of) )?({NUMBER})(?:/(\d+))?"
         ));
-        let (mut found, thousands) = (vec![], regex(r"^[1-9]\d?,\d\d\d$"));
+        let mut found = vec![];
+        let thousands = regex(r"^[1-9]\d?,\d\d\d$");
         for line in &self.0 {
             let is_own = pattern.find(line).is_some_and(|first| first.start() == 0);
             // `2*h` is not h, and `1,200` can be told from 1.2 only in a Reynolds number.

@@ -50,7 +50,8 @@ impl Unit {
     }
 
     fn product(rest: &mut &str) -> Option<Self> {
-        let (mut unit, mut sign) = (Self::UNSTATED, 1);
+        let mut unit = Self::UNSTATED;
+        let mut sign = 1;
         while !rest.is_empty() && !rest.starts_with(')') {
             if eat(rest, "/") {
                 sign = -1;
@@ -141,7 +142,9 @@ mod tests {
 
     #[test]
     fn sizes_are_in_half_heights_and_friction_velocities() {
-        let (h, u_tau, re_tau) = (0.025, 0.11, 200.0);
+        let h = 0.025;
+        let u_tau = 0.11;
+        let re_tau = 200.0;
         let nu = u_tau * h / re_tau;
         let scales =
             |half_height, u_tau, nu| Scales { re_tau: Some(re_tau), half_height, u_tau, nu };

@@ -7,10 +7,10 @@ use crate::config::flow::LoadedFlow;
 use crate::config::grid::{GridAxis, MAX_WAVES};
 use crate::config::spectra::{Config, FILE, ModelKeys, SpectraKeys};
 use crate::error::Result;
-use crate::flow::{Flow, Geometry};
-use crate::model::{LocalConstants, Model, Settings, SettingsError};
-use crate::spectra::Height;
-use crate::spectra::wavenumbers::{covering, lengthened, orders, weights};
+use crate::flow::Flow;
+use crate::model::{LocalForm, Model, Settings, SettingsError};
+use crate::spectra::axes::{FIRST_ALPHA, FIRST_BETA, covering, lengthened, orders};
+use crate::spectra::{AxisKind, Height, WavenumberAxis};
 use crate::work::{Context, Origin};
 
 /// The most pairs of wavenumbers at one height. One rank integrates over them, at 56 bytes each.
@@ -19,12 +19,12 @@ const MAX_PAIRS: usize = 4_000_000;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Job {
     pub flow: Flow,
-    pub constants: LocalConstants,
+    pub form: LocalForm,
     /// From the lower wall.
     pub y_plus: Vec<f64>,
     pub reference_y_plus: Option<f64>,
-    /// Alpha and beta, ascending.
-    pub axes: [Vec<f64>; 2],
+    pub alpha: WavenumberAxis,
+    pub beta: WavenumberAxis,
     pub accuracy: f64,
 }
 
@@ -35,13 +35,13 @@ impl Job {
             return Err(document.error(section, problem));
         }
         let mut config: Config = document.parse()?;
-        let (ModelKeys { cess_kappa, cess_a, local }, accuracy) =
-            (config.model.clone(), config.spectra.accuracy);
+        let ModelKeys { cess_kappa, cess_a, local } = config.model.clone();
+        let accuracy = config.spectra.accuracy;
         let settings = Settings {
             run: vec![Model::Local],
             cess_kappa,
             cess_a,
-            local: local.0,
+            local_form: local.0,
             ..Settings::default()
         };
         let bad_setting =
@@ -73,8 +73,8 @@ impl Job {
             1.0,
         )?;
         let all = [&y_plus, reference_y_plus.as_slice()].concat();
-        let axes = wavenumbers(document, &config.spectra, &flow, &all)?;
-        let pairs = axes[0].len() * axes[1].len();
+        let [alpha, beta] = wavenumbers(document, &config.spectra, &flow, &all)?;
+        let pairs = alpha.len() * beta.len();
         if pairs > MAX_PAIRS || pairs * y_plus.len() > MAX_WAVES {
             let problem = format!(
                 "has too many points: the limits are {MAX_PAIRS} at a height and {MAX_WAVES} in all, so thin its axes"
@@ -85,25 +85,25 @@ impl Job {
         let configuration = toml::to_string(&config).unwrap_or_default();
         let origin = Origin { configuration, inputs, profile, output, parallel: config.parallel };
         Ok((
-            Self { flow, constants: settings.local, y_plus, reference_y_plus, axes, accuracy },
+            Self {
+                flow,
+                form: settings.local_form,
+                y_plus,
+                reference_y_plus,
+                alpha,
+                beta,
+                accuracy,
+            },
             origin,
         ))
     }
 
     pub fn height(&self, y_plus: f64) -> Height {
-        let (geometry, distance) = (self.flow.geometry(), y_plus / self.flow.re_tau());
+        let geometry = self.flow.geometry();
+        let distance = y_plus / self.flow.re_tau();
         let is_mirrored = distance > geometry.depth() && geometry.has_parity();
-        let own = if geometry == Geometry::Pipe { geometry.place(distance).0 } else { distance };
+        let own = if geometry.is_round() { geometry.place(distance).0 } else { distance };
         Height { distance: if is_mirrored { 2.0 - distance } else { own }, is_mirrored }
-    }
-
-    /// Whether alpha, for 0, or beta, for 1, is a pipe's order.
-    pub fn is_orders(&self, axis: usize) -> bool {
-        axis == 1 && self.flow.geometry() == Geometry::Pipe
-    }
-
-    pub fn weights(&self, axis: usize) -> Vec<f64> {
-        weights(&self.axes[axis], self.is_orders(axis))
     }
 }
 
@@ -127,7 +127,8 @@ fn check_inside(
     flow: &Flow,
     scale: f64,
 ) -> Result<()> {
-    let (re_tau, geometry) = (flow.re_tau(), flow.geometry());
+    let re_tau = flow.re_tau();
+    let geometry = flow.geometry();
     let is_walled = geometry.y(0.0) < 0.0;
     let last = geometry.width() * re_tau + if is_walled { -1e-3 } else { 1e-9 * re_tau };
     match values.iter().find(|y| !(1e-3..=last).contains(&(*y * scale))) {
@@ -140,19 +141,24 @@ fn check_inside(
     }
 }
 
-/// Those that are given, or else enough for the lowest height.
+/// Alpha and beta. They are those that are given, or else enough for the lowest height.
 fn wavenumbers(
     document: &Document,
     keys: &SpectraKeys,
     flow: &Flow,
     y_plus: &[f64],
-) -> Result<[Vec<f64>; 2]> {
-    let (re_tau, width) = (flow.re_tau(), 2.0 * flow.re_tau());
+) -> Result<[WavenumberAxis; 2]> {
+    let re_tau = flow.re_tau();
+    let width = 2.0 * flow.re_tau();
     let lowest = y_plus.iter().fold(re_tau, |lowest, y| y.min((width - y).abs()).min(lowest));
-    let mut axes = covering(re_tau, lowest, keys.accuracy);
-    if flow.geometry() == Geometry::Pipe {
-        axes[1] = orders(axes[1][axes[1].len() - 1], keys.accuracy);
+    let [alpha, mut beta] =
+        [FIRST_ALPHA, FIRST_BETA].map(|first| covering(first, re_tau, lowest, keys.accuracy));
+    let mut kind_of_beta = AxisKind::Continuous;
+    if flow.geometry().is_round() {
+        beta = orders(beta[beta.len() - 1], keys.accuracy);
+        kind_of_beta = AxisKind::Orders;
     }
+    let mut axes = [alpha, beta];
     // Towards a boundary layer's edge, little damps the largest waves.
     if flow.geometry().is_open() && y_plus.iter().any(|y| *y > 0.5 * re_tau) {
         axes = axes.map(|axis| lengthened(&axis));
@@ -168,5 +174,9 @@ fn wavenumbers(
         let is_valid = axis[0] >= 0.0 && axis.is_sorted_by(|a, b| a < b);
         document.require("spectra.", [(is_valid, given.coordinate.name(), problem)])?;
     }
-    Ok(axes)
+    let [alpha, beta] = axes;
+    Ok([
+        WavenumberAxis { values: alpha, kind: AxisKind::Continuous },
+        WavenumberAxis { values: beta, kind: kind_of_beta },
+    ])
 }

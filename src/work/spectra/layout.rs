@@ -2,7 +2,8 @@
 
 use super::integrals::Integrals;
 use super::job::Job;
-use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable, Variables};
+use crate::dataset::layout::{COMPONENT, STRESS};
+use crate::dataset::{Attribute, Axis, Constant, Layout, Variable, Variables};
 use crate::model::Status;
 use crate::spectra::Density;
 use crate::work::Origin;
@@ -27,9 +28,9 @@ pub fn records(job: &Job) -> Variables<Point> {
     });
     if job.reference_y_plus.is_some() {
         let meaning = "cross-spectrum: one-sided density of a velocity times its conjugate at the reference height";
-        let parts = |at: &Point| at.density.cross.iter().flat_map(|z| [z.re, z.im]).collect();
-        list.add("cross_spectrum", &["component"], "u_tau2 h2", meaning, parts).element =
-            Element::Complex64;
+        list.add_complex("cross_spectrum", &["component"], "u_tau2 h2", meaning, |at| {
+            at.density.cross.into()
+        });
         let meaning = "reference spectrum: one-sided density at the reference height";
         list.add("reference_spectrum", &["component"], "u_tau2 h2", meaning, |at| {
             at.density.reference.into()
@@ -45,18 +46,17 @@ pub fn records(job: &Job) -> Variables<Point> {
 
 pub fn reductions(job: &Job) -> Variables<Integrals> {
     let mut list = Variables::<Integrals>::over(&["y_plus"]);
-    for (i, (direction, axis)) in
-        [("streamwise", "alpha"), ("spanwise", "beta")].into_iter().enumerate()
-    {
-        let (name, meaning) = (
-            format!("{direction}_spectrum"),
-            format!("{direction} spectrum: one-sided density per unit {axis}"),
-        );
-        list.add(&name, &[axis, "stress"], "u_tau2 h", &meaning, move |at| at.spectra[i].concat());
-    }
+    let meaning = "streamwise spectrum: one-sided density per unit alpha";
+    list.add("streamwise_spectrum", &["alpha", "stress"], "u_tau2 h", meaning, |at| {
+        at.streamwise.concat()
+    });
+    let meaning = "spanwise spectrum: one-sided density per unit beta";
+    list.add("spanwise_spectrum", &["beta", "stress"], "u_tau2 h", meaning, |at| {
+        at.spanwise.concat()
+    });
     if job.reference_y_plus.is_some() {
-        let (axes, meaning) =
-            (["alpha", "component"], "coherence: coherence with the reference height");
+        let axes = ["alpha", "component"];
+        let meaning = "coherence: coherence with the reference height";
         list.add("streamwise_coherence", &axes, "1", meaning, |at| at.coherence.clone());
         let meaning = "phase: phase over that at the reference height";
         list.add("streamwise_phase", &axes, "rad", meaning, |at| at.phase.clone());
@@ -75,7 +75,8 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
     let constant = |name, axes: &[&'static str], units, meaning, values| {
         Constant::new(Variable::real(name, axes, units, meaning), values)
     };
-    let (mut mean, mut given) = (vec![], vec![]);
+    let mut mean = vec![];
+    let mut given = vec![];
     for y_plus in &job.y_plus {
         let at = job.flow.at_y(job.flow.geometry().y(y_plus / job.flow.re_tau()));
         mean.push(at.mean);
@@ -85,14 +86,14 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
     let mut layout = Layout {
         axes: vec![
             Axis::new("y_plus", &job.y_plus, "nu/u_tau", "distance from the lower wall"),
-            Axis::new("alpha", &job.axes[0], "1/h", "streamwise wavenumber"),
-            Axis::new("beta", &job.axes[1], "1/h", "spanwise wavenumber"),
-            Axis::labelled("stress"),
-            Axis::labelled("component"),
+            Axis::new("alpha", &job.alpha.values, "1/h", "streamwise wavenumber"),
+            Axis::new("beta", &job.beta.values, "1/h", "spanwise wavenumber"),
+            Axis::labelled(STRESS),
+            Axis::labelled(COMPONENT),
         ],
         constants: vec![
-            constant("alpha_weight", &["alpha"], "1/h", "quadrature weight", job.weights(0)),
-            constant("beta_weight", &["beta"], "1/h", "quadrature weight", job.weights(1)),
+            constant("alpha_weight", &["alpha"], "1/h", "quadrature weight", job.alpha.weights()),
+            constant("beta_weight", &["beta"], "1/h", "quadrature weight", job.beta.weights()),
             constant("mean_velocity", &["y_plus"], "u_tau", "mean streamwise velocity", mean),
             constant("profile_variance", &["y_plus", "stress"], "u_tau2", meaning, given),
         ],
@@ -104,6 +105,6 @@ pub fn layout(job: &Job, origin: &Origin) -> Layout<'static> {
     let reference =
         job.reference_y_plus.map(|y_plus| ("reference_y_plus", Attribute::Real(y_plus)));
     layout.attributes.extend(reference);
-    layout.stamp(job.flow.geometry(), true);
+    layout.stamp(job.flow.geometry(), 2);
     layout
 }

@@ -15,7 +15,7 @@ use crate::dataset::{Layout, Open, Records, Results};
 use crate::error::Result;
 use crate::flow::Wave;
 use crate::model::{LocalModel, Status};
-use crate::spectra::{Density, density};
+use crate::spectra::{Density, Heights, density};
 
 pub type Spectra = Job;
 
@@ -33,7 +33,7 @@ impl Campaign for Spectra {
     }
 
     fn shape(&self) -> Vec<usize> {
-        vec![self.y_plus.len(), self.axes[0].len(), self.axes[1].len()]
+        vec![self.y_plus.len(), self.alpha.len(), self.beta.len()]
     }
 
     fn layout(&self, origin: &Origin) -> Layout<'_> {
@@ -57,19 +57,21 @@ impl Campaign for Spectra {
 }
 
 impl Spectra {
+    /// The points are numbered by height, then by alpha, and then by beta.
     fn point(&self, index: usize) -> Point {
-        let Self { flow, constants, axes: [alphas, betas], accuracy, .. } = self;
-        let (alpha, beta) =
-            (alphas[index / betas.len() % alphas.len()], betas[index % betas.len()]);
-        let own = self.y_plus[index / betas.len() / alphas.len()];
-        let heights: Vec<_> =
-            [own].iter().chain(&self.reference_y_plus).map(|&y| self.height(y)).collect();
-        let model = LocalModel { flow, wave: Wave { alpha, beta, omega: 0.0 }, constants };
-        let Some(density) = density(model, &heights, *accuracy) else {
+        let beta = self.beta.values[index % self.beta.len()];
+        let alpha = self.alpha.values[index / self.beta.len() % self.alpha.len()];
+        let heights = Heights {
+            own: self.height(self.y_plus[index / self.beta.len() / self.alpha.len()]),
+            reference: self.reference_y_plus.map(|y_plus| self.height(y_plus)),
+        };
+        let wave = Wave { alpha, beta, omega: 0.0 };
+        let model = LocalModel { flow: &self.flow, wave, form: self.form };
+        let Some(density) = density(model, heights, self.accuracy) else {
             let status = if alpha == 0.0 && beta == 0.0 { Status::NoModel } else { Status::Failed };
             return Point { alpha, density: Density::UNKNOWN, status };
         };
-        let status = Status::of(density.mesh_error + density.frequency_error, *accuracy);
+        let status = Status::of(density.mesh_error + density.frequency_error, self.accuracy);
         Point { alpha, density, status }
     }
 }

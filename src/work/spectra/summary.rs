@@ -50,8 +50,10 @@ fn summary(file: &Results, findings: &Findings<UnderResolved>) -> Result<Summary
         file.source.shaped(name, &[&[Some(y_plus.len())], more].concat(), "y_plus")?;
         file.source.reals(name, &[])
     };
-    let (predicted, given) = (read("variance", &[Some(4)])?, read("profile_variance", &[Some(4)])?);
-    let (errors, statuses) = (read("variance_error", &[])?, read("variance_status", &[])?);
+    let predicted = read("variance", &[Some(4)])?;
+    let given = read("profile_variance", &[Some(4)])?;
+    let errors = read("variance_error", &[])?;
+    let statuses = read("variance_status", &[])?;
 
     let stresses = STRESSES.into_iter().flat_map(|stress| [stress, "given"]);
     let heading = ["y+"].into_iter().chain(stresses).chain(["error", "status"]);
@@ -72,7 +74,8 @@ fn summary(file: &Results, findings: &Findings<UnderResolved>) -> Result<Summary
             }
             false => "the points' own errors add up: raise spectra.accuracy",
         };
-        let (heights, error) = (count(missed.count(), "height"), errors[i]);
+        let heights = count(missed.count(), "height");
+        let error = errors[i];
         flags.push(format!("At {heights} the integrals miss the accuracy, with an error of up to {error:.1e}, since {remedy}"));
     }
     let table = table(&rows);

@@ -8,18 +8,41 @@ use super::samples::Scaling;
 use super::store::Store;
 use super::survey::choose;
 use super::task::Task;
-use crate::dataset::Element;
 use crate::dataset::shape::{phase_of, unfolded};
+use crate::dataset::{Column, Element, Numbers};
 use crate::error::{Error, Result};
 use crate::linalg::C64;
 use crate::spod::{CrossSpectra, Decomposition, Welch};
 
-/// This many samples tell which way a wave travels, if neighbours are correlated at least this much.
-const DIRECTION: (usize, f64) = (64, 0.3);
+/// This many steps of a series tell which way its wave travels.
+const STEPS_FOR_DIRECTION: usize = 64;
+/// They tell only if successive samples are correlated at least this much.
+const LEAST_CORRELATION: f64 = 0.3;
+
+/// How many pairs travel each way. They seem to go upstream if the record's transform in x has the other sign.
+#[derive(Default)]
+pub struct Directions {
+    pub downstream: usize,
+    pub upstream: usize,
+}
+
+/// The entries of the SPOD file for some pairs.
+pub struct Decomposed {
+    pub eigenvalues: Column,
+    pub modes: Column,
+}
+
+impl Default for Decomposed {
+    fn default() -> Self {
+        Self { eigenvalues: Column::new(Element::F64), modes: Column::new(Element::Complex32) }
+    }
+}
 
 pub struct Analysis<'a> {
     pub task: &'a Task,
     pub scaling: Scaling,
+    /// The pairs of wavenumbers whose series are in the store.
+    pub pairs: Range<usize>,
     store: Store,
     welch: Welch,
     /// The wanted frequencies, as positions among all.
@@ -28,7 +51,12 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(task: &'a Task, store: Store, scaling: Scaling) -> Result<Self> {
+    pub fn new(
+        task: &'a Task,
+        pairs: Range<usize>,
+        store: Store,
+        scaling: Scaling,
+    ) -> Result<Self> {
         let welch = Welch::new(task.n_fft, task.overlap);
         let all = welch.frequencies(scaling.time_step);
         let is_in_bin = |bin: f64, wanted: f64| (bin - wanted).abs() <= 0.501 * (all[1] - all[0]);
@@ -36,7 +64,15 @@ impl<'a> Analysis<'a> {
         let bins = bins.unwrap_or(Ok((0..all.len()).collect())).map_err(|problem| {
             Error::in_file(&task.config_path, format!("spod.omega {problem}"))
         })?;
-        Ok(Self { task, scaling, store, welch, bins, root_weights: task.survey.root_weights() })
+        Ok(Self {
+            task,
+            scaling,
+            pairs,
+            store,
+            welch,
+            bins,
+            root_weights: task.survey.root_weights(),
+        })
     }
 
     pub fn omega(&self) -> Vec<f64> {
@@ -63,47 +99,53 @@ impl<'a> Analysis<'a> {
         Welch::confidence(series as f64 * self.welch.independent_blocks(self.blocks()))
     }
 
-    /// How many of the stored pairs travel downstream, and how many upstream, as they do if the
-    /// record's transform in x has the other sign.
-    pub fn directions(&self, pairs: Range<usize>) -> Result<[usize; 2]> {
-        let (survey, record, mut counts) = (&self.task.survey, self.task.record(), [0, 0]);
+    pub fn directions(&self) -> Result<Directions> {
+        let survey = &self.task.survey;
+        let record = self.task.record();
         let fastest = survey.geometry.usual_middle_speed(self.scaling.re_tau)
             * survey.geometry.walls() as f64;
         let stride = fastest * self.scaling.time_step;
-        let alphas = pairs.map(|pair| survey.pair(pair).0.value).enumerate();
-        // Past half a turn in a step, the direction is aliased.
-        for (stored, alpha) in
-            alphas.filter(|(_, alpha)| *alpha != 0.0 && alpha.abs() * stride <= PI)
-        {
-            let first = self.samples(stored, 0, survey.samples.min(DIRECTION.0 + 1))?;
-            let lagged: C64 = first.iter().zip(&first[record..]).map(|(a, b)| a * b.conj()).sum();
-            if lagged.norm() > DIRECTION.1 * first[record..].iter().map(C64::norm_sqr).sum::<f64>()
-            {
-                counts[usize::from(lagged.im * alpha < 0.0)] += 1;
+        let mut directions = Directions::default();
+        for pair in self.pairs.clone() {
+            let alpha = survey.pair(pair).0.value;
+            // Past half a turn in a step, the direction is aliased.
+            if alpha == 0.0 || alpha.abs() * stride > PI {
+                continue;
+            }
+            let earlier = self.samples(pair, 0, survey.samples.min(STEPS_FOR_DIRECTION + 1))?;
+            let later = &earlier[record..];
+            let lagged: C64 = earlier.iter().zip(later).map(|(a, b)| a * b.conj()).sum();
+            let energy: f64 = later.iter().map(C64::norm_sqr).sum();
+            if lagged.norm() > LEAST_CORRELATION * energy {
+                match lagged.im * alpha < 0.0 {
+                    true => directions.upstream += 1,
+                    false => directions.downstream += 1,
+                }
             }
         }
-        Ok(counts)
+        Ok(directions)
     }
 
-    /// Appends the eigenvalues and the modes of a pair, which is number `stored` in the store.
+    /// Appends the eigenvalues and the modes of one of its pairs. `spectra` is memory to work in.
     pub fn append(
         &self,
         pair: usize,
-        stored: usize,
         spectra: &mut CrossSpectra,
-        buffers: &mut [Vec<u8>; 2],
+        found: &mut Decomposed,
     ) -> Result<()> {
-        let (task, (alpha, beta)) = (self.task, self.task.survey.pair(pair));
-        let (unknowns, realisations) = (task.survey.unknowns(), self.realisations(pair));
+        let task = self.task;
+        let (alpha, beta) = self.task.survey.pair(pair);
+        let unknowns = task.survey.unknowns();
+        let realisations = self.realisations(pair);
         let has_mean = alpha.value == 0.0 && beta.value == 0.0;
-        let mean = has_mean.then(|| self.time_mean(stored)).transpose()?;
+        let mean = has_mean.then(|| self.time_mean(pair)).transpose()?;
         // The frequencies go in groups that fit, each with its own pass over the series.
         let room = (task.memory * 3 / 8).saturating_sub(task.fixed_memory());
         let group = room / CrossSpectra::bytes_per_frequency(realisations, unknowns);
         for bins in self.bins.chunks(group.max(1)) {
             spectra.reset(bins.len(), realisations, unknowns);
             for block in 0..self.blocks() {
-                let mut samples = self.samples(stored, block * self.welch.shift, task.n_fft)?;
+                let mut samples = self.samples(pair, block * self.welch.shift, task.n_fft)?;
                 if let Some(mean) = &mean {
                     let both = samples.to_mut().iter_mut().zip(mean.iter().cycle());
                     both.for_each(|(value, mean)| *value -= mean);
@@ -115,40 +157,47 @@ impl<'a> Analysis<'a> {
                 }
             }
             for bin in 0..bins.len() {
-                self.encode(&spectra.decompose(bin, task.values, task.modes), buffers);
+                self.keep(&spectra.decompose(bin, task.values, task.modes), found);
             }
         }
         Ok(())
     }
 
-    fn samples(&self, stored: usize, first: usize, count: usize) -> Result<Cow<'_, [C64]>> {
-        let start = (stored * self.task.survey.samples + first) * self.task.record();
+    fn samples(&self, pair: usize, first: usize, count: usize) -> Result<Cow<'_, [C64]>> {
+        let place = pair - self.pairs.start;
+        let start = (place * self.task.survey.samples + first) * self.task.record();
         self.store.read(start..start + count * self.task.record())
     }
 
     /// Only alpha = beta = 0 has a mean: the mean flow.
-    fn time_mean(&self, stored: usize) -> Result<Vec<C64>> {
-        let (samples, mut mean) = (self.task.survey.samples, vec![C64::ZERO; self.task.record()]);
+    fn time_mean(&self, pair: usize) -> Result<Vec<C64>> {
+        let samples = self.task.survey.samples;
+        let mut mean = vec![C64::ZERO; self.task.record()];
         for time in 0..samples {
             mean.iter_mut()
-                .zip(&*self.samples(stored, time, 1)?)
+                .zip(&*self.samples(pair, time, 1)?)
                 .for_each(|(sum, value)| *sum += value / samples as f64);
         }
         Ok(mean)
     }
 
-    fn encode(&self, found: &Decomposition, [values, modes]: &mut [Vec<u8>; 2]) {
-        let (task, u_tau) = (self.task, self.scaling.u_tau.unwrap_or(1.0));
+    /// Appends what was found at one frequency, in the file's units and across the whole flow.
+    fn keep(&self, decomposition: &Decomposition, found: &mut Decomposed) {
+        let task = self.task;
+        let u_tau = self.scaling.u_tau.unwrap_or(1.0);
         let scale = self.welch.density_scale(self.scaling.time_step) / (u_tau * u_tau);
-        found.values.iter().for_each(|value| Element::F64.encode(&[value * scale], values));
-        let (ny, roots) = (task.survey.y.len(), &self.root_weights);
-        let end = modes.len() + task.modes * 3 * ny * Element::Complex32.size();
-        for mode in &found.modes {
+        let eigenvalues = decomposition.values.iter().map(|value| value * scale).collect();
+        found.eigenvalues.append(&Numbers::Real(eigenvalues));
+
+        let ny = task.survey.y.len();
+        let roots = &self.root_weights;
+        let end = found.modes.len() + task.modes * 3 * ny;
+        for mode in &decomposition.modes {
             let point = |j: usize| [0, 1, 2].map(|c| mode[c * roots.len() + j] / roots[j]);
             let solved: Vec<[C64; 3]> = (0..roots.len()).map(point).collect();
             let whole = unfolded(task.survey.geometry, &solved, ny, task.parity, phase_of(&solved));
-            Element::Complex32.encode(&whole, modes);
+            found.modes.append(&Numbers::Complex(whole));
         }
-        Element::Complex32.pad(modes, end);
+        found.modes.pad(end);
     }
 }

@@ -6,11 +6,11 @@
 use super::samples::Batch;
 use super::statistics::MOMENTS;
 use super::task::Task;
+use crate::dataset::layout::COMPONENT;
 use crate::error::{Error, Result};
 use crate::flow::Geometry;
 use crate::linalg::C64;
 
-const COMPONENTS: [&str; 3] = ["u", "v", "w"];
 /// A mean square above this is of a file's fill value, such as NetCDF's 1e37.
 const FILL_VALUE: f64 = 1e30;
 /// A variance under this share of the mean square is the roundoff of a constant.
@@ -96,7 +96,7 @@ impl<'a> Checks<'a> {
             let problem = format!(
                 "sample {time} is all zeros or constant in `{}`, or in a part of it, as if it had not been \
                  written; mend it, or cut the record there",
-                COMPONENTS[part % 3]
+                COMPONENT.words[part % 3]
             );
             return Err(self.refusal(time, &problem));
         }
@@ -119,7 +119,7 @@ impl<'a> Checks<'a> {
     ) -> Result<()> {
         if mean_square.is_nan() || mean_square > FILL_VALUE {
             let what = if mean_square.is_finite() { "holds a fill value" } else { "is not finite" };
-            let component = COMPONENTS[part % 3];
+            let component = COMPONENT.words[part % 3];
             return Err(self.refusal(
                 time,
                 &format!("`{component}` {what} at sample {time}; mend the record"),

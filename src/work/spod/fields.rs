@@ -33,7 +33,8 @@ impl Fields {
         let time_step = even_step(&time, 0.0, |i| format!("sample {i}"))
             .or_else(|problem| file.refuse(problem))?;
         let period = |name: &str, points: &[f64]| {
-            let (n, length) = (points.len(), points[points.len() - 1] - points[0]);
+            let n = points.len();
+            let length = points[points.len() - 1] - points[0];
             let step = if n > 1 { length / (n - 1) as f64 } else { TAU };
             match (0..n).all(|i| (points[i] - points[0] - step * i as f64).abs() < 0.01 * step) {
                 true => Ok(step * n as f64),
@@ -42,18 +43,20 @@ impl Fields {
                 )),
             }
         };
-        let (length, mut width) = (period("x", &x)?, period("z", &z)?);
+        let length = period("x", &x)?;
+        let mut width = period("z", &z)?;
         // A sector of a pipe has whole orders, but for the rounding of its angles.
-        if geometry == Geometry::Pipe && (TAU / width - (TAU / width).round()).abs() < 1e-4 {
+        if geometry.is_round() && (TAU / width - (TAU / width).round()).abs() < 1e-4 {
             width = TAU / (TAU / width).round();
         }
-        let (alpha, mut beta) =
-            (harmonics(x.len(), length, 1.0, 1), harmonics(z.len(), width, 1.0, 2));
-        let is_whole =
-            |value: f64| geometry == Geometry::Pipe && (value - value.round()).abs() < 1e-9;
+        let alpha = harmonics(x.len(), length, 1.0, 1);
+        let mut beta = harmonics(z.len(), width, 1.0, 2);
+        let is_whole = |value: f64| geometry.is_round() && (value - value.round()).abs() < 1e-9;
         beta.iter_mut().filter(|n| is_whole(n.value)).for_each(|n| n.value = n.value.round());
         y.reverse();
-        let (samples, descending, has_moments) = (time.len(), true, true);
+        let samples = time.len();
+        let descending = true;
+        let has_moments = true;
         let survey =
             Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
         let fields = Self { path: file.path().into(), re_tau, nx: x.len(), nz: z.len() };
@@ -63,7 +66,8 @@ impl Fields {
 
     /// Refuses a grid whose last point repeats its first, which would give wrong wavenumbers.
     fn check_period(&self, file: &dyn Source, ny: usize) -> Result<()> {
-        let (nx, plane) = (self.nx, file.reals("u", &[0..1, 0..self.nz, ny / 3..ny / 3 + 1])?);
+        let nx = self.nx;
+        let plane = file.reals("u", &[0..1, 0..self.nz, ny / 3..ny / 3 + 1])?;
         let rounding = 1e-4 * plane.iter().fold(0.0, |most, u| (u - plane[0]).abs().max(most));
         let same = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= rounding);
         let varies = [
@@ -89,8 +93,8 @@ impl Samples for Fields {
     }
 
     fn reader<'a>(&'a self, survey: &'a Survey, open: Open, room: Room) -> Result<Reader<'a>> {
-        let (file, mut planes) =
-            (open(&self.path)?, Planes::new(survey, self.nx, self.nz, room.bytes));
+        let file = open(&self.path)?;
+        let mut planes = Planes::new(survey, self.nx, self.nz, room.bytes);
         Ok(Box::new(move |batch| {
             batch.times.clone().try_for_each(|time| {
                 planes.add(batch, time, &[], |y| {
@@ -103,10 +107,8 @@ impl Samples for Fields {
     }
 
     fn scaling(&self, survey: &Survey, averages: &Averages) -> Result<Scaling> {
-        let (re_tau, remedy) = (
-            self.re_tau,
-            "SPOD needs no mean, but check that the snapshots are in friction velocities",
-        );
+        let re_tau = self.re_tau;
+        let remedy = "SPOD needs no mean, but check that the snapshots are in friction velocities";
         let warnings = averages
             .oddities(survey, re_tau, 1.0)
             .into_iter()

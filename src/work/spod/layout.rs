@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::analysis::Analysis;
 use super::survey::values;
+use crate::dataset::layout::COMPONENT;
 use crate::dataset::spod_file::GRID;
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
 
@@ -11,7 +12,9 @@ pub const CONTENT: &str = "fslm spod";
 
 /// The records are the eigenvalues, then any modes.
 pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
-    let (task, survey, mut layout) = (analysis.task, &analysis.task.survey, Layout::new(CONTENT));
+    let task = analysis.task;
+    let survey = &analysis.task.survey;
+    let mut layout = Layout::new(CONTENT);
     let over = |more: &[&'static str]| [&GRID, more].concat();
     layout.axes = vec![
         Axis::new("alpha", &values(&survey.alpha), "1/h", "streamwise wavenumber"),
@@ -30,9 +33,9 @@ pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
     layout.records.push(Variable::real("eigenvalue", &over(&["value"]), "u_tau h2", meaning));
     if task.modes > 0 {
         let rank = Axis::counting("rank", 1, task.modes, "rank of the mode");
-        layout.axes.extend([rank, Axis::labelled("component")]);
-        let (axes, meaning) =
-            (over(&["rank", "component", "y"]), "SPOD mode: SPOD mode of unit energy");
+        layout.axes.extend([rank, Axis::labelled(COMPONENT)]);
+        let axes = over(&["rank", "component", "y"]);
+        let meaning = "SPOD mode: SPOD mode of unit energy";
         layout.records.push(Variable::real("mode", &axes, "h-1/2", meaning).of(Element::Complex32));
     }
     let counts = (0..survey.pairs()).map(|pair| analysis.realisations(pair));
@@ -53,19 +56,24 @@ pub fn layout(analysis: &Analysis, configuration: String) -> Layout<'static> {
         ("configuration", Attribute::Text(configuration)),
     ]);
     layout.attributes.extend(analysis.scaling.u_tau.map(|u_tau| ("u_tau", Attribute::Real(u_tau))));
-    layout.stamp(survey.geometry, false);
+    layout.stamp(survey.geometry, 1);
     // A record has its own height.
     layout.attributes.retain(|attribute| attribute.0 != "height");
     layout
 }
 
 pub fn summary(analysis: &Analysis) -> Vec<String> {
-    let (task, scaling, last) =
-        (analysis.task, &analysis.scaling, analysis.task.survey.pairs() - 1);
-    let (re_tau, step, samples) = (scaling.re_tau, scaling.time_step, task.survey.samples);
-    let (spacing, [alphas, betas, omegas]) = (TAU / (step * task.n_fft as f64), analysis.shape());
-    let (blocks, all, [low, high]) =
-        (analysis.blocks(), analysis.realisations(last), analysis.confidence(last));
+    let task = analysis.task;
+    let scaling = &analysis.scaling;
+    let last = analysis.task.survey.pairs() - 1;
+    let re_tau = scaling.re_tau;
+    let step = scaling.time_step;
+    let samples = task.survey.samples;
+    let spacing = TAU / (step * task.n_fft as f64);
+    let [alphas, betas, omegas] = analysis.shape();
+    let blocks = analysis.blocks();
+    let all = analysis.realisations(last);
+    let [low, high] = analysis.confidence(last);
     let geometry = task.survey.geometry;
     let kind = if geometry.has_parity() {
         format!("{} parity", task.parity.name())

@@ -1,11 +1,9 @@
-//! SPOD of a simulation's record, free of MPI and HDF5. A [`Task`] is checked and surveyed, its
-//! samples are read in batches into a [`Store`], and an [`Analysis`] decomposes each pair of
-//! wavenumbers.
+//! SPOD of a simulation's record, free of MPI and HDF5. A [`Task`] is checked and surveyed. A [`Team`]
+//! reads its samples in batches into a store, and an [`Analysis`] decomposes each pair of wavenumbers.
 
-#[cfg(feature = "python")]
-pub mod alone;
 mod analysis;
 mod checks;
+mod collect;
 mod fields;
 mod layout;
 mod planes;
@@ -17,11 +15,13 @@ mod statistics;
 mod store;
 mod survey;
 mod task;
+mod team;
 
-pub use analysis::Analysis;
-pub use checks::Checks;
+pub use analysis::{Analysis, Decomposed};
+pub use collect::analyse;
+#[cfg(feature = "python")]
+pub use collect::collect;
 pub use layout::{CONTENT, layout, summary};
-pub use samples::Batch;
-pub use statistics::{Averages, MOMENTS};
-pub use store::Store;
+pub use statistics::Averages;
 pub use task::Task;
+pub use team::Team;

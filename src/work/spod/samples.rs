@@ -73,9 +73,12 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(survey: &Survey, parity: Parity) -> Self {
-        let (roots, ny, geometry) = (survey.root_weights(), survey.y.len(), survey.geometry);
+        let roots = survey.root_weights();
+        let ny = survey.y.len();
+        let geometry = survey.geometry;
         let place = |index: usize, flip: f64| {
-            let (component, j) = (index / ny, index % ny);
+            let component = index / ny;
+            let j = index % ny;
             let j = if survey.descending { ny - 1 - j } else { j };
             let (point, share) = geometry.folded(j, ny, geometry.velocity_signs(parity)[component]);
             (component * roots.len() + point, [1.0, 1.0, flip][component] * share * roots[point])

@@ -48,7 +48,8 @@ impl Series {
             y.reverse();
         }
         let series = Self { path: file.path().into(), re_tau, shape, chunk };
-        let (alpha, mut beta) = (group(&alpha, |k| k), group(&beta, f64::abs));
+        let alpha = group(&alpha, |k| k);
+        let mut beta = group(&beta, f64::abs);
         if alpha.iter().any(|k| k.sources.len() > 1)
             || beta.iter().any(|k| k.sources.windows(2).any(|pair| pair[0].1 == pair[1].1))
         {
@@ -57,7 +58,8 @@ impl Series {
         if let Some(zero) = beta.iter_mut().find(|k| k.value == 0.0) {
             zero.sources.push((zero.sources[0].0, true));
         }
-        let (samples, has_moments) = (time.len(), false);
+        let samples = time.len();
+        let has_moments = false;
         let survey =
             Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
         Ok((series, survey))

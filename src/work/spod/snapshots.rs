@@ -30,7 +30,8 @@ impl Snapshots {
     pub fn survey(document: &Document, keys: &InputKeys, open: Open) -> Result<(Self, Survey)> {
         let [pattern, base] =
             [&keys.snapshots, &keys.base_flow].map(|key| key.clone().unwrap_or_default());
-        let (folder, base) = (document.locate(Path::new("")), document.locate(&base));
+        let folder = document.locate(Path::new(""));
+        let base = document.locate(&base);
         let runs_forwards = |first: &Path, second: &Path, gap| {
             let [first, second] = [Snapshot::new(open(first)?)?, Snapshot::new(open(second)?)?];
             first.moves_downstream(&second, gap, &base)
@@ -40,19 +41,24 @@ impl Snapshots {
         // The names round the time to three decimals.
         let time_step = even_step(&times, 1.001e-3, |i| files[i].display().to_string())
             .map_err(|problem| Error::in_file(&folder.join(pattern), problem))?;
-        let (Snapshot { reader, mesh }, geometry) =
-            (Snapshot::new(open(&files[0])?)?, Geometry::Channel);
-        let (y, h) = (geometry.points(mesh.y.len().max(2)), mesh.half_height());
+        let Snapshot { reader, mesh } = Snapshot::new(open(&files[0])?)?;
+        let geometry = Geometry::Channel;
+        let y = geometry.points(mesh.y.len().max(2));
+        let h = mesh.half_height();
         let is_at = |(y, found): (&f64, &f64)| ((found - mesh.y[0]) / h + 1.0 - y).abs() < 1e-6;
         if h <= 0.0 || !y.iter().zip(mesh.y.iter().rev()).all(is_at) {
             return reader
                 .refuse("Y is not a descending Chebyshev grid; is it a Channelflow snapshot?");
         }
-        let (alpha, beta) = (harmonics(mesh.nx, mesh.lx, h, 1), harmonics(mesh.nz, mesh.lz, h, 2));
+        let alpha = harmonics(mesh.nx, mesh.lx, h, 1);
+        let beta = harmonics(mesh.nz, mesh.lz, h, 2);
         let values = channelflow::read_base_flow(&base, y.len())?;
         channelflow::check_no_spanwise_base_flow(&base, &values)?;
-        let (samples, descending, has_moments) = (times.len(), true, true);
-        let (base_flow, nu) = ((base, values), keys.nu.unwrap_or_default());
+        let samples = times.len();
+        let descending = true;
+        let has_moments = true;
+        let base_flow = (base, values);
+        let nu = keys.nu.unwrap_or_default();
         let survey =
             Survey { geometry, samples, time_step, alpha, beta, y, descending, has_moments };
         Ok((Self { files, mesh, base_flow, nu, u_tau: keys.u_tau }, survey))
@@ -84,8 +90,8 @@ impl Samples for Snapshots {
     }
 
     fn reader<'a>(&'a self, survey: &'a Survey, open: Open<'a>, room: Room) -> Result<Reader<'a>> {
-        let (mut planes, ny) =
-            (Planes::new(survey, self.mesh.nx, self.mesh.nz, room.bytes), survey.y.len());
+        let mut planes = Planes::new(survey, self.mesh.nx, self.mesh.nz, room.bytes);
+        let ny = survey.y.len();
         Ok(Box::new(move |batch| {
             batch.times.clone().try_for_each(|time| {
                 let snapshot = Snapshot::new(open(&self.files[time])?)?;
@@ -99,8 +105,8 @@ impl Samples for Snapshots {
     }
 
     fn scaling(&self, survey: &Survey, averages: &Averages) -> Result<Scaling> {
-        let (refuse, h) =
-            (|problem: &str| Err(Error::in_file(&self.files[0], problem)), self.mesh.half_height());
+        let refuse = |problem: &str| Err(Error::in_file(&self.files[0], problem));
+        let h = self.mesh.half_height();
         let u_tau = self.u_tau.unwrap_or_else(|| averages.friction_velocity(self.nu, h));
         if let Some(share) = averages.crossflow() {
             let problem = format!("the mean of w reaches {:.0}% of that of u", 100.0 * share);
@@ -108,7 +114,8 @@ impl Samples for Snapshots {
         } else if !u_tau.is_normal() {
             return refuse("the mean shear at the walls is not positive; check input.base_flow");
         }
-        let (re_tau, time_step) = (u_tau * h / self.nu, survey.time_step * u_tau / h);
+        let re_tau = u_tau * h / self.nu;
+        let time_step = survey.time_step * u_tau / h;
         let oddities = averages.oddities(survey, re_tau, u_tau).into_iter();
         let warnings =
             oddities.map(|oddity| format!("check input.nu and input.base_flow: {oddity}"));
@@ -119,7 +126,8 @@ impl Samples for Snapshots {
 /// Refuses a snapshot with a velocity at a wall, given its planes' moments from the upper wall down.
 fn check_walls(snapshot: &Snapshot, planes: &[[f64; MOMENTS]]) -> Result<()> {
     let speed = |&[_, _, _, uu, vv, ww, _]: &[f64; MOMENTS]| (uu + vv + ww).sqrt();
-    let (upper, lower) = (speed(&planes[0]), speed(&planes[planes.len() - 1]));
+    let upper = speed(&planes[0]);
+    let lower = speed(&planes[planes.len() - 1]);
     if upper.max(lower) <= 1e-3 * planes.iter().map(speed).fold(0.0, f64::max) {
         return Ok(());
     }

@@ -74,9 +74,11 @@ impl Averages {
         let statistics = |[u, v, w, uu, vv, ww, uv]: [f64; MOMENTS]| {
             [u * u_tau, uu - u * u, vv - v * v, ww - w * w, uv - u * v]
         };
-        let (geometry, last) = (survey.geometry, survey.y.len() - 1);
+        let geometry = survey.geometry;
+        let last = survey.y.len() - 1;
         let row = |(j, y): (usize, &f64)| {
-            let (upper, lower) = (statistics(self.0[j]), statistics(self.0[last - j]));
+            let upper = statistics(self.0[j]);
+            let lower = statistics(self.0[last - j]);
             let mirror = |q: usize| {
                 if geometry.has_parity() {
                     geometry.profile_signs()[q] * upper[q]

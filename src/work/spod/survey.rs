@@ -40,7 +40,8 @@ pub struct Survey {
 impl Survey {
     /// Checks it, and keeps the wanted wavenumbers. `path` is what the record is called.
     pub fn narrow(&mut self, document: &Document, keys: &SpodKeys, path: &Path) -> Result<()> {
-        let (&Self { samples, geometry, ref y, .. }, n_fft) = (&*self, keys.n_fft);
+        let &Self { samples, geometry, ref y, .. } = &*self;
+        let n_fft = keys.n_fft;
         if samples < n_fft {
             let problem = format!(
                 "the record has {samples} samples, fewer than one block of {n_fft}; lower spod.n_fft"
@@ -59,7 +60,7 @@ impl Survey {
         } else if keys.parity.is_some() && !geometry.has_parity() {
             return Err(document.error("spod.parity", meaningless_in(geometry)));
         } else if let Some(n) =
-            self.beta.iter().find(|n| geometry == Geometry::Pipe && n.value.fract() != 0.0)
+            self.beta.iter().find(|n| geometry.is_round() && n.value.fract() != 0.0)
         {
             let problem = format!(
                 "has beta = {}, but in a pipe that is the azimuthal order; give whole numbers",

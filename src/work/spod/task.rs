@@ -33,7 +33,8 @@ impl Input {
     fn of_one_file(file: &dyn Source, wanted: Option<Geometry>) -> Result<(Self, Survey)> {
         let geometry = match (file.geometry()?, wanted) {
             (Some(own), Some(wanted)) if own != wanted => {
-                let (own, wanted) = (own.noun(), wanted.name());
+                let own = own.noun();
+                let wanted = wanted.name();
                 return file.refuse(format!(
                     "holds {own}, but spod.geometry is {wanted}; make them agree"
                 ));

@@ -12,8 +12,10 @@ use crate::model::{
     DOMINANCE_LIMIT, GROSS_ITERATION_ERROR, Model, Settings, Status, has_no_dominant_mode,
 };
 
-/// Past these values of `sampling_error`, sampled shapes and splines are not faithful.
-pub const SAMPLING_LIMITS: [f64; 2] = [0.01, 1e-4];
+/// Past this `sampling_error`, sampled shapes are not faithful.
+pub const SAMPLING_LIMIT: f64 = 0.01;
+/// The same for splines.
+pub const SPLINE_LIMIT: f64 = 1e-4;
 /// The modes left out of the noise matter if they would add this share to SLM, or to FSLM.
 pub const TRUNCATION_LIMITS: [(Model, f64); 2] = [(Model::Fslm, 0.01), (Model::Slm, 0.1)];
 /// In Couette flow, the wall whose mode is in the noise gains by that. So the two walls' modes trade places
@@ -104,7 +106,7 @@ impl Criteria {
             self.count_flags(piece, model, findings)?;
         }
         self.count_doubts(piece, findings)?;
-        let limit = SAMPLING_LIMITS[usize::from(self.has_splines)];
+        let limit = if self.has_splines { SPLINE_LIMIT } else { SAMPLING_LIMIT };
         piece.scan(["status", "sampling_error"], |wave, [status, error]| {
             if status == OK && first(error) > limit {
                 findings.add(Kind::CoarseShapes, wave, first(error));

@@ -104,7 +104,7 @@ pub fn warnings(file: &Results, settings: &Settings, findings: &Findings) -> Vec
     );
     let above = misplaced(
         Doubt::FreeStream,
-        "most of the leading mode's energy is above delta_99, so it depends on flow.height; leave out speeds near the free stream's (see <model>_free_stream_share)",
+        "most of the leading mode's energy is above delta_99, so it depends on flow.height; leave out such waves, which are fast ones or long and narrow ones (see <model>_free_stream_share)",
     );
     let all = [flat, arbitrary, above, truncation(settings, findings), shapes(file, findings)];
     all.into_iter().flatten().collect()

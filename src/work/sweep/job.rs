@@ -9,7 +9,7 @@ use crate::config::flow::{LoadedFlow, meaningless_in};
 use crate::config::grid::{Grid, check_orders};
 use crate::config::run::{Config, FILE, OutputKeys, Parities, Shapes};
 use crate::error::Result;
-use crate::flow::{Flow, Geometry};
+use crate::flow::Flow;
 use crate::model::{Model, Settings, SettingsError};
 use crate::table::eigenvalues::Eigenvalues;
 use crate::work::{Context, Origin};
@@ -58,7 +58,8 @@ impl Job {
         if config.model.run.contains(&Model::Local) || config.spod.periods.is_some() {
             config.model.local.get_or_insert_default();
         }
-        let (settings, parities) = (config.settings(), config.model.parity.unwrap_or_default());
+        let settings = config.settings();
+        let parities = config.model.parity.unwrap_or_default();
         let bad_setting = |SettingsError { key, problem }| {
             let section = if matches!(key, "values" | "modes") { "output" } else { "model" };
             document.error(&format!("{section}.{key}"), problem)
@@ -77,7 +78,7 @@ impl Job {
 
         let spod = Spod::load(document, &config.spod, context.open, parities, &flow)?;
         let grid = load_grid(document, &config, &flow, spod.inputs.first())?;
-        if flow.geometry() == Geometry::Pipe
+        if flow.geometry().is_round()
             && config.grid.as_ref().is_some_and(|keys| keys.from_spod == Some(true))
         {
             check_orders(document, "spod.file", (0..grid.len()).map(|i| grid.wave(i).beta))?;
@@ -110,7 +111,8 @@ impl Job {
 
 /// Fills in the defaults that depend on the flow, checks the whole, and returns `ny`.
 fn complete_output(document: &Document, config: &mut Config, flow: &Flow) -> Result<usize> {
-    let (output, run) = (&mut config.output, &config.model.run);
+    let output = &mut config.output;
+    let run = &config.model.run;
     let ny = *output.ny.get_or_insert(default_ny(flow.re_tau()));
     if output.shapes == Shapes::Spline {
         output.coefficients.get_or_insert(default_coefficients(flow, config.model.accuracy));

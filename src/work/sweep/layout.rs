@@ -2,8 +2,9 @@
 
 use super::job::Job;
 use super::variables::variables;
-use crate::config::grid::{Grid, WAVENUMBERS};
+use crate::config::grid::{Grid, Labels, WAVENUMBERS};
 use crate::config::run::Parities;
+use crate::dataset::layout::{COMPONENT, DIRECTION, FIELD, SPOD_PARITY};
 use crate::dataset::{Attribute, Axis, Constant, Element, Layout, Variable};
 use crate::flow::Flow;
 use crate::galerkin::EXTRA_KNOTS;
@@ -21,7 +22,8 @@ pub const PROFILES: [(&str, &str, &str); 7] = [
 ];
 
 pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
-    let (grid, settings) = (&job.grid, &job.settings);
+    let grid = &job.grid;
+    let settings = &job.settings;
     let mut layout = Layout::new(CONTENT);
     layout.attributes.extend(origin.attributes(job.flow.re_tau()));
     let geometry = job.flow.geometry();
@@ -30,7 +32,7 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     let y = geometry.points(job.ny);
     match grid {
         Grid::Product(axes) => layout.axes.extend(axes.iter().map(|axis| {
-            let (name, units, long_name) = axis.coordinate.labels();
+            let Labels { name, units, long_name } = axis.coordinate.labels();
             Axis::new(name, &axis.values, units, long_name)
         })),
         Grid::List(waves) => {
@@ -50,12 +52,12 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     if settings.modes > 0 {
         layout.axes.extend([
             Axis::counting("mode", 1, settings.modes, "rank of the mode"),
-            Axis::labelled("component"),
+            Axis::labelled(COMPONENT),
         ]);
     }
     if let Some(room) = job.output.coefficients.filter(|_| settings.modes > 0) {
         layout.axes.extend([
-            Axis::labelled("field"),
+            Axis::labelled(FIELD),
             Axis::counting(
                 "coefficient",
                 0,
@@ -65,8 +67,8 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
             Axis::counting("knot", 0, room + EXTRA_KNOTS, "knot: position among a spline's knots"),
         ]);
     }
-    layout.axes.extend(job.output.pressure.then(|| Axis::labelled("direction")));
-    layout.axes.extend((job.spod.inputs.len() > 1).then(|| Axis::labelled("spod_parity")));
+    layout.axes.extend(job.output.pressure.then(|| Axis::labelled(DIRECTION)));
+    layout.axes.extend((job.spod.inputs.len() > 1).then(|| Axis::labelled(SPOD_PARITY)));
     layout
         .attributes
         .extend(job.mismatch.clone().map(|mismatch| ("spod_mismatch", Attribute::Text(mismatch))));
@@ -83,17 +85,19 @@ pub fn layout<'a>(job: &'a Job, origin: &Origin) -> Layout<'a> {
     }
     layout.records = variables(job).declared;
     let has_new_variables = job.output.coefficients.is_some() || job.parities == Parities::Both;
-    layout.stamp(geometry, has_new_variables || !layout.is_prefilled(Element::F64));
+    let needs_version_2 = has_new_variables || !layout.is_prefilled(Element::F64);
+    layout.stamp(geometry, if needs_version_2 { 2 } else { 1 });
     layout
 }
 
 /// Alpha, beta or omega, over one or two of the grid's axes.
 fn wavenumber(grid: &Grid, which: usize, axes: Vec<usize>) -> Constant<'_> {
-    let ((name, units, long_name), shape) = (WAVENUMBERS[which].labels(), grid.shape());
+    let Labels { name, units, long_name } = WAVENUMBERS[which].labels();
+    let shape = grid.shape();
     let names: Vec<&str> = axes.iter().map(|&axis| grid.axis_names()[axis]).collect();
     Constant::from_fn(Variable::real(name, &names, units, long_name), move |i| {
-        let (last, stride) =
-            (axes[axes.len() - 1], |axis: usize| shape[axis + 1..].iter().product::<usize>());
+        let last = axes[axes.len() - 1];
+        let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
         let wave = grid.wave(i / shape[last] * stride(axes[0]) + i % shape[last] * stride(last));
         [wave.alpha, wave.beta, wave.omega][which]
     })
@@ -118,7 +122,8 @@ fn derived_wavenumbers(grid: &Grid) -> Vec<(usize, Vec<usize>)> {
 
 /// In the order of `PROFILES`.
 fn profiles(flow: &Flow, y: &[f64]) -> [Vec<f64>; 7] {
-    let (geometry, mut columns) = (flow.geometry(), [0; 7].map(|_| Vec::with_capacity(y.len())));
+    let geometry = flow.geometry();
+    let mut columns = [0; 7].map(|_| Vec::with_capacity(y.len()));
     for at in flow.along(&Vec::from_iter(geometry.solved(y).iter().map(|&y| geometry.place(y).0))) {
         let [uu, vv, ww, uv] = flow.known_stresses(&at);
         let row = [at.mean, uu, vv, ww, uv, if uv.is_nan() { uv } else { at.uv_slope }];

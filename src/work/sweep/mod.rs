@@ -49,7 +49,8 @@ impl Campaign for Sweep {
     }
 
     fn worker(&self, open: Open) -> Result<impl Worker> {
-        let (solver, variables) = (Solver::new(self, open)?, variables::variables(self));
+        let solver = Solver::new(self, open)?;
+        let variables = variables::variables(self);
         Ok(move |index, records: &mut Records| {
             let outcome = solver.outcome(self.grid.wave(index))?;
             records.push(variables.entries(&outcome));

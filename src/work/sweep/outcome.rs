@@ -149,11 +149,13 @@ impl<'a> Solver<'a> {
     }
 
     fn solve(&self, wave: Wave, parity: Parity) -> Result<Half> {
-        let (job, mut settings) = (self.job, self.job.settings.clone());
+        let job = self.job;
+        let mut settings = self.job.settings.clone();
         // What says whether a mode stands for its wave is found even if it is not kept.
         let geometry = job.flow.geometry();
         settings.modes = settings.modes.max(usize::from(job.spod.compares() || geometry.is_open()));
-        (settings.parity, settings.values) = (parity, settings.values.max(geometry.walls()));
+        settings.parity = parity;
+        settings.values = settings.values.max(geometry.walls());
         let source = self.given_eigenvalue(wave, parity)?.map(StandIn::Given).or(job.spod.stand_in);
         settings.run.extend(matches!(source, Some(StandIn::Local(_))).then_some(Model::Local));
         let solution =

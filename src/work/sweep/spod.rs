@@ -11,7 +11,7 @@ use crate::config::run::{Parities, SpodKeys};
 use crate::dataset::spod_file::SpodFile;
 use crate::dataset::{Open, is_hdf5};
 use crate::error::{Error, Result};
-use crate::flow::{Flow, Geometry, Parity, Wave};
+use crate::flow::{Flow, Parity, Wave};
 use crate::table::eigenvalues::{Eigenvalues, matches, nearest};
 use crate::table::text;
 use crate::words::{count, number};
@@ -43,7 +43,8 @@ pub struct Spod {
 
 impl SpodInput {
     fn load(path: PathBuf, open: Open, parities: &[Parity], flow: &Flow) -> Result<Self> {
-        let (geometry, re_tau) = (flow.geometry(), flow.re_tau());
+        let geometry = flow.geometry();
+        let re_tau = flow.re_tau();
         if !is_hdf5(&path)? {
             let (eigenvalues, checksum) = Eigenvalues::read_table(&path, re_tau)?;
             return Ok(Self { path, checksum, parity: None, eigenvalues, has_modes: false });
@@ -51,7 +52,8 @@ impl SpodInput {
         let file = SpodFile::new(open(&path)?)?;
         let parity = file.check_matches(geometry, parities, re_tau)?;
         let first = file.first_eigenvalues()?;
-        let (modes, checksum) = (file.modes(geometry)?, text::checksum(&path)?);
+        let modes = file.modes(geometry)?;
+        let checksum = text::checksum(&path)?;
         if let Some(modes) = &modes {
             modes.check(&first, parity)?.inspect(|warning| log::warn!("{warning}"));
         }
@@ -110,8 +112,9 @@ impl SpodInput {
             let miss = miss(stored[0], alpha) + miss(stored[1], beta);
             best = if miss < best.0 { (miss, stored, [alpha, beta]) } else { best };
         }
-        let ([alpha, beta], [x, z], [own_alpha, own_beta]) =
-            (best.1.map(number), best.1.map(|k| number(TAU * re_tau / k)), best.2.map(number));
+        let [alpha, beta] = best.1.map(number);
+        let [x, z] = best.1.map(|k| number(TAU * re_tau / k));
+        let [own_alpha, own_beta] = best.2.map(number);
         Some(format!(
             "no wave is within 1% of the wavenumbers of a SPOD mode. The nearest pair is alpha = {alpha}, beta = {beta} \
              (lambda_x+ = {x}, lambda_z+ = {z}), beside the grid's {own_alpha}, {own_beta}; use it, or grid.from_spod = true"
@@ -127,14 +130,14 @@ impl Spod {
         parities: Parities,
         flow: &Flow,
     ) -> Result<Self> {
-        let (SpodKeys { eigenvalue, periods, file }, is_positive) =
-            (keys, |x: &f64| x.is_normal() && *x > 0.0);
+        let SpodKeys { eigenvalue, periods, file } = keys;
+        let is_positive = |x: &f64| x.is_normal() && *x > 0.0;
         let has_no_box = periods.is_none();
         let number = format!("is {}; it must be a positive number", eigenvalue.unwrap_or(0.0));
         let lengths = "must be the box's length and width in half-heights, both positive";
         let stresses = "calls for the local model, which needs all four stresses; leave it out";
-        let is_round = flow.geometry() != Geometry::Pipe
-            || periods.is_none_or(|[_, width]| matches(width, TAU));
+        let is_round =
+            !flow.geometry().is_round() || periods.is_none_or(|[_, width]| matches(width, TAU));
         let rules = [
             (
                 has_no_box || eigenvalue.is_none(),

@@ -72,13 +72,15 @@ fn wall_units(file: &Results, wave: usize) -> Result<[f64; 3]> {
         .map(|axis| wave / file.shape[axis + 1..].iter().product::<usize>() % file.shape[axis])
         .collect();
     let read = |coordinate: Coordinate, axis: usize| -> Result<f64> {
-        let (shape, axis) = (file.source.shape_of(coordinate.name())?, axis.min(index.len() - 1));
+        let shape = file.source.shape_of(coordinate.name())?;
+        let axis = axis.min(index.len() - 1);
         let axes = if shape.len() == 2 { vec![0, axis] } else { vec![axis] };
         let ranges: Vec<_> = axes.iter().map(|&axis| index[axis]..index[axis] + 1).collect();
         Ok(file.source.reals(coordinate.name(), &ranges)?[0])
     };
-    let (alpha, beta, omega) =
-        (read(Coordinate::Alpha, 0)?, read(Coordinate::Beta, 1)?, read(Coordinate::Omega, 2)?);
+    let alpha = read(Coordinate::Alpha, 0)?;
+    let beta = read(Coordinate::Beta, 1)?;
+    let omega = read(Coordinate::Omega, 2)?;
     Ok(Wave { alpha, beta, omega }.in_wall_units(file.source.number("re_tau").unwrap_or(f64::NAN)))
 }
 

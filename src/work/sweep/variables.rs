@@ -12,7 +12,8 @@ use crate::model::{Model, Solution, Spectrum, Values};
 pub fn variables(job: &Job) -> Variables<Outcome> {
     let mut list = Variables::over(&job.grid.axis_names());
     for &model in &job.settings.run {
-        (list.prefix, list.title) = (model.variable(""), format!("{} ", model.title()));
+        list.prefix = model.variable("");
+        list.title = format!("{} ", model.title());
         values(&mut list, job, model);
         shapes(&mut list, job, model);
         checks(&mut list, job, model);
@@ -59,34 +60,43 @@ fn shapes(list: &mut Variables<Outcome>, job: &Job, model: Model) {
     if job.settings.modes == 0 {
         return;
     }
-    let each = |part: fn(&Shape) -> &[f64]| {
-        move |wave: &Outcome| wave.shapes(model).iter().map(part).collect::<Vec<_>>().concat()
-    };
     let (suffix, vector, scalar): (_, &[&str], &[&str]) = match job.output.coefficients {
         Some(_) => ("_spline", &["mode", "field", "coefficient"], &["mode", "coefficient"]),
         None => ("", &["mode", "component", "y"], &["mode", "y"]),
     };
     if job.output.coefficients.is_some() {
         let meaning = "knots: knots of the splines of degree 7, as distances from the lower wall";
-        list.add("knots", &["mode", "knot"], "h", meaning, each(|shape| &shape.knots));
+        list.add(
+            "knots",
+            &["mode", "knot"],
+            "h",
+            meaning,
+            of_each_mode(model, |shape| &shape.knots),
+        );
     }
     let is_single = job.output.precision == Precision::Single;
     let mut add = |name: &str, axes, units, meaning, part| {
-        list.add(name, axes, units, meaning, each(part)).element =
+        list.add_complex(name, axes, units, meaning, of_each_mode(model, part)).element =
             if is_single { Element::Complex32 } else { Element::Complex64 };
     };
     let meaning = "mode: mode of unit energy, real and positive at its largest entry, in a channel's lower half";
-    add(&format!("mode{suffix}"), vector, "h-1/2", meaning, |shape| &shape.velocities[0]);
+    add(&format!("mode{suffix}"), vector, "h-1/2", meaning, |shape| &shape.mode);
     if job.settings.forcing && model.is_resolvent() {
         let meaning = "forcing: forcing of unit energy, whose response is the mode times its gain";
-        add(&format!("forcing{suffix}"), vector, "h-1/2", meaning, |shape| &shape.velocities[1]);
+        add(&format!("forcing{suffix}"), vector, "h-1/2", meaning, |shape| &shape.forcing);
     }
     if job.output.pressure {
-        let (units, meaning) = ("u_tau h-1/2", "pressure: pressure of the mode, over the density");
+        let units = "u_tau h-1/2";
+        let meaning = "pressure: pressure of the mode, over the density";
         add(&format!("pressure{suffix}"), scalar, units, meaning, |shape| &shape.pressure);
         let meaning = "wall shear: nu du/dy and nu dw/dy of the mode at the lower wall";
         add("wall_shear", &["mode", "direction"], units, meaning, |shape| &shape.wall_shear);
     }
+}
+
+/// One part of each of a model's shapes, one after another.
+fn of_each_mode<T: Clone>(model: Model, part: fn(&Shape) -> &[T]) -> impl Fn(&Outcome) -> Vec<T> {
+    move |wave| wave.shapes(model).iter().map(part).collect::<Vec<_>>().concat()
 }
 
 /// How a model compares with SPOD, and how far it can be trusted.
@@ -130,14 +140,15 @@ fn checks(list: &mut Variables<Outcome>, job: &Job, model: Model) {
 }
 
 fn shared(list: &mut Variables<Outcome>, job: &Job) {
-    let (settings, files) = (&job.settings, spod_axes(job));
+    let settings = &job.settings;
+    let files = spod_axes(job);
     let most = |get: fn(&Solution) -> f64| move |wave: &Outcome| largest(wave.solutions().map(get));
     if settings.iterates() {
         let meaning = "stopping measure: stopping measure after each iteration";
         list.add("fslm_convergence", &["iteration"], "1", meaning, |wave| wave.history().into());
     }
-    let (steps, unknowns) =
-        (most(|own| own.convergence.len() as f64), most(|own| own.unknowns as f64));
+    let steps = most(|own| own.convergence.len() as f64);
+    let unknowns = most(|own| own.unknowns as f64);
     list.number("fslm_iterations", "1", "iterations taken", steps).element = Element::I32;
     list.number("unknowns", "1", "unknowns: unknowns of the largest final mesh", unknowns)
         .element = Element::I32;

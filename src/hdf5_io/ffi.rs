@@ -29,7 +29,8 @@ pub fn set_environment(name: &str, value: &str) {
 pub fn abort_job(status: i32) -> ! {
     // SAFETY: MPI_Abort takes no pointer of ours, and the two queries may be made at any time.
     unsafe {
-        let (mut started, mut ended) = (0, 0);
+        let mut started = 0;
+        let mut ended = 0;
         ffi::MPI_Initialized(&mut started);
         ffi::MPI_Finalized(&mut ended);
         if started != 0 && ended == 0 {
@@ -91,10 +92,13 @@ pub fn select(
             let (start, block): (Vec<u64>, Vec<u64>) = (0..shape.len())
                 .map(|axis| (range(axis).start as u64, range(axis).len() as u64))
                 .unzip();
-            let (once, union) = (vec![1; shape.len()], h5s::H5S_seloper_t::H5S_SELECT_OR);
+            let once = vec![1; shape.len()];
+            let union = h5s::H5S_seloper_t::H5S_SELECT_OR;
             // SAFETY: each array has one entry for each axis of the dataspace.
             h5check(unsafe {
-                let (start, once, block) = (start.as_ptr(), once.as_ptr(), block.as_ptr());
+                let start = start.as_ptr();
+                let once = once.as_ptr();
+                let block = block.as_ptr();
                 h5s::H5Sselect_hyperslab(space.id(), union, start, once, once, block)
             })?;
         }
@@ -135,7 +139,8 @@ pub fn read(
     collective: bool,
 ) -> hdf5::Result<()> {
     let memory = memory_space(dataset, datatype, selection, shape, bytes.len())?;
-    let (transfer, data) = (transfer(collective)?, bytes.as_mut_ptr().cast::<c_void>());
+    let transfer = transfer(collective)?;
+    let data = bytes.as_mut_ptr().cast::<c_void>();
     // SAFETY: `memory_space` has checked that the buffer is as long as the selection.
     sync(|| {
         h5check(unsafe {
@@ -175,12 +180,15 @@ fn memory_space(
 /// Gives a dataset an attribute that is a null-terminated string of just the length needed.
 pub fn set_c_string(dataset: &Dataset, name: &str, text: &str) -> hdf5::Result<()> {
     let [name, text] = [name, text].map(|text| CString::new(text).unwrap_or_default());
-    let (scalar, default) = (Dataspace::try_new(())?, h5p::H5P_DEFAULT);
+    let scalar = Dataspace::try_new(())?;
+    let default = h5p::H5P_DEFAULT;
     // SAFETY: the strings outlive the calls, and the type is as long as the text with its null.
     sync(|| unsafe {
         let string: Datatype = hdf5::from_id(h5check(h5t::H5Tcopy(*hdf5::globals::H5T_C_S1))?)?;
         h5check(h5t::H5Tset_size(string.id(), text.as_bytes_with_nul().len()))?;
-        let (owner, name, kind) = (dataset.id(), name.as_ptr(), string.id());
+        let owner = dataset.id();
+        let name = name.as_ptr();
+        let kind = string.id();
         let id = h5check(h5a::H5Acreate2(owner, name, kind, scalar.id(), default, default))?;
         let attribute: Attribute = hdf5::from_id(id)?;
         h5check(h5a::H5Awrite(attribute.id(), string.id(), text.as_ptr().cast())).map(drop)
@@ -189,13 +197,16 @@ pub fn set_c_string(dataset: &Dataset, name: &str, text: &str) -> hdf5::Result<(
 
 /// Stores a type in the root group under a name.
 pub fn commit(file: &File, name: &str, datatype: &Datatype) -> hdf5::Result<()> {
-    let (name, default) = (CString::new(name).unwrap_or_default(), h5p::H5P_DEFAULT);
+    let name = CString::new(name).unwrap_or_default();
+    let default = h5p::H5P_DEFAULT;
     // SAFETY: the name outlives the call, and the new identifier has no other owner.
     sync(|| unsafe {
         let creation: PropertyList =
             hdf5::from_id(h5check(h5p::H5Pcreate(*hdf5::globals::H5P_DATATYPE_CREATE))?)?;
         h5check(h5p::H5Pset_obj_track_times(creation.id(), 0))?;
-        let (owner, name, kind) = (file.id(), name.as_ptr(), datatype.id());
+        let owner = file.id();
+        let name = name.as_ptr();
+        let kind = datatype.id();
         h5check(h5t::H5Tcommit2(owner, name, kind, default, creation.id(), default)).map(drop)
     })
 }

@@ -85,13 +85,17 @@ pub fn create(layout: &Layout, path: &Path, alignment: u64) -> hdf5::Result<()> 
     for constant in layout.known() {
         let dataset = create_dataset(layout, &file, &constant.variable, false)?;
         for start in (0..dataset.size()).step_by(PIECE) {
-            put(&dataset, start, &constant.bytes(start..dataset.size().min(start + PIECE)))?;
+            put(
+                &dataset,
+                start,
+                constant.column(start..dataset.size().min(start + PIECE)).as_bytes(),
+            )?;
         }
     }
     for variable in &layout.records {
         // A pending unit is known by its status alone, so that must be zero.
         let is_small_status =
-            variable.name == "status" && layout.bytes(variable, 0) <= SURELY_UNWRITTEN;
+            variable.name == "status" && layout.bytes(variable) <= SURELY_UNWRITTEN;
         let fill = is_small_status || layout.is_prefilled(variable.element);
         create_dataset(layout, &file, variable, fill)?;
     }
@@ -127,7 +131,8 @@ fn attach_scales(layout: &Layout, file: &File) -> hdf5::Result<()> {
             .create("DIMENSION_LIST")?;
     }
     for axis in &layout.axes {
-        let (dataset, mut users) = (file.dataset(axis.name())?, vec![]);
+        let dataset = file.dataset(axis.name())?;
+        let mut users = vec![];
         // The specification of dimension scales wants these two as C strings.
         for (name, text) in [("CLASS", "DIMENSION_SCALE"), ("NAME", axis.name())] {
             ffi::set_c_string(&dataset, name, text)?;
@@ -174,7 +179,8 @@ fn create_dataset(
 
 /// Writes elements in the dataset's own type, from the flat index `start` on.
 fn put(dataset: &Dataset, start: usize, bytes: &[u8]) -> hdf5::Result<()> {
-    let (shape, count) = (dataset.shape(), bytes.len() / dataset.dtype()?.size());
+    let shape = dataset.shape();
+    let count = bytes.len() / dataset.dtype()?.size();
     let selection = ffi::select(&shape, boxes(&shape, start..start + count).into_iter())?;
     ffi::write(dataset, &selection, bytes, false).map(drop)
 }

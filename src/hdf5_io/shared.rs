@@ -15,7 +15,7 @@ use super::claim::Writing;
 use super::ffi;
 use super::read::Reader;
 use crate::config::parallel::ParallelOptions;
-use crate::dataset::{Source, boxes};
+use crate::dataset::{Column, Source, boxes};
 use crate::error::{Error, Result};
 
 /// Without this hint, Open MPI ignores the priority with which its shared file pointer is turned off.
@@ -62,6 +62,13 @@ pub fn read_together<'n, T>(
     })
 }
 
+/// How many writes HDF5 reported as being of each kind.
+#[derive(Default)]
+pub struct Writes {
+    pub collective: usize,
+    pub independent: usize,
+}
+
 /// The datasets share their leading axes, the grid. Slabs are ranges of flat indices into it.
 pub struct SharedFile<'a> {
     comm: &'a SimpleCommunicator,
@@ -72,8 +79,7 @@ pub struct SharedFile<'a> {
     collective: bool,
     verify: bool,
     _alias: Option<TempDir>,
-    /// How many writes HDF5 reported as collective, and how many as independent.
-    pub writes: (usize, usize),
+    pub writes: Writes,
 }
 
 impl<'a> SharedFile<'a> {
@@ -98,18 +104,14 @@ impl<'a> SharedFile<'a> {
             collective: options.collective,
             verify: options.verify,
             _alias: alias,
-            writes: (0, 0),
+            writes: Writes::default(),
         })
     }
 
     /// Writes a slab of every dataset. The last is a status, which says that the others are there,
     /// so it is written only once they are on disk.
-    pub fn write_with_status(
-        &mut self,
-        slab: &[Range<usize>],
-        buffers: &[impl AsRef<[u8]>],
-    ) -> Result<()> {
-        let (data, status) = buffers.split_at(buffers.len() - 1);
+    pub fn write_with_status(&mut self, slab: &[Range<usize>], columns: &[&Column]) -> Result<()> {
+        let (data, status) = columns.split_at(columns.len() - 1);
         self.write(0, slab, data)?;
         self.write(data.len(), slab, status)
     }
@@ -120,19 +122,19 @@ impl<'a> SharedFile<'a> {
         &mut self,
         first: usize,
         slab: &[Range<usize>],
-        buffers: &[impl AsRef<[u8]>],
+        columns: &[&Column],
     ) -> Result<()> {
         let mut write = || -> hdf5::Result<()> {
             let mut selections = HashMap::new();
             for (dataset, bytes) in
-                self.datasets[first..].iter().zip(buffers.iter().map(AsRef::as_ref))
+                self.datasets[first..].iter().zip(columns.iter().map(|column| column.as_bytes()))
             {
                 if let Entry::Vacant(entry) = selections.entry(dataset.shape()) {
                     entry.insert(self.select(dataset, slab)?);
                 }
                 match ffi::write(dataset, &selections[&dataset.shape()], bytes, self.collective)? {
-                    true => self.writes.0 += 1,
-                    false => self.writes.1 += 1,
+                    true => self.writes.collective += 1,
+                    false => self.writes.independent += 1,
                 }
             }
             self.file.flush()?;
@@ -140,11 +142,12 @@ impl<'a> SharedFile<'a> {
             let mut found = vec![];
             for (dataset, bytes) in self.datasets[first..]
                 .iter()
-                .zip(buffers.iter().map(AsRef::as_ref))
+                .zip(columns.iter().map(|column| column.as_bytes()))
                 .filter(|_| self.verify)
             {
                 found.resize(bytes.len(), 0);
-                let (datatype, selection) = (dataset.dtype()?, &selections[&dataset.shape()]);
+                let datatype = dataset.dtype()?;
+                let selection = &selections[&dataset.shape()];
                 let shape = [selection.selection_size()];
                 ffi::read(dataset, &datatype, selection, &shape, &mut found, self.collective)?;
                 if found != bytes {

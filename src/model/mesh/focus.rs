@@ -1,0 +1,67 @@
+//! A place towards which a mesh is graded. At a distance `s` from it, the density of elements is
+//!
+//! ```text
+//! density^2 = per_e_fold^2 / (s^2 + core^2)  +  carrier_density^2 / (1 + (s / window)^8)
+//! ```
+//!
+//! The first term makes the elements grow in proportion to `s`. The second is for a *packet*: a mode that
+//! oscillates in y under a Gaussian envelope. The oscillation is its *carrier*, and needs even elements
+//! across the whole window.
+
+use super::peaks::Peak;
+use super::recipe::Recipe;
+
+/// The elements for each radian of a carrier.
+const ELEMENTS_PER_RADIAN: f64 = 0.47;
+/// A carrier is never given more elements than this for each width of its packet.
+const MOST_ELEMENTS_PER_WIDTH: f64 = 1e3;
+/// Cutting a packet of carrier wavenumber `kappa` and width `w` off at `m` widths lowers its eigenvalue by
+/// about this times `exp(-m^2) / (kappa w)^2`. The window is the `m` at which that equals the accuracy.
+const CUT_OFF_FACTOR: f64 = 10.0;
+/// The window is at least one width, and at most this many.
+const WIDEST_WINDOW: f64 = 2.4;
+
+#[derive(Clone)]
+pub struct Focus {
+    /// From the wall.
+    pub distance: f64,
+    core: f64,
+    per_e_fold: f64,
+    carrier_density: f64,
+    window: f64,
+}
+
+impl Focus {
+    /// One with no carrier. Its elements are even within `core` of it.
+    pub fn new(distance: f64, core: f64, per_e_fold: f64) -> Self {
+        Self { distance, core, per_e_fold, carrier_density: 0.0, window: 0.0 }
+    }
+
+    /// One on a peak, with its elements multiplied by `weight`.
+    pub(super) fn on(peak: Peak, recipe: &Recipe, weight: f64, accuracy: f64) -> Self {
+        let Peak { distance, width, strength, carrier } = peak;
+        // A lesser peak is unlikely to hold the first mode. It gets fewer elements, by the fourth root of
+        // its strength, and next to none for its carrier, by the eighth power.
+        let per_e_fold = recipe.peak + recipe.narrow_peak * libm::log1p(distance / width);
+        let carrier_density = weight * ELEMENTS_PER_RADIAN * carrier * strength.powi(8);
+        let squared_widths = libm::log(CUT_OFF_FACTOR / (accuracy * (carrier * width).powi(2)));
+        Self {
+            distance,
+            core: recipe.peak_core * width,
+            per_e_fold: weight * strength.sqrt().sqrt() * per_e_fold,
+            carrier_density: carrier_density.min(MOST_ELEMENTS_PER_WIDTH / width),
+            window: squared_widths.max(1.0).sqrt().min(WIDEST_WINDOW) * width,
+        }
+    }
+
+    /// At a distance from the wall.
+    pub(super) fn squared_density(&self, distance: f64) -> f64 {
+        let squared_gap = (distance - self.distance).powi(2);
+        let graded = self.per_e_fold.powi(2) / (squared_gap + self.core.powi(2));
+        if self.carrier_density == 0.0 {
+            return graded;
+        }
+        let outside = (squared_gap / self.window.powi(2)).powi(4);
+        graded + self.carrier_density.powi(2) / (1.0 + outside)
+    }
+}

@@ -1,0 +1,150 @@
+//! The grading of one model's mesh. At a distance `d` from the wall, the density of elements is
+//!
+//! ```text
+//! density^2 = attachment^2 (log layer^2 + buffer layer^2 + everywhere^2) + (the densest focus)^2
+//! ```
+//!
+//! The three terms in brackets resolve the wall and the profiles. `attachment` lowers them if no mode
+//! reaches the wall. There is a focus on each peak of the model's symbol.
+//!
+//! Couette flow has two walls. Each half of it is a *side*, and is graded from its own wall.
+
+use super::focus::Focus;
+use super::peaks::peaks;
+use super::recipe::Recipe;
+use super::refinement::{MOST_ELEMENTS, Refinement, USUAL_ACCURACY, first_density, more_elements};
+use super::symbol::SymbolAt;
+use crate::galerkin::{Grading, Samples, Space};
+use crate::linalg::simd::LANES;
+use crate::model::problem::Problem;
+
+/// The buffer layer's elements are even up to about this many viscous lengths from the wall.
+const BUFFER_START_PLUS: f64 = 9.0;
+/// They die out past this many wall units.
+const BUFFER_END_PLUS: f64 = 39.0;
+/// An oscillating wave has a Stokes layer at the wall. This is its thickness, over `sqrt(nu / omega)`.
+const STOKES_LAYER: f64 = 4.0;
+/// A mode decays about as `exp(-k d)`. One whose peak is at `k d` beyond this hardly reaches the wall.
+const REACH: f64 = 6.0;
+/// A wall layer or a wavenumber under this cannot be meshed in double precision.
+const SMALLEST_SCALE: f64 = 1e-12;
+
+/// What a model's mesh must resolve.
+pub struct Layers<'a> {
+    recipe: &'a Recipe,
+    followed: Vec<Followed>,
+    /// The length on which the layers at the wall scale. It is a wall unit, unless a model lowers it.
+    pub viscous_length: f64,
+    /// Any places that the model adds to its symbols' peaks, by their distance from the lower wall.
+    pub foci: Vec<Focus>,
+}
+
+/// A symbol whose peaks the mesh is graded towards.
+struct Followed {
+    symbol: SymbolAt,
+    /// A factor on the elements that they get.
+    weight: f64,
+}
+
+impl<'a> Layers<'a> {
+    /// The layers at the wall alone.
+    pub fn at_the_wall(problem: Problem, recipe: &'a Recipe) -> Self {
+        Self { recipe, followed: vec![], viscous_length: problem.flow.viscosity(), foci: vec![] }
+    }
+
+    /// Those, and the peaks of a model's symbol.
+    pub fn new(problem: Problem, recipe: &'a Recipe, symbol: SymbolAt) -> Self {
+        let mut layers = Self::at_the_wall(problem, recipe);
+        layers.follow(symbol, 1.0);
+        layers
+    }
+
+    /// Adds the peaks of a symbol, with their elements multiplied by `weight`.
+    pub fn follow(&mut self, symbol: SymbolAt, weight: f64) {
+        self.followed.push(Followed { symbol, weight });
+    }
+
+    /// The meshes to try. `None` if the wave's scales are beyond double precision.
+    pub fn meshes(self, problem: Problem) -> Option<Refinement> {
+        let settings = problem.settings;
+        // A tighter accuracy widens the window of a packet. If the finest mesh is full already, that would
+        // only leave the carrier unresolved. So the window is narrowed again, and its error is reported.
+        let full = MOST_ELEMENTS as f64 / first_density(USUAL_ACCURACY);
+        let mut window_accuracy = settings.accuracy;
+        let mut grading = self.grading(problem, window_accuracy)?;
+        while window_accuracy < USUAL_ACCURACY && grading.total() > full {
+            window_accuracy = (10.0 * window_accuracy).min(USUAL_ACCURACY);
+            grading = self.grading(problem, window_accuracy)?;
+        }
+        let first_elements = (grading.total() * first_density(settings.accuracy)) as usize;
+        // The later half of a mesh's eigenvalues mean nothing.
+        let fewest = Space::elements_for(2 * settings.pairs_with_noise());
+        Some(Refinement {
+            grading,
+            first_elements: whole_packs(first_elements),
+            allowed_elements: fewest..=MOST_ELEMENTS,
+            next_elements: |elements, excess| whole_packs(more_elements(elements, excess)),
+            cut_off_error: if window_accuracy > settings.accuracy { window_accuracy } else { 0.0 },
+        })
+    }
+
+    /// Each packet is cut off where that costs about `window_accuracy`.
+    fn grading(&self, problem: Problem, window_accuracy: f64) -> Option<Grading> {
+        let geometry = problem.flow.geometry();
+        let k = problem.wave.k_squared().sqrt();
+        let wall_layers: Vec<f64> = problem.sides().map(|side| self.wall_layer(side)).collect();
+        if !(k > SMALLEST_SCALE && wall_layers.iter().all(|layer| *layer > SMALLEST_SCALE)) {
+            return None;
+        }
+
+        let mut foci = self.foci.clone();
+        // For each side, from 0 to 1, how much a mode that matters touches its wall.
+        let mut touches = vec![0.0_f64; wall_layers.len()];
+        for &Followed { symbol, weight } in &self.followed {
+            for (side, peaks) in peaks(problem, symbol, &wall_layers).into_iter().enumerate() {
+                for peak in peaks {
+                    let mut focus = Focus::on(peak, self.recipe, weight, window_accuracy);
+                    focus.distance = geometry.across_sides(side, peak.distance);
+                    foci.push(focus);
+                    let remoteness = (k * peak.distance / REACH).powi(2);
+                    touches[side] = touches[side].max(weight * peak.strength / (1.0 + remoteness));
+                }
+            }
+        }
+
+        let samples = |side: usize| {
+            let detached = self.recipe.detached_share;
+            let attachment = detached + (1.0 - detached) * touches[side];
+            Samples::new(geometry.side_depth(), |d| {
+                let for_wall = self.squared_wall_density(problem, wall_layers[side], d);
+                let distance = geometry.across_sides(side, d);
+                let for_foci = foci.iter().map(|focus| focus.squared_density(distance));
+                (attachment.powi(2) * for_wall + for_foci.fold(0.0, f64::max)).sqrt()
+            })
+        };
+        Some(Grading::new((0..wall_layers.len()).map(samples)))
+    }
+
+    /// The thickness within which the elements at one side's wall are even. It is somewhat under the least
+    /// of three: that of the viscous layer, that of the Stokes layer, and about a wavelength.
+    fn wall_layer(&self, side: Problem) -> f64 {
+        let viscous = self.recipe.wall_layer_plus * self.viscous_length;
+        let stokes = STOKES_LAYER * (side.flow.viscosity() / side.wave.omega.abs()).sqrt();
+        let of_wave = 1.0 / (self.recipe.wall_layer_wavenumber * side.wave.k_squared().sqrt());
+        1.0 / (1.0 / viscous + 1.0 / stokes + 1.0 / of_wave)
+    }
+
+    /// The terms in brackets, at a distance `d` from the wall.
+    fn squared_wall_density(&self, problem: Problem, wall_layer: f64, d: f64) -> f64 {
+        let log_layer = self.recipe.log_layer / (d + wall_layer);
+        let start = BUFFER_START_PLUS * self.viscous_length;
+        let dying_out = 1.0 + d * problem.flow.re_tau() / BUFFER_END_PLUS;
+        let buffer_layer = self.recipe.buffer_layer / ((d + start) * dying_out);
+        log_layer.powi(2) + buffer_layer.powi(2) + self.recipe.everywhere.powi(2)
+    }
+}
+
+/// The kernels work on packs of eight unknowns, so the elements that fill the last pack come free.
+fn whole_packs(elements: usize) -> usize {
+    Space::elements_for(Space::unknowns_for(elements).next_multiple_of(LANES))
+}

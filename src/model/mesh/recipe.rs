@@ -1,0 +1,41 @@
+//! The numbers with which a model grades its meshes. `layers.rs` and `focus.rs` have the formulas.
+//!
+//! An *e-fold* of a distance is a stretch over which that distance grows by the factor e. A mesh with a
+//! fixed number of elements to each e-fold is geometric.
+
+/// Each model's recipe was tuned for the least work on maps and random waves, at Re_tau from 180 to 1e6.
+pub struct Recipe {
+    /// The elements for each e-fold of the distance from the wall, outside the wall layer.
+    pub log_layer: f64,
+    /// The wall layer, within which the elements are even, is no thicker than this many viscous lengths.
+    pub wall_layer_plus: f64,
+    /// Nor does `k` times its thickness exceed one over this, where `k` is the wavenumber.
+    pub wall_layer_wavenumber: f64,
+    /// The elements for each e-fold of the buffer layer, where the profiles bend most.
+    pub buffer_layer: f64,
+    /// The elements for each half-height that the mesh has everywhere.
+    pub everywhere: f64,
+    /// The elements for each e-fold of the distance from a peak.
+    pub peak: f64,
+    /// A peak gets this many more of those for each e-fold by which it is narrower than its distance
+    /// from the wall.
+    pub narrow_peak: f64,
+    /// The elements are even within this many widths of a peak.
+    pub peak_core: f64,
+    /// A mode far from the wall hardly feels it. The densities that belong to no peak then fall to this
+    /// share.
+    pub detached_share: f64,
+}
+
+/// For a model whose modes are smoothed by an eddy viscosity.
+pub const DIFFUSIVE: Recipe = Recipe {
+    log_layer: 0.46,
+    wall_layer_plus: 13.0,
+    wall_layer_wavenumber: 0.33,
+    buffer_layer: 2.1,
+    everywhere: 1.8,
+    peak: 1.0,
+    narrow_peak: 0.2,
+    peak_core: 1.2,
+    detached_share: 0.65,
+};
