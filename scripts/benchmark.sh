@@ -3,7 +3,7 @@
 caller=$PWD
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
-install_python '[test]'
+install_requirements test
 
 # One thread, and OpenBLAS's own choice of kernel for this processor.
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONPATH=$PWD/scripts

@@ -1,4 +1,4 @@
-"""Measure the figures that docs/model.md and docs/local-model.md state.
+"""Measure the numbers that docs/model.md and docs/local-model.md state.
 
     python scripts/facts.py FOLDER      # about two minutes
 

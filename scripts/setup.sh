@@ -81,37 +81,39 @@ make_environment() {
     exit 1
 }
 
-# Makes .venv, and installs what the package and its build need. That takes no Rust.
+# Installs the Python packages that pyproject.toml lists: those that the package and its build need, or with an
+# argument those of that extra, such as "test". That takes no Rust.
 install_requirements() {
-    local requirements
+    local stamp=.venv/requirements${1:+-$1} requirements
     make_environment
-    [[ ! -f .venv/installed || pyproject.toml -nt .venv/installed ]] || return 0
+    [[ ! -f $stamp || pyproject.toml -nt $stamp ]] || return 0
     mapfile -t requirements < <(.venv/bin/python -c '
-import tomllib
+import sys, tomllib
 with open("pyproject.toml", "rb") as file:
-    project = tomllib.load(file)
-print(*project["build-system"]["requires"], *project["project"]["dependencies"], sep="\n")')
+    toml = tomllib.load(file)
+needed = toml["build-system"]["requires"] + toml["project"]["dependencies"]
+print(*toml["project"]["optional-dependencies"][sys.argv[1]] if sys.argv[1:] else needed, sep="\n")' "$@")
     .venv/bin/python -m pip install --quiet --no-compile "${requirements[@]}"
+    touch "$stamp"
 }
 
-# Builds the Python package into .venv if it is out of date, with any extra in $1, such as "[test]".
-install_python() {
-    local stamp=".venv/installed$1"
-    if [[ -f $stamp && -x .venv/bin/fslm-field && -f python/fslm/_core.abi3.so ]]; then
-        [[ -n $(find src Cargo.toml Cargo.lock pyproject.toml -newer "$stamp" -print -quit) ]] || return 0
+# Builds the Python package into .venv, if it is out of date.
+install_package() {
+    if [[ -f .venv/installed && -x .venv/bin/fslm-field && -f python/fslm/_core.abi3.so ]]; then
+        [[ -n $(find src Cargo.toml Cargo.lock pyproject.toml -newer .venv/installed -print -quit) ]] || return 0
     fi
     echo "Building the Python package"
     # The figures were once a package of their own, with a command of the same name.
     .venv/bin/python -m pip uninstall --quiet --yes fslm-plot 2>/dev/null
-    CARGO_TARGET_DIR=$PWD/target .venv/bin/python -m pip install --quiet --no-build-isolation --editable ".$1"
-    touch "$stamp" .venv/installed
+    CARGO_TARGET_DIR=$PWD/target .venv/bin/python -m pip install --quiet --no-build-isolation --editable .
+    touch .venv/installed
 }
 
 install_requirements &
 requirements_job=$!
 cargo build --release --locked --target-dir target
 wait "$requirements_job"
-install_python ''
+install_package
 
 # What Open MPI 4 and 5 need to run as root, as in a container, and on fewer cores than ranks.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
@@ -125,6 +127,10 @@ new_results_folder() {
     mkdir "$folder"
     echo "$folder"
 }
+
+# Compiles tests/data/slow_waves.c into a folder. With that library in LD_PRELOAD, each wave is slow while the file
+# that SLOW_WHILE names exists.
+compile_slow_waves() { cc -shared -fPIC -o "$1/slow_waves.so" tests/data/slow_waves.c -ldl; }
 
 # Waits up to four minutes for a command to succeed.
 wait_for() {

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs the Python tests with the lowest version of each dependency that pyproject.toml allows.
+# Runs the tests of the Python package with the lowest version of each dependency that pyproject.toml allows. Those
+# that check only the numbers of the Rust solver are not repeated.
 [[ -z ${FSLM_PROFILES:-} ]] || FSLM_PROFILES=$(realpath "$FSLM_PROFILES")
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -12,5 +13,5 @@ lowest = [requirement.replace(">=", "==") for requirement in project["dependenci
 tools = set(project["optional-dependencies"]["test"]) - {"mypy", "ruff"}
 print(*lowest, *tools, sep="\n")')
 python -m venv target/lowest
-target/lowest/bin/pip install --quiet "${requirements[@]}"
-PYTHONPATH=$PWD/python target/lowest/bin/pytest -q -rs tests/python
+target/lowest/bin/pip install --quiet --no-compile "${requirements[@]}"
+PYTHONPATH=$PWD/python target/lowest/bin/pytest -q -rs --numprocesses 2 -m "not numerical" tests/python

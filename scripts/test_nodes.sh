@@ -13,6 +13,7 @@ project=$PWD
 SHARED=$(mktemp -d)
 export SHARED
 chmod 755 "$SHARED"
+compile_slow_waves "$SHARED"
 cd "$SHARED"
 mkdir bin
 cp "$project/target/release/fslm" bin
@@ -143,7 +144,7 @@ done
 rm .nodes/n3.env
 
 echo "A campaign that loses a node is requeued, goes on with fewer, and has the bytes of one rank"
-long=(case.toml --set grid.c_plus.points=1500)
+long=(case.toml --set grid.c_plus.points=200)
 fslm run "${long[@]}" --output alone.h5 --overwrite >last.out 2>&1
 nodes slurm
 job_shows() { [[ $(nodes head scontrol show job "$job") == *"$1"* ]]; }
@@ -151,7 +152,7 @@ all_are_idle() { [[ $(nodes head sinfo --noheader --format %t) == idle ]]; }
 # SLURM would hold a requeued job for two minutes.
 is_released() {
     ! has_completed || exit 1
-    job_shows JobState=PENDING && sleep 2 && nodes head scontrol update "JobId=$job" StartTime=now
+    job_shows JobState=PENDING && rm -f slow && sleep 2 && nodes head scontrol update "JobId=$job" StartTime=now
 }
 has_completed() {
     ! job_shows JobState=FAILED || { echo "error: job $job has failed" >&2; exit 1; }
@@ -170,7 +171,9 @@ chmod +x bin/hasty_mpirun
 for launcher in mpirun "srun --mpi=pmix" hasty_mpirun; do
     wait_for all_are_idle
     rm -f stopped.h5
-    job=$(FSLM_LAUNCHER=$launcher nodes head sbatch --parsable --nodes 3-4 --ntasks-per-node 1 \
+    # The waves are slow until the job is resumed, so that there is time to lose a node.
+    touch slow
+    job=$(FSLM_LAUNCHER=$launcher nodes head env "LD_PRELOAD=$SHARED/slow_waves.so" "SLOW_WHILE=$SHARED/slow" sbatch --parsable --nodes 3-4 --ntasks-per-node 1 \
         jobs/sweep.sbatch "${long[@]}" --output stopped.h5)
     wait_for grep -qs 'waves/s' "slurm-$job.out"
     nodes kill n3

@@ -11,6 +11,7 @@ source jobs/site.sh
 
 scratch=$(mktemp -d)
 chmod 755 "$scratch"
+compile_slow_waves "$scratch"
 cd "$scratch"
 mkdir munge state spool
 export SLURM_CONF=$scratch/slurm.conf OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
@@ -88,16 +89,21 @@ slurmd -c
 wait_for node_is_idle
 
 fslm init >case.toml
-long=(--set 'grid.c_plus={from=8,to=20,points=800}' --set output.ny=33)
+long=(--set 'grid.c_plus={from=8,to=20,points=50}' --set output.ny=33)
 mpirun -n 2 fslm run case.toml "${long[@]}" --output unbroken.h5 >unbroken.out 2>&1
 
-# start_sweep SBATCH_OPTION...: submits the long sweep as $job, and waits for its first round.
+# start_sweep SBATCH_OPTION...: submits the long sweep as $job, and waits for its first round. Its waves are slow
+# until it is resumed, so that there is time to stop it.
 start_sweep() {
     rm -f stopped.h5
-    job=$(sbatch --parsable "$@" "$FSLM_JOBS/sweep.sbatch" case.toml "${long[@]}" --output stopped.h5)
+    touch slow
+    job=$(LD_PRELOAD=$scratch/slow_waves.so SLOW_WHILE=$scratch/slow \
+        sbatch --parsable "$@" "$FSLM_JOBS/sweep.sbatch" case.toml "${long[@]}" --output stopped.h5)
     wait_for grep -qs 'waves/s' "slurm-$job.out"
 }
 expect_resumed() {
+    wait_for job_shows "$job" JobState=PENDING
+    rm slow
     release "$job"
     expect_success "$job"
     grep 'requeueing job' "slurm-$job.out"
@@ -162,10 +168,7 @@ job_shows "$job" JobState=CANCELLED
 
 echo "So does one that is cancelled during its grace time"
 was_preempted() { [[ $(scontrol show job "$1") =~ PreemptTime=[0-9] ]]; }
-rm stopped.h5
-job=$(sbatch --parsable --ntasks 2 --partition graceful "$FSLM_JOBS/sweep.sbatch" case.toml \
-    --set 'grid.c_plus={from=8,to=20,points=20000}' --set output.modes=0 --output stopped.h5)
-wait_for grep -qs 'waves/s' "slurm-$job.out"
+start_sweep --ntasks 2 --partition graceful
 sbatch --partition urgent --ntasks 8 --wrap true
 wait_for was_preempted "$job"
 sleep 2
