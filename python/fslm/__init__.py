@@ -14,18 +14,18 @@ Lengths are in half-heights and velocities in friction velocities, except under 
 """
 
 from . import _core, plot
-from ._compute import solve, spectra
-from ._field import field
+from ._models.solve import solve, spectra
+from ._fields.field import field
 from ._flow import Flow
-from ._measured import read_spectrum
+from ._files.measured import read_spectrum
 from ._messages import FslmWarning
 from ._open import open
-from ._operator import Operator, operator
+from ._models.operator import Operator, operator
 from ._resample import resample
-from ._save import save
-from ._spod import spod
-from ._vtk import write_vtk
-from ._waves import nearest
+from ._files.save import save
+from ._records.spod import spod
+from ._fields.vtk import write_vtk
+from ._results.waves import nearest
 
 __version__ = _core.VERSION
 LOCAL_FORMS: dict[int, dict[str, float]] = dict(enumerate(map(dict, _core.LOCAL_FORMS), 1))

@@ -8,11 +8,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._host import Host
-from ._labels import re_tau_coordinate
+from ._bridge.host import Host
+from ._results.labels import re_tau_coordinate
 from ._messages import relayed
-from ._record import LEAST_SAMPLES, Record
-from ._values import FilePath, expanded, numbers, plain
+from ._records.record import LEAST_SAMPLES, Record
+from ._bridge.values import FilePath, expanded, numbers, plain
 
 # A result's own distances may pass a wall by this much.
 ROUNDOFF = 1e-12

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from ._hdf5 import Box
+from ._files.hdf5 import Box
 
 # It takes a slice along each dimension, and must be fit to be pickled.
 Read = Callable[[Box], NDArray[Any]]

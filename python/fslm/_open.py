@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from xarray.backends import BackendEntrypoint, CachingFileManager
 
 from . import _core
-from ._hdf5 import (
+from ._files.hdf5 import (
     Box,
     Source,
     View,
@@ -26,13 +26,13 @@ from ._hdf5 import (
     reaches_other_files,
     read_box,
 )
-from ._labels import labelled, with_wall_units
+from ._results.labels import labelled, with_wall_units
 from ._lazy import lazy
 from ._messages import warn
 from ._resample import resample
 from ._splines import mark_as_unedited
-from ._values import FilePath, expanded, numbers
-from ._waves import NEAR, PENDING, WAVENUMBERS, configuration, depth, geometry, re_tau, source
+from ._bridge.values import FilePath, expanded, numbers
+from ._results.waves import NEAR, PENDING, WAVENUMBERS, configuration, depth, geometry, re_tau, source
 
 # A SPOD file from elsewhere need not name its axes.
 SPOD_AXES = {

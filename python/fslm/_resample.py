@@ -8,12 +8,12 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._hdf5 import Box
-from ._labels import wall_coordinates
+from ._files.hdf5 import Box
+from ._results.labels import wall_coordinates
 from ._lazy import cached, lazy
 from ._splines import SPLINE, evaluated, has_own_samples, is_unedited, spline_names
-from ._values import Real, numbers
-from ._waves import along_y, geometry, re_tau, unpadded
+from ._bridge.values import Real, numbers
+from ._results.waves import along_y, geometry, re_tau, unpadded
 
 # Samples that are within this share of their splines' values differ by rounding alone.
 ROUNDING = 1e-5

@@ -10,10 +10,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from . import _core
-from ._hdf5 import Box
+from ._files.hdf5 import Box
 from ._lazy import lazy, unread
-from ._values import Real
-from ._waves import geometry
+from ._bridge.values import Real
+from ._results.waves import geometry
 
 SPLINE = "_spline"
 # xarray keeps a variable's encoding through a selection, and drops it in arithmetic.

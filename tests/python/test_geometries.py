@@ -297,7 +297,7 @@ def test_a_pipes_field_is_a_cylinder_without_divergence(tmp_path):
 @pytest.mark.parametrize("name", OTHERS)
 def test_the_program_gives_the_same_bits(run, name):
     stored = fslm.open(run(f"{name}.toml"))
-    config = fslm._waves.configuration(stored)
+    config = fslm._results.waves.configuration(stored)
     flow = built_in(name, config["flow"]["re_tau"])
     found = fslm.solve(flow, **config["grid"], run=config["model"]["run"])
     xr.testing.assert_equal(

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from .. import _core
-from .._field import field
+from .._fields.field import field
 from .._open import open
-from .._vtk import write_vtk
-from .._waves import checked
+from .._fields.vtk import write_vtk
+from .._results.waves import checked
 from .shared import add_wave_options, chosen_waves, report
 
 

@@ -12,10 +12,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from .. import _core
-from .._measured import read_spectra
+from .._files.measured import read_spectra
 from .._messages import warn
 from .._open import open
-from .._waves import MOST_WAVES, PENDING, checked, each_wave, is_spod, least, nearest, re_tau
+from .._results.waves import MOST_WAVES, PENDING, checked, each_wave, is_spod, least, nearest, re_tau
 from ..plot import _coherence, _curves, _maps, _modes, _profiles, _spectra, _spod
 from ..plot._page import NothingToDraw, pyplot
 from ..plot._style import STYLE

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import xarray as xr
 
 from .._messages import FslmWarning
-from .._waves import MOST_WAVES, nearest, source
+from .._results.waves import MOST_WAVES, nearest, source
 
 
 def add_wave_options(parser: argparse.ArgumentParser, default: str) -> None:

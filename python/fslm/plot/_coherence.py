@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import _core
-from .._waves import source
+from .._results.waves import source
 from ._page import NothingToDraw, Page, Title, chosen, tidy
 from ._spectra import energetic, heading, prepared, smooth
 from ._style import SYMBOLS, figures, foreground, sequential

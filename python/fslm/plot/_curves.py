@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import _core
-from .._waves import (
+from .._results.waves import (
     MOST_WAVES,
     OK,
     check_whole,

@@ -14,8 +14,8 @@ from matplotlib.patheffects import withStroke
 
 from .. import _core
 from .._messages import warn
-from .._values import Real, numbers
-from .._waves import (
+from .._bridge.values import Real, numbers
+from .._results.waves import (
     NEAR,
     OK,
     check_whole,

@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._values import FilePath
-from .._waves import OK, configuration, one_wave, re_tau, source
+from .._bridge.values import FilePath
+from .._results.waves import OK, configuration, one_wave, re_tau, source
 from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
 from ._sections import draw_sections
 from ._shapes import Shape, all_shapes, extent, model_shape, one_shape_wave

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from .. import _core
 from .._resample import resample
-from .._values import Real
-from .._waves import (
+from .._bridge.values import Real
+from .._results.waves import (
     MOST_WAVES,
     check_whole,
     checked,

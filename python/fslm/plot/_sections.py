@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
 
-from .._values import Real
-from .._waves import critical_layer, depth, geometry, re_tau
+from .._bridge.values import Real
+from .._results.waves import critical_layer, depth, geometry, re_tau
 from ._page import MARGIN, PAGE, Page, chosen
 from ._shapes import Shape, extent
 from ._style import DIVERGING, Lengths, figures, foreground

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from .. import _core
-from .._hdf5 import Source
+from .._files.hdf5 import Source
 from .._messages import warn
 from .._resample import interpolate, resample
-from .._save import spod_path
-from .._values import Complex, FilePath, Real
-from .._waves import (
+from .._files.save import spod_path
+from .._bridge.values import Complex, FilePath, Real
+from .._results.waves import (
     WAVENUMBERS,
     check_mode,
     configuration,

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import _core
-from .._measured import own_re_tau
+from .._files.measured import own_re_tau
 from .._messages import warn
-from .._values import Real, numbers
-from .._waves import NEAR, OK, check_whole, checked, miss, re_tau, source
+from .._bridge.values import Real, numbers
+from .._results.waves import NEAR, OK, check_whole, checked, miss, re_tau, source
 from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
 from ._style import SYMBOLS, figures, foreground, reynolds, sequential, series
 

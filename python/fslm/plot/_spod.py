@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._waves import is_spod, source
+from .._results.waves import is_spod, source
 from ._page import Page, Title, tidy
 from ._style import SYMBOLS, figures, reynolds, series
 

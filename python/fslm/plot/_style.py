@@ -9,8 +9,8 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from .. import _core
-from .._values import Real
-from .._waves import OK, geometry, re_tau
+from .._bridge.values import Real
+from .._results.waves import OK, geometry, re_tau
 
 STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ._values import FilePath, Real, expanded
+from .._bridge.values import FilePath, Real, expanded
 
 # Each array is preceded by its length in bytes, of this type.
 LENGTH = np.dtype("<u8")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import _core
-from ._messages import warn
+from .. import _core
+from .._messages import warn
 
 OK, PENDING = map(_core.STATUS.index, ("ok", "pending"))
 WAVENUMBERS = ("alpha", "beta", "omega")

@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from . import _core
-from ._messages import relayed, warn
-from ._values import FilePath, expanded, numbers
+from .. import _core
+from .._messages import relayed, warn
+from .._bridge.values import FilePath, expanded, numbers
 
 
 def read_spectra(

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from . import _core
-from ._values import Complex, Real
+from .. import _core
+from .._bridge.values import Complex, Real
 
 # Past this condition number, the eigenvectors are too near to each other to expand in.
 WORST_CONDITION = 1e8

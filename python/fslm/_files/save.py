@@ -11,10 +11,10 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from . import _core
-from ._record import SERIES, SNAPSHOTS, Record, is_series, is_snapshots
-from ._values import FilePath, expanded, plain
-from ._waves import WAVENUMBERS, in_order, is_spod, re_tau
+from .. import _core
+from .._records.record import SERIES, SNAPSHOTS, Record, is_series, is_snapshots
+from .._bridge.values import FilePath, expanded, plain
+from .._results.waves import WAVENUMBERS, in_order, is_spod, re_tau
 
 # MATLAB's files of version 5 hold no larger variable.
 MATLAB_BYTES = 2**31 - 1024

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._discrete import Discrete, Shaped, covariance, eigenvalues, growth, mirrored, mismatches
-from ._flow import Flow
-from ._labels import re_tau_coordinate, wall_coordinates
-from ._messages import relayed, warn
-from ._resample import smoothly
-from ._values import Complex, Real, numbers, plain, whole
-from ._waves import OK, along_y, in_order
+from .. import _core
+from .discrete import Discrete, Shaped, covariance, eigenvalues, growth, mirrored, mismatches
+from .._flow import Flow
+from .._results.labels import re_tau_coordinate, wall_coordinates
+from .._messages import relayed, warn
+from .._resample import smoothly
+from .._bridge.values import Complex, Real, numbers, plain, whole
+from .._results.waves import OK, along_y, in_order
 
 # The elements of the meshes that are tried in turn.
 LEVELS = [20, 30, 45, 68, 102, 153, 230]

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._labels import re_tau_coordinate, wall_coordinates
-from ._messages import warn
-from ._resample import resample
-from ._values import Real, free_memory, numbers
-from ._waves import (
+from .. import _core
+from .._results.labels import re_tau_coordinate, wall_coordinates
+from .._messages import warn
+from .._resample import resample
+from .._bridge.values import Real, free_memory, numbers
+from .._results.waves import (
     OK,
     PENDING,
     WAVENUMBERS,

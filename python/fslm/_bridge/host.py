@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 from tqdm import TqdmWarning
 
-from ._hdf5 import Source
-from ._values import free_memory
+from .._files.hdf5 import Source
+from .values import free_memory
 
 with warnings.catch_warnings():
     # A notebook without ipywidgets gets a bar of text, which is no cause for a warning.

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from . import _core
-from ._values import numbers
-from ._waves import geometry, in_order, source
+from .. import _core
+from .._bridge.values import numbers
+from .._results.waves import geometry, in_order, source
 
 SERIES = ("time", "alpha", "beta", "component", "y")
 LEAST_SAMPLES = 4

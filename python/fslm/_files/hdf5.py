@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from ._values import FilePath
+from .. import _core
+from .._bridge.values import FilePath
 
 Box = tuple[slice, ...]
 # Reading a few bytes costs as much as reading this many.

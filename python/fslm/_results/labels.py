@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import _core
-from ._splines import evaluated, mark_as_unedited, spline_names
-from ._values import Real
-from ._waves import WAVENUMBERS, geometry, re_tau
+from .. import _core
+from .._splines import evaluated, mark_as_unedited, spline_names
+from .._bridge.values import Real
+from .waves import WAVENUMBERS, geometry, re_tau
 
 Variables = dict[str, xr.Variable]
 

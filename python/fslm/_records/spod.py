@@ -6,14 +6,14 @@ from typing import Any
 
 import xarray as xr
 
-from . import _core
-from ._compute import as_variables
-from ._hdf5 import Source
-from ._host import Host
-from ._labels import labelled
-from ._messages import relayed
-from ._record import Record
-from ._values import FilePath, expanded, plain
+from .. import _core
+from .._models.solve import as_variables
+from .._files.hdf5 import Source
+from .._bridge.host import Host
+from .._results.labels import labelled
+from .._messages import relayed
+from .record import Record
+from .._bridge.values import FilePath, expanded, plain
 
 
 def spod(

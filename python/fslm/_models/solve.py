@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import _core
-from ._flow import Flow
-from ._host import Host
-from ._labels import labelled
-from ._lazy import cached
-from ._messages import relayed
-from ._save import spod_path
-from ._splines import spline_names
-from ._values import FilePath, plain
+from .. import _core
+from .._flow import Flow
+from .._bridge.host import Host
+from .._results.labels import labelled
+from .._lazy import cached
+from .._messages import relayed
+from .._files.save import spod_path
+from .._splines import spline_names
+from .._bridge.values import FilePath, plain
 
 Spod = xr.Dataset | FilePath
 # The axis of the spectra that each keyword gives, where that is not its own name.

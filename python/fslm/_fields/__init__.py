@@ -1,0 +1,5 @@
+"""Modes as velocity and pressure fields in physical space.
+
+- `field` sums waves on a grid of x, y, z and time.
+- `vtk` writes such a field for ParaView.
+"""
