@@ -13,22 +13,26 @@ Lengths are in half-heights and velocities in friction velocities, except under 
 `FslmWarning`. How a profile was understood is logged under the name "fslm".
 """
 
-from . import _core, plot
-from ._models.solve import solve, spectra
+from . import _core, _former_modules, plot
 from ._fields.field import field
-from ._flow import Flow
-from ._files.measured import read_spectrum
-from ._messages import FslmWarning
-from ._open import open
-from ._models.operator import Operator, operator
-from ._resample import resample
-from ._files.save import save
-from ._records.spod import spod
 from ._fields.vtk import write_vtk
+from ._files.measured import read_spectrum
+from ._files.save import save
+from ._flow import Flow
+from ._messages import FslmWarning
+from ._models.operator import Operator, operator
+from ._models.solve import solve, spectra
+from ._open import open
+from ._records.spod import spod
+from ._resample import resample
 from ._results.waves import nearest
 
+_former_modules.register()
+
 __version__ = _core.VERSION
-LOCAL_FORMS: dict[int, dict[str, float]] = dict(enumerate(map(dict, _core.LOCAL_FORMS), 1))
+LOCAL_FORMS: dict[int, dict[str, float]] = {
+    form: dict(constants) for form, constants in enumerate(_core.LOCAL_FORMS, start=1)
+}
 """The constants of the local model's forms 1 and 2, as they are unless `local` sets them."""
 LOCAL_CONSTANTS: dict[str, float] = dict(LOCAL_FORMS[1])
 """Those of the first form. Giving any of them as `local` chooses that form."""

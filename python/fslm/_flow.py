@@ -1,4 +1,7 @@
-"""A wall flow: its mean velocity, stresses and eddy viscosity."""
+"""The flow that the models are solved on: its mean velocity, stresses and eddy viscosity.
+
+A pickled flow names `Flow` in this module, so it must stay here.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,14 +11,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._bridge.geometry import WALL_ROUNDOFF
 from ._bridge.host import Host
-from ._results.labels import re_tau_coordinate
+from ._bridge.values import FilePath, expanded, numbers, plain
 from ._messages import relayed
 from ._records.record import LEAST_SAMPLES, Record
-from ._bridge.values import FilePath, expanded, numbers, plain
-
-# A result's own distances may pass a wall by this much.
-ROUNDOFF = 1e-12
+from ._results.labels import re_tau_coordinate
 
 
 class Flow:
@@ -131,10 +132,14 @@ class Flow:
         stresses are variances, and `eddy_viscosity` is nu_t / nu.
         """
         given = {"y": y, "U": u, "uu": uu, "vv": vv, "ww": ww, "uv": uv}
-        columns = [(name, numbers(name, x).tolist()) for name, x in given.items() if x is not None]
+        columns = []
+        for name, values in given.items():
+            if values is not None:
+                columns.append((name, numbers(name, values).tolist()))
         keys = plain({"geometry": geometry, "height": height, "treat_as_channel": treat_as_channel})
+        re_tau = numbers("re_tau", re_tau).item()
         with relayed():
-            flow = cls(_core.Flow.from_columns(numbers("re_tau", re_tau).item(), columns, keys))
+            flow = cls(_core.Flow.from_columns(re_tau, columns, keys))
         return flow if eddy_viscosity is None else flow.with_eddy_viscosity(y, eddy_viscosity)
 
     @classmethod
@@ -151,15 +156,17 @@ class Flow:
         record = Record(snapshots, re_tau, geometry)
         if "u" not in record.arrays:
             raise ValueError("a series lacks the other wavenumbers; give snapshots of u, v and w")
-        # A mean needs neither even steps nor a whole block.
-        if (count := len(record.axes["time"])) < LEAST_SAMPLES:
+        # The core checks a record as it would for SPOD, but a mean needs neither a whole block nor
+        # even steps. So a short record is repeated, and the times are replaced by a count.
+        count = len(record.axes["time"])
+        if count < LEAST_SAMPLES:
             repeated = snapshots.isel(time=np.tile(np.arange(count), LEAST_SAMPLES))
             record = Record(repeated, re_tau, geometry)
         record.axes["time"] = np.arange(len(record.axes["time"]), dtype=float)
-        with (host := Host(1, "%", progress)).bar, relayed():
-            rows = _core.mean_flow(
-                record, plain(record.least_work() | {"geometry": geometry}), host
-            )
+        keys = plain(record.least_work() | {"geometry": geometry})
+        host = Host(threads=1, unit="%", shows_progress=progress)
+        with host.bar, relayed():
+            rows = _core.mean_flow(record, keys, host)
         y, u, uu, vv, ww, uv = np.transpose(rows)
         geometry = record.attrs.get("geometry", geometry)
         return cls.from_arrays(
@@ -176,12 +183,10 @@ class Flow:
 
     def with_eddy_viscosity(self, y: ArrayLike, ratio: ArrayLike) -> "Flow":
         """The same flow with nu_t / nu at these `y`, in place of its own eddy viscosity."""
+        points = numbers("y", y).tolist()
+        ratios = numbers("the eddy viscosity", ratio).tolist()
         with relayed():
-            return Flow(
-                self._core.with_eddy_viscosity(
-                    numbers("y", y).tolist(), numbers("the eddy viscosity", ratio).tolist()
-                )
-            )
+            return Flow(self._core.with_eddy_viscosity(points, ratios))
 
     @property
     def re_tau(self) -> float:
@@ -200,18 +205,18 @@ class Flow:
 
     def profiles(self, distance: ArrayLike | None = None) -> xr.Dataset:
         """The profiles as the models see them, at distances from the lower wall across the flow."""
-        points = (
-            np.array(self._core.distances()) if distance is None else numbers("distance", distance)
-        )
+        if distance is None:
+            points = np.array(self._core.distances())
+        else:
+            points = numbers("distance", distance)
         width = self._core.width
-        if points.min() < -ROUNDOFF or points.max() > width + ROUNDOFF:
+        if points.min() < -WALL_ROUNDOFF or points.max() > width + WALL_ROUNDOFF:
             raise ValueError(f"distance must be from 0 at the wall to {width:g}")
         points = points.clip(0, width)
-        return xr.Dataset(
-            {name: ("distance", values) for name, values in self._core.at(points.tolist())},
-            {"distance": points, "y_plus": ("distance", points * self.re_tau)},
-            {"re_tau": self.re_tau},
-        ).assign_coords(re_tau_coordinate(self.re_tau))
+        profiles = {name: ("distance", values) for name, values in self._core.at(points.tolist())}
+        coordinates = {"distance": points, "y_plus": ("distance", points * self.re_tau)}
+        data = xr.Dataset(profiles, coordinates, attrs={"re_tau": self.re_tau})
+        return data.assign_coords(re_tau_coordinate(self.re_tau))
 
     def __repr__(self) -> str:
         shape = "" if self.geometry == "channel" else f" ({self.geometry})"

@@ -1,10 +1,13 @@
-"""Opening a result, spectra or SPOD file, as a backend of xarray."""
+"""Opening a result, spectra or SPOD file, as a backend of xarray that reads values on demand.
+
+A pickled dataset names `Snapshot` and `open_raw` in this module. It also holds the attributes of a
+`Snapshot` and the arguments of its `read`. So all of those must stay as they are.
+"""
 
 import io
 import os
 from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,41 +18,39 @@ from numpy.typing import ArrayLike, NDArray
 from xarray.backends import BackendEntrypoint, CachingFileManager
 
 from . import _core
+from ._bridge.values import FilePath, expanded
 from ._files.hdf5 import (
     Box,
     Source,
     View,
     as_it_is_now,
     by_name,
-    element,
+    element_type,
     first_entry,
     reaches_other_files,
     read_box,
 )
-from ._results.labels import labelled, with_wall_units
 from ._lazy import lazy
-from ._messages import warn
-from ._resample import resample
+from ._resample import given_points, resample
+from ._results.description import PENDING, SPOD_AXES, WAVENUMBERS
+from ._results.joining import joined
+from ._results.labels import labelled, with_wall_units
 from ._splines import mark_as_unedited
-from ._bridge.values import FilePath, expanded, numbers
-from ._results.waves import NEAR, PENDING, WAVENUMBERS, configuration, depth, geometry, re_tau, source
 
-# A SPOD file from elsewhere need not name its axes.
-SPOD_AXES = {
-    **{name: (name,) for name in ("alpha", "beta", "omega", "y")},
-    "eigenvalue": ("alpha", "beta", "omega", "value"),
-    "mode": ("alpha", "beta", "omega", "rank", "component", "y"),
+# A SPOD file from elsewhere need not name its axes, so its variables are taken to have these.
+SPOD_FILE_AXES: dict[str, tuple[str, ...]] = {
+    "alpha": ("alpha",),
+    "beta": ("beta",),
+    "omega": ("omega",),
+    "y": ("y",),
+    **SPOD_AXES,
 }
-# The ways to give each coordinate of a wave.
-SAME_WAVE = (
-    ("lambda_x_plus", "alpha"),
-    ("lambda_z_plus", "beta"),
-    ("c_plus", "omega", "lambda_t_plus", "y_c_plus"),
-)
-# What says which entries are still pending: of the units of work, and of their integrals.
+# These variables say which entries are still pending: of the units of work, and of their integrals.
 STATUSES = ("status", "variance_status")
-# A status with more entries is not read at the opening.
+# A status with more entries than this is not read at the opening.
 LARGEST_SNAPSHOT = 16_000_000
+# These attributes of a variable are passed on to the dataset.
+VARIABLE_ATTRIBUTES = ("units", "long_name", "description")
 
 
 def open_raw(path: str, mode: str) -> io.FileIO:
@@ -57,7 +58,15 @@ def open_raw(path: str, mode: str) -> io.FileIO:
 
 
 def attributes(file: Any) -> dict[str, Any]:
+    """Read those of a file's attributes that are one number or one text."""
     return {key: first_entry(value) for key, value in file.attrs.items() if np.size(value) == 1}
+
+
+def pending_value(name: str, dtype: np.dtype[Any]) -> float:
+    """Give what a variable holds for a wave that is not solved yet."""
+    if dtype.kind in "fc":
+        return np.nan
+    return -1 if name.endswith("_parity") else 0
 
 
 class Snapshot:
@@ -71,7 +80,8 @@ class Snapshot:
         self.manager = CachingFileManager(open_raw, self.path, mode="r")
         with self.manager.acquire_context() as raw, as_it_is_now(raw) as file:
             self.has_links = reaches_other_files(file)
-            self.stamp, self.attrs = self.stamp_of(raw), attributes(file)
+            self.stamp = self.stamp_of(raw)
+            self.attrs = attributes(file)
             is_campaign = self.attrs.get("content") in (_core.RESULT, _core.SPECTRA)
             self.status_names = [name for name in STATUSES if is_campaign and name in file]
             self.statuses = {
@@ -82,6 +92,7 @@ class Snapshot:
 
     @staticmethod
     def stamp_of(raw: io.FileIO) -> tuple[int, ...]:
+        """Give numbers that change whenever the file is written to or replaced."""
         state = os.fstat(raw.fileno())
         return state.st_ino, state.st_size, state.st_mtime_ns
 
@@ -89,14 +100,19 @@ class Snapshot:
         return by_name(self.path) if self.has_links else as_it_is_now(raw)
 
     def is_of_the_same_run(self, file: Any) -> bool:
-        now = attributes(file)
-        return all(str(now.get(key)) == str(value) for key, value in self.attrs.items()) and all(
-            ((then == PENDING) | (then == file[name][()])).all()
-            for name, then in self.statuses.items()
-        )
+        """Say whether the file has changed only in what was pending at the opening."""
+        attrs_now = attributes(file)
+        for key, value in self.attrs.items():
+            if str(attrs_now.get(key)) != str(value):
+                return False
+        for name, status_then in self.statuses.items():
+            is_unchanged = status_then == file[name][()]
+            if not (is_unchanged | (status_then == PENDING)).all():
+                return False
+        return True
 
     def read(self, name: str, shape: tuple[int, ...], status: str | None, box: Box) -> NDArray[Any]:
-        """`status` names the variable that says which of its entries were pending."""
+        """Read a part of a variable. `status` names the one that says what of it is pending."""
         with self.manager.acquire_context() as raw, self.opened(raw) as file:
             stamp = self.stamp_of(raw)
             is_there = name in file and file[name].shape == shape
@@ -108,57 +124,71 @@ class Snapshot:
             if status is None:
                 return read_box(file[name], box)
             # A running job writes a status after its values, so it is read before them.
-            done = self.statuses.get(status, file[status])
-            is_pending = done[box[: done.ndim]] == PENDING
+            statuses = self.statuses.get(status, file[status])
+            is_pending = statuses[box[: statuses.ndim]] == PENDING
             values = read_box(file[name], box)
-        values[is_pending] = np.nan if values.dtype.kind in "fc" else -name.endswith("_parity")
+        values[is_pending] = pending_value(name, values.dtype)
         return values
 
 
 def dimensions(name: str, dataset: Any, is_spod: bool) -> tuple[str, ...]:
-    if is_spod and len(SPOD_AXES.get(name, ())) == dataset.ndim:
-        return SPOD_AXES.get(name, ())
+    """Name the axes of an HDF5 dataset. An axis with no scale is named after the dataset."""
+    usual = SPOD_FILE_AXES.get(name, ())
+    if is_spod and len(usual) == dataset.ndim:
+        return usual
     if dataset.is_scale:
         return (name,)
-    return tuple(
-        axis[0].name.lstrip("/") if len(axis) else f"{name}_{i}"
-        for i, axis in enumerate(dataset.dims)
-    )
+    names = []
+    for position, scales in enumerate(dataset.dims):
+        names.append(scales[0].name.lstrip("/") if len(scales) else f"{name}_{position}")
+    return tuple(names)
+
+
+def status_of(name: str, snapshot: Snapshot, dims: dict[str, tuple[str, ...]]) -> str | None:
+    """Name the status that says where a variable is pending: the one whose axes it starts with."""
+    is_known_from_start = name in (*WAVENUMBERS, "name", *dims[name], *_core.PROFILE_VARIABLES)
+    if is_known_from_start:
+        return None
+    for status in snapshot.status_names:
+        leading_axes = dims[name][: len(dims[status])]
+        if leading_axes == dims[status]:
+            return status
+    return None
 
 
 def variables(snapshot: Snapshot, file: Any) -> dict[str, xr.Variable]:
+    """Make a variable of each HDF5 dataset in a file, without reading its values."""
     datasets = {name: item for name, item in file.items() if isinstance(item, h5py.Dataset)}
     is_spod = not snapshot.status_names
-    dims = {name: dimensions(name, item, is_spod) for name, item in datasets.items()}
+    dims = {name: dimensions(name, dataset, is_spod) for name, dataset in datasets.items()}
     found = {}
     for name, dataset in datasets.items():
-        is_known = name in (*WAVENUMBERS, "name", *dims[name], *_core.PROFILE_VARIABLES)
-        covering = (
-            one for one in snapshot.status_names if dims[name][: len(dims[one])] == dims[one]
-        )
-        status = None if is_known else next(covering, None)
         try:
-            kind = element(dataset)
+            dtype = element_type(dataset)
         except ValueError as error:
-            if name in SPOD_AXES:
+            # A dataset of an unknown compound type is left out, unless SPOD needs it.
+            if name in SPOD_FILE_AXES:
                 raise ValueError(f"{snapshot.path}: {error}") from None
             continue
         attrs = {
             key: first_entry(dataset.attrs[key])
-            for key in ("units", "long_name", "description")
+            for key in VARIABLE_ATTRIBUTES
             if key in dataset.attrs
         }
         if name in snapshot.statuses:
             found[name] = xr.Variable(dims[name], snapshot.statuses[name].copy(), attrs)
         else:
             sizes: dict[Hashable, int] = dict(zip(dims[name], dataset.shape, strict=True))
-            read = partial(snapshot.read, name, dataset.shape, status)
-            found[name] = lazy(sizes, kind, read, attrs)
+            read = partial(snapshot.read, name, dataset.shape, status_of(name, snapshot, dims))
+            found[name] = lazy(sizes, dtype, read, attrs)
     return found
 
 
 def is_saved_by_xarray(path: FilePath) -> bool:
-    """Whether it is one of this package's datasets in NetCDF. Those have words along some axes."""
+    """Say whether it is one of this package's datasets in NetCDF.
+
+    Those have words along some axes, so xarray's own reader must open them.
+    """
     with io.FileIO(path) as raw, as_it_is_now(raw) as file:
         if reaches_other_files(file):
             return False
@@ -169,6 +199,8 @@ def is_saved_by_xarray(path: FilePath) -> bool:
 
 
 class Backend(BackendEntrypoint):
+    """What xarray calls for `engine="fslm"`."""
+
     description = "Results, spectra and SPOD of fslm"
 
     def open_dataset(
@@ -193,84 +225,6 @@ class Backend(BackendEntrypoint):
         return data
 
 
-def differences(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
-    return sorted(key for key in {*one, *other} if one.get(key) != other.get(key))
-
-
-def with_common_widths(each: list[xr.Dataset]) -> list[xr.Dataset]:
-    """A pipe rounds a wavelength to a whole order. The last file's labels them all."""
-    if "lambda_z_plus" not in each[-1].dims or geometry(each[-1].attrs)[0] != "pipe":
-        return each
-    widths = each[-1]["lambda_z_plus"].variable
-
-    def is_same(one: xr.Dataset) -> bool:
-        orders = 2 * np.pi * re_tau(one) / widths.values
-        own = one["beta"].values
-        return bool(own.shape == orders.shape and abs(own - orders).max() < 1)
-
-    return [one.assign_coords(lambda_z_plus=widths) if is_same(one) else one for one in each]
-
-
-def check_same_waves(one: xr.Dataset, other: xr.Dataset) -> None:
-    """Waves without axes to align them by must agree along each, in wall units or in outer ones."""
-    if "status" not in one or one["status"].dims not in ((), ("wave",)):
-        return
-    one, other = xr.align(one, other)
-    for names in SAME_WAVE:
-        known = [name for name in names if name in one.variables and name in other.variables]
-        agrees = [np.isclose(one[name], other[name], rtol=NEAR, equal_nan=True) for name in known]
-        if known and not np.any(agrees, axis=0).all():
-            raise ValueError(
-                f"{source(one)}: is not the same wave as {source(other)}, since its "
-                f"{' and '.join(known)} differ; open them apart"
-            )
-
-
-def joined(paths: Sequence[FilePath], points: dict[str, Any]) -> xr.Dataset:
-    """Along re_tau. A height that one of the flows lacks is NaN there."""
-    each = sorted(map(open, paths), key=re_tau)
-    if not each:
-        raise ValueError("the list of files is empty; name one or more")
-    for before, one in pairwise(each):
-        for key, usual in (
-            ("content", None),
-            ("geometry", "channel"),
-            ("parity", None),
-            ("height", None),
-            ("reference_y_plus", None),
-        ):
-            if one.attrs.get(key, usual) != before.attrs.get(key, usual):
-                raise ValueError(f"{source(one)}: differs from {source(before)} in its {key}")
-        if keys := differences(*(configuration(own).get("model", {}) for own in (one, before))):
-            which = f"differs from {source(before)} in model.{', '.join(keys)}"
-            warn(f"{source(one)}: {which}; the joined dataset has the first configuration alone")
-        if re_tau(one) == re_tau(before):
-            raise ValueError(f"{source(one)}: is at the Re_tau of {source(before)}; keep one")
-        if "status" in one and one["status"].dims != before["status"].dims:
-            raise ValueError(
-                f"{source(one)}: has other axes than {source(before)}; open them apart"
-            )
-        check_same_waves(one, before)
-    if "y" in each[0].dims and not points:
-        ends = [min(depth(one) * re_tau(one), float(one["y_plus"].max())) for one in each]
-        points = {"y_plus": np.unique([0, *np.geomspace(0.1, max(ends), 200)[:-1], *ends])}
-    each = with_common_widths(each)
-    for i, one in enumerate(each if points else ()):
-        own = dict(points)
-        if own.keys() == {"y_plus"} and i + 1 < len(each) and "y_plus" in one.coords:
-            heights = numbers("y_plus", own["y_plus"])
-            own["y_plus"] = heights[heights <= max(float(one["y_plus"].max()), heights.min())]
-        # Splines have their own room at each Re_tau.
-        each[i] = resample(one, **own).drop_dims(["knot", "coefficient", "field"], errors="ignore")
-    data = xr.concat(
-        each, "re_tau", data_vars="all", coords="different", compat="equals", join="outer"
-    )
-    data.encoding.pop("source", None)
-    data.attrs = {key: value for key, value in data.attrs.items() if key != "re_tau"}
-    statuses = [name for name in map(str, data.data_vars) if name.endswith("status")]
-    return data.assign({name: data[name].fillna(PENDING).astype("i1") for name in statuses})
-
-
 def open(
     path: FilePath | Sequence[FilePath],
     y: ArrayLike | None = None,
@@ -290,13 +244,14 @@ def open(
     Several files are read into one dataset along `re_tau`. Their shapes are then at common
     `y_plus`, unless other points are given.
     """
-    given = {"y": y, "y_plus": y_plus, "wall_distance": wall_distance}
-    points: dict[str, Any] = {axis: x for axis, x in given.items() if x is not None}
+    points = given_points(y, y_plus, wall_distance)
     if not isinstance(path, str | os.PathLike):
-        return joined(list(path), points)
-    data = opened = xr.open_dataset(Path(expanded(path)), engine=Backend)
+        return joined([open(one) for one in path], points)
+    file = Path(expanded(path))
+    data = xr.open_dataset(file, engine=Backend)
     if points:
-        data = resample(opened, **points)
-        data.set_close(opened.close)
-    data.encoding["source"] = str(Path(expanded(path)))
+        close = data.close
+        data = resample(data, **points)
+        data.set_close(close)
+    data.encoding["source"] = str(file)
     return data

@@ -11,7 +11,7 @@ import fslm
 from checks import assert_close
 from fslm._commands.plot import main
 from fslm.plot._shapes import Shape, spod_shapes
-from fslm.plot._style import figures
+from fslm.plot._text import figures
 
 
 def drawn(result, *arguments):

@@ -14,6 +14,7 @@ from vtk.util.numpy_support import vtk_to_numpy
 import fslm
 from checks import assert_close
 from dense_walls import Dense
+from fslm._results.description import configuration
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslm.FslmWarning")
 OTHERS = ["pipe", "couette", "boundary_layer"]
@@ -297,7 +298,7 @@ def test_a_pipes_field_is_a_cylinder_without_divergence(tmp_path):
 @pytest.mark.parametrize("name", OTHERS)
 def test_the_program_gives_the_same_bits(run, name):
     stored = fslm.open(run(f"{name}.toml"))
-    config = fslm._results.waves.configuration(stored)
+    config = configuration(stored)
     flow = built_in(name, config["flow"]["re_tau"])
     found = fslm.solve(flow, **config["grid"], run=config["model"]["run"])
     xr.testing.assert_equal(

@@ -12,7 +12,7 @@ import xarray as xr
 
 import fslm
 from checks import assert_close
-from fslm._bridge.values import free_memory
+from fslm._bridge.host import free_memory
 
 MODELS = ["resolvent", "eddy_resolvent", "slm", "fslm", "local"]
 WAVE = {"lambda_x_plus": 1000, "lambda_z_plus": 100, "c_plus": 10}

@@ -1,33 +1,65 @@
-"""What the core needs of Python while it works."""
+"""What the core needs of Python while it works: threads, memory, files and a progress bar."""
 
 import os
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 from tqdm import TqdmWarning
 
+from .. import _core
 from .._files.hdf5 import Source
-from .values import free_memory
 
 with warnings.catch_warnings():
     # A notebook without ipywidgets gets a bar of text, which is no cause for a warning.
     warnings.simplefilter("ignore", TqdmWarning)
     from tqdm.auto import tqdm
 
+# A request for more threads than this is taken to be a mistake.
+MOST_THREADS = 4096
+# Work that takes fewer seconds than this shows no progress bar.
+SECONDS_BEFORE_BAR = 2
+# A terminal or a notebook gets a moving bar, which is redrawn this often.
+SECONDS_BETWEEN_REDRAWS = 0.2
+# A log file gets a line now and then instead.
+SECONDS_BETWEEN_LOG_LINES = 10
+
+
+def free_memory(root: Path = Path("/")) -> int:
+    """Give the free memory in bytes, within any limit of the job or the container."""
+    free = _core.free_memory(root)
+    if free is None:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return free
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
 
 class Host:
-    def __init__(self, threads: int | None, unit: str, shows_progress: bool) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    """The core looks up `threads`, `opener`, `free_bytes` and `progress` by these names."""
+
+    def __init__(self, threads: int | None, *, unit: str, shows_progress: bool) -> None:
         if threads is not None and not (
-            isinstance(threads, int | np.integer) and 1 <= threads <= 4096
+            isinstance(threads, int | np.integer) and 1 <= threads <= MOST_THREADS
         ):
-            raise ValueError(f"threads is {threads}; it must be a whole number from 1 to 4096")
-        self.threads, self.opener, self.free_bytes = threads or cores or 1, Source, free_memory()
-        # A log file gets a line now and then, where a terminal or a notebook gets a moving bar.
-        pause = 0.2 if os.isatty(2) or "ipykernel" in sys.modules else 10
+            raise ValueError(
+                f"threads is {threads}; it must be a whole number from 1 to {MOST_THREADS}"
+            )
+        self.threads = threads or usable_cores()
+        self.opener = Source
+        self.free_bytes = free_memory()
+        is_watched = os.isatty(2) or "ipykernel" in sys.modules
         self.bar = tqdm(
-            unit=unit, delay=2, mininterval=pause, leave=False, disable=not shows_progress
+            unit=unit,
+            delay=SECONDS_BEFORE_BAR,
+            mininterval=SECONDS_BETWEEN_REDRAWS if is_watched else SECONDS_BETWEEN_LOG_LINES,
+            leave=False,
+            disable=not shows_progress,
         )
 
     def progress(self, done: int, total: int) -> None:

@@ -7,11 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from .. import _core
+from .._bridge.values import Real
 from .._fields.field import field
-from .._open import open
 from .._fields.vtk import write_vtk
-from .._results.waves import checked
+from .._open import open
+from .._results.checks import checked
 from .shared import add_wave_options, chosen_waves, report
+
+# A larger --ny than this is taken to be a mistake.
+MOST_POINTS = 1_000_000
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:
@@ -40,18 +44,23 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     return parser.parse_args(arguments)
 
 
+def chebyshev_points(low: float, high: float, count: int) -> Real:
+    angles = np.linspace(0, np.pi / 2, count)
+    return np.asarray(low + (high - low) * np.sin(angles) ** 2)
+
+
 def export(options: argparse.Namespace) -> str:
-    data = open(options.result)
-    data = checked(data, _core.RESULT)
+    """Write the field, and give the line that says where it is."""
+    data = checked(open(options.result), _core.RESULT)
     waves = chosen_waves(data, options) or data
     if options.weights and len(options.weights) != waves["status"].size:
         raise ValueError(
             f"--weights has {len(options.weights)} values for {waves['status'].size} waves; give "
             "one for each"
         )
-    if options.ny is not None and not 2 <= options.ny <= 1_000_000:
-        raise ValueError(f"--ny is {options.ny}; it must be from 2 to 1000000")
-    (low, high), angles = data["y"].values[[0, -1]], np.linspace(0, np.pi / 2, options.ny or 2)
+    if options.ny is not None and not 2 <= options.ny <= MOST_POINTS:
+        raise ValueError(f"--ny is {options.ny}; it must be from 2 to {MOST_POINTS}")
+    low, high = data["y"].values[[0, -1]]
     values = field(
         waves,
         options.model,
@@ -60,7 +69,7 @@ def export(options: argparse.Namespace) -> str:
         x=options.nx,
         z=options.nz,
         weights=np.reshape(options.weights, waves["status"].shape) if options.weights else 1.0,
-        y=low + (high - low) * np.sin(angles) ** 2 if options.ny else None,
+        y=chebyshev_points(low, high, options.ny) if options.ny else None,
         time=options.times if len(options.times) > 1 else options.times[0],
     )
     return f"The field is in {write_vtk(values, options.output, overwrite=options.overwrite)}"

@@ -1,63 +1,101 @@
-"""Modes as fields in physical space."""
+"""Summing modes into a field in physical space.
 
-from typing import Any
+Each wave adds sqrt(2) Re(weight mode(y) exp(i (alpha x + beta z - omega t))) to the field.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._results.labels import re_tau_coordinate, wall_coordinates
+from .._bridge.host import free_memory
+from .._bridge.values import Real, numbers
 from .._messages import warn
 from .._resample import resample
-from .._bridge.values import Real, free_memory, numbers
-from .._results.waves import (
-    OK,
-    PENDING,
-    WAVENUMBERS,
-    check_mode,
-    check_whole,
-    checked,
-    geometry,
-    re_tau,
-    source,
-)
+from .._results.checks import check_mode, check_whole, checked
+from .._results.description import OK, PENDING, geometry, re_tau, source
+from .._results.labels import re_tau_coordinate, wall_coordinates
 
+# Unless the caller chooses, the shortest wave gets this many points.
 POINTS_PER_WAVELENGTH = 16
+# An axis along which the waves vary gets at least this many points.
+LEAST_POINTS = 32
+# A pipe gets at least this many points around it.
+LEAST_POINTS_AROUND = 64
 # The common period of some waves is sought up to this many of the longest.
 MOST_WAVELENGTHS = 8
+# A wave fits a period if its number of cycles there is this near to a whole one, relatively.
+PERIOD_TOLERANCE = 1e-6
+# Each value of the field takes this many bytes.
+BYTES_PER_VALUE = 8
 
 
-def points(name: str, given: int | ArrayLike | None, wavenumbers: Real) -> tuple[int, float | Real]:
-    """How many points an axis has, and either they or the length over which they are spread."""
+class Axis(NamedTuple):
+    """An axis of the field. Even points are not made until the field is known to fit in memory."""
+
+    size: int
+    # This is either the points themselves, or the period over which they are evenly spread.
+    span: float | Real
+
+    def points(self) -> Real:
+        if np.ndim(self.span):
+            return np.asarray(self.span)
+        return np.asarray(np.arange(self.size) * self.span / self.size)
+
+
+def common_period(name: str, wavenumbers: Real) -> float:
+    """Give the shortest length that all these positive wavenumbers fit, or else the longest's."""
+    least = wavenumbers.min()
+    multiples = np.arange(1, MOST_WAVELENGTHS + 1)
+    cycles = np.outer(multiples, np.unique(wavenumbers) / least)
+    is_period = (abs(cycles - cycles.round()) < PERIOD_TOLERANCE * cycles).all(axis=1)
+    if not is_period.any():
+        warn(
+            f"the waves share no period in {name}, so the field is not periodic, and its mean "
+            "energy is not that of its modes; choose harmonics of one wavenumber"
+        )
+    period: float = 2 * np.pi / least * int(multiples[is_period.argmax()])
+    return period
+
+
+def periodic_axis(name: str, given: int | ArrayLike | None, wavenumbers: Real) -> Axis:
+    """Plan x or z. The caller gives its points, or their number, or leaves both to the waves."""
     if not (given is None or isinstance(given, int | np.integer)):
-        return numbers(name, given).size, numbers(name, given)
+        points = numbers(name, given)
+        return Axis(points.size, points)
     if given is not None and given < 1:
         raise ValueError(f"{name} is {given}; give a number of points, or their coordinates")
-    sizes, length, count = abs(wavenumbers[wavenumbers != 0]), 1.0, 2
-    if sizes.size:
-        turns = np.outer(np.arange(1, MOST_WAVELENGTHS + 1), np.unique(sizes) / sizes.min())
-        is_period = (abs(turns - turns.round()) < 1e-6 * turns).all(axis=1)
-        if not is_period.any():
-            warn(
-                f"the waves share no period in {name}, so the field is not periodic, and its mean "
-                "energy is not that of its modes; choose harmonics of one wavenumber"
-            )
-        length = 2 * np.pi / sizes.min() * (1 + int(is_period.argmax()))
-        count = max(32, round(POINTS_PER_WAVELENGTH * length * sizes.max() / (2 * np.pi)))
-    return int(given or count), length
+    positive = abs(wavenumbers[wavenumbers != 0])
+    if not positive.size:
+        # Nothing varies along this axis, so two points over any length show it.
+        return Axis(int(given or 2), 1.0)
+    period = common_period(name, positive)
+    resolving = round(POINTS_PER_WAVELENGTH * period * positive.max() / (2 * np.pi))
+    return Axis(int(given or max(LEAST_POINTS, resolving)), period)
+
+
+def angular_axis(given: int | ArrayLike | None, orders: Real) -> Axis:
+    """Plan a pipe's z, which is the angle, and goes all the way round."""
+    if given is None:
+        resolving = round(POINTS_PER_WAVELENGTH * abs(orders).max(initial=0))
+        given = max(LEAST_POINTS_AROUND, resolving)
+    return periodic_axis("z", given, np.ones(1))
 
 
 def weighted(data: xr.Dataset, mode: int, weights: Any) -> tuple[xr.Dataset, xr.Variable]:
-    """The waves and modes that have weights, and the weight of each."""
+    """Select the waves and modes that have weights, and give the weight of each."""
     if not isinstance(weights, xr.DataArray):
-        shape, wanted = np.shape(weights), data["status"].shape
+        shape = np.shape(weights)
+        wanted = data["status"].shape
         if shape and shape != wanted:
             raise ValueError(f"weights has the shape {shape}, but the waves have {wanted}")
         weights = xr.DataArray(weights, dims=data["status"].dims if shape else ())
     shared = {dim: weights[dim].values for dim in weights.indexes if dim in data.indexes}
-    if odd := [dim for dim, labels in shared.items() if not np.isin(labels, data[dim]).all()]:
-        raise ValueError(f"weights has a {odd[0]} that the dataset lacks; use the dataset's own")
+    for dim, labels in shared.items():
+        if not np.isin(labels, data[dim]).all():
+            raise ValueError(f"weights has a {dim} that the dataset lacks; use the dataset's own")
     if "mode" in data.dims and "mode" not in weights.dims:
         if mode not in data["mode"]:
             raise ValueError(f"{source(data)} has no mode {mode}; raise modes")
@@ -69,41 +107,68 @@ def weighted(data: xr.Dataset, mode: int, weights: Any) -> tuple[xr.Dataset, xr.
     return data, weights.variable.set_dims(sizes)
 
 
-def grid(spans: dict[str, tuple[int, float | Real]], quantities: int) -> dict[str, Real]:
-    """The coordinates of time, x, y and z, unless the field would not fit in memory."""
-    times, nx, ny, nz = (count for count, _ in spans.values())
-    # Beside the result there is one complex plane, and one term of it.
-    if (needed := 8 * nx * nz * (quantities * times * ny + 2 * (ny + 2))) > free_memory():
+def check_memory(axes: dict[str, Axis], quantities: int) -> None:
+    """Refuse a field that would not fit in memory."""
+    times = axes["time"].size
+    nx = axes["x"].size
+    ny = axes["y"].size
+    nz = axes["z"].size
+    field_planes = quantities * times * ny
+    # Beside the field there is room for the terms of one wave, and for its complex plane.
+    work_planes = 2 * (ny + 2)
+    needed = BYTES_PER_VALUE * nx * nz * (field_planes + work_planes)
+    if needed > free_memory():
         raise ValueError(
             f"a field of {nx} x {ny} x {nz} points at {times} time(s) needs {needed / 1e9:,.1f} "
             f"GB, but {free_memory() / 1e9:.1f} GB is free; give fewer points in x, y or z, or "
             "fewer times"
         )
-    return {
-        name: np.asarray(span) if np.ndim(span) else np.arange(count) * span / count
-        for name, (count, span) in spans.items()
-    }
 
 
 def add_wave(
-    values: Real, axes: dict[str, Real], wave: xr.Dataset, model: str, weight: complex, mirror: bool
+    values: dict[str, Real],
+    grid: dict[str, Real],
+    wave: xr.Dataset,
+    model: str,
+    weight: complex,
+    mirror: bool,
 ) -> None:
-    alpha, beta, omega = (float(wave[name]) for name in WAVENUMBERS)
-    profiles = [*wave[f"{model}_mode"].transpose("component", "y").values]
-    profiles += [wave[f"{model}_pressure"].values] if len(values) > 3 else []
+    """Add one wave to the values of u, v, w and any p, which are each as (time, x, y, z)."""
+    alpha = float(wave["alpha"])
+    beta = float(wave["beta"])
+    omega = float(wave["omega"])
+    profiles = list(wave[f"{model}_mode"].transpose("component", "y").values)
+    if "p" in values:
+        profiles.append(wave[f"{model}_pressure"].values)
     if not np.isfinite(profiles).all():
         name = f"alpha = {alpha:g}, beta = {beta:g}"
         raise ValueError(f"the wave {name} has no mode of {model}; give it the weight 0")
-    for component, profile in enumerate(profiles):
-        turn = np.exp(1j * beta * axes["z"])
+    for quantity, profile in zip(values, profiles, strict=False):
+        along_z = np.exp(1j * beta * grid["z"])
         if mirror and beta != 0:
             # With its mirror image, u, v and p go as cos(beta z), and w as i sin(beta z).
-            turn = np.sqrt(2) * (1j * turn.imag if component == 2 else turn.real)
-        for volume, t in zip(values[component], axes["time"], strict=True):
-            phases = np.exp(1j * (alpha * axes["x"] - omega * t))
-            plane = np.sqrt(2) * weight * np.outer(phases, turn)
+            along_z = np.sqrt(2) * (1j * along_z.imag if quantity == "w" else along_z.real)
+        for volume, t in zip(values[quantity], grid["time"], strict=True):
+            along_x = np.exp(1j * (alpha * grid["x"] - omega * t))
+            plane = np.sqrt(2) * weight * np.outer(along_x, along_z)
+            # The real part of the product is taken in two terms, so no complex volume is made.
             volume += profile.real[:, None] * plane.real[:, None, :]
             volume -= profile.imag[:, None] * plane.imag[:, None, :]
+
+
+def labelled_field(
+    values: dict[str, Real], grid: dict[str, Real], data: xr.Dataset, model: str
+) -> xr.Dataset:
+    """Make a dataset of the field, with the flow of the result `data`."""
+    shape_of_flow = geometry(data.attrs)
+    units = {"time": "h/u_tau", "x": "h", "y": "h", "z": "rad" if shape_of_flow.is_pipe else "h"}
+    result = xr.Dataset(
+        {name: (tuple(grid), array) for name, array in values.items()},
+        {name: (name, points, {"units": units[name]}) for name, points in grid.items()},
+        {"re_tau": re_tau(data), "model": model, "geometry": shape_of_flow.name},
+    )
+    from_wall = wall_coordinates(grid["y"] - shape_of_flow.lower_wall(), re_tau(data))
+    return result.assign_coords(re_tau_coordinate(re_tau(data)) | from_wall)
 
 
 def field(
@@ -136,38 +201,39 @@ def field(
     check_whole(data, "component", "y")
     check_mode(data, mode)
     data, weight = weighted(data, mode, weights)
-    data, used = data if y is None else resample(data, y), weight.values != 0
-    alpha, beta, status = (
-        data[name].variable.set_dims(weight.sizes).values[used]
-        for name in ("alpha", "beta", f"{model}_status")
-    )
-    quantities, times = "uvwp"[: 3 + (f"{model}_pressure" in data)], numbers("time", time)
-    spans = {"time": (times.size, times), "x": points("x", x, alpha)}
-    spans["y"] = (data.sizes["y"], data["y"].values)
-    if is_pipe := geometry(data.attrs)[0] == "pipe":
-        # The field goes all the way round.
-        around = max(64, round(POINTS_PER_WAVELENGTH * abs(beta).max(initial=0)))
-        spans["z"] = points("z", around if z is None else z, np.ones(1))
-    else:
-        spans["z"] = points("z", z, beta)
-    axes = grid(spans, len(quantities))
+    if y is not None:
+        data = resample(data, y)
+    is_used = weight.values != 0
+
+    def of_used_waves(name: str) -> Any:
+        return data[name].variable.set_dims(weight.sizes).values[is_used]
+
+    alpha = of_used_waves("alpha")
+    beta = of_used_waves("beta")
+    status = of_used_waves(f"{model}_status")
+    quantities = "uvwp" if f"{model}_pressure" in data else "uvw"
+    times = numbers("time", time)
+    is_pipe = geometry(data.attrs).is_pipe
+    axes = {
+        "time": Axis(times.size, times),
+        "x": periodic_axis("x", x, alpha),
+        "y": Axis(data.sizes["y"], data["y"].values),
+        "z": angular_axis(z, beta) if is_pipe else periodic_axis("z", z, beta),
+    }
+    check_memory(axes, len(quantities))
     if (status == PENDING).any():
         raise ValueError(f"{source(data)} has pending waves; continue it with --resume")
     if "p" not in quantities:
         warn("the field has no p, since the modes have none; solve them with pressure = true")
-    if flagged := int((status != OK).sum()):
+    flagged = int((status != OK).sum())
+    if flagged:
         warn(f"{model} is flagged in {flagged} of the field's modes; see {model}_status")
 
-    values = np.zeros((len(quantities), *map(len, axes.values())))
-    for index in map(tuple, np.argwhere(used)):
+    grid = {name: axis.points() for name, axis in axes.items()}
+    shape = [axis.size for axis in axes.values()]
+    values = {quantity: np.zeros(shape) for quantity in quantities}
+    for index in map(tuple, np.argwhere(is_used)):
         wave = data.isel(dict(zip(weight.dims, index, strict=True)))
-        add_wave(values, axes, wave, model, weight.values[index], mirror)
-    units = {"time": "h/u_tau", "x": "h", "y": "h", "z": "rad" if is_pipe else "h"}
-    result = xr.Dataset(
-        {name: (tuple(axes), array) for name, array in zip(quantities, values, strict=True)},
-        {name: (name, axes[name], {"units": units[name]}) for name in axes},
-        {"re_tau": re_tau(data), "model": model, "geometry": geometry(data.attrs)[0]},
-    )
-    walls = wall_coordinates(axes["y"] - _core.wall(geometry(data.attrs), 0, False), re_tau(data))
-    result = result.assign_coords(re_tau_coordinate(re_tau(data)) | walls)
+        add_wave(values, grid, wave, model, weight.values[index], mirror)
+    result = labelled_field(values, grid, data, model)
     return result if np.ndim(time) else result.isel(time=0)

@@ -1,4 +1,8 @@
-"""HDF5 files through h5py, whose wheel brings its own library."""
+"""Reading HDF5 files, even while a job is still writing them.
+
+The reading goes through h5py, whose wheel brings its own HDF5 library. So the core needs none, and
+asks a `Source` for whatever it wants of a file.
+"""
 
 import io
 import os
@@ -11,6 +15,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._bridge.values import FilePath
 
+# A box is a part of an array, given as a slice along each dimension.
 Box = tuple[slice, ...]
 # Reading a few bytes costs as much as reading this many.
 SHORTEST_READ = 512
@@ -22,22 +27,33 @@ class View(io.RawIOBase):
     mode = "rb"
 
     def __init__(self, file: io.FileIO) -> None:
-        self.file, self.position = file, 0
+        self.file = file
+        self.position = 0
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        end = os.fstat(self.file.fileno()).st_size if whence == os.SEEK_END else 0
-        self.position = offset + (self.position if whence == os.SEEK_CUR else end)
+        if whence == os.SEEK_END:
+            origin = os.fstat(self.file.fileno()).st_size
+        elif whence == os.SEEK_CUR:
+            origin = self.position
+        else:
+            origin = 0
+        self.position = origin + offset
         return self.position
 
     def readinto(self, buffer: Any) -> int:
-        rest, start = memoryview(buffer).cast("B"), self.position
-        while rest and (count := os.preadv(self.file.fileno(), [rest], self.position)):
-            rest, self.position = rest[count:], self.position + count
+        start = self.position
+        unfilled = memoryview(buffer).cast("B")
+        while unfilled:
+            count = os.preadv(self.file.fileno(), [unfilled], self.position)
+            if not count:
+                break
+            unfilled = unfilled[count:]
+            self.position += count
         return self.position - start
 
 
 def as_it_is_now(file: io.FileIO) -> Any:
-    """An `h5py.File`, which takes no lock and shares no cache.
+    """Open an `h5py.File` that takes no lock and shares no cache.
 
     Given a name, HDF5 would answer from what it has kept of an earlier opening in this process.
     """
@@ -48,14 +64,15 @@ def as_it_is_now(file: io.FileIO) -> Any:
 
 
 def reaches_other_files(file: Any) -> bool:
-    """Whether it has an external link or a virtual dataset, which only a name lets HDF5 follow."""
-    links = {name: file.get(name, getlink=True) for name in file}
-    return any(not isinstance(link, h5py.HardLink) for link in links.values()) or any(
-        isinstance(item, h5py.Dataset) and item.is_virtual for item in file.values()
-    )
+    """Say whether it has a link or a virtual dataset. HDF5 needs a file's name to follow those."""
+    links = [file.get(name, getlink=True) for name in file]
+    if any(not isinstance(link, h5py.HardLink) for link in links):
+        return True
+    return any(isinstance(item, h5py.Dataset) and item.is_virtual for item in file.values())
 
 
 def by_name(path: FilePath) -> Any:
+    """Open an `h5py.File` that can follow links to other files."""
     try:
         return h5py.File(path, "r", locking=False)
     except OSError:
@@ -64,37 +81,57 @@ def by_name(path: FilePath) -> Any:
 
 
 def first_entry(attribute: Any) -> Any:
-    """An attribute as other programs store it: perhaps in an array, and text perhaps as bytes."""
+    """Give an attribute's plain value. Other programs may store it in an array, or as bytes."""
     entry = np.ravel(attribute)[0]
-    entry = entry.item() if isinstance(entry, np.generic) else entry
-    return entry.decode(errors="replace") if isinstance(entry, bytes) else entry
+    if isinstance(entry, np.generic):
+        entry = entry.item()
+    if isinstance(entry, bytes):
+        entry = entry.decode(errors="replace")
+    return entry
 
 
-def element(dataset: Any) -> np.dtype[Any]:
-    """The type that `read_box` gives. A compound is a complex number, or is refused."""
+def element_type(dataset: Any) -> np.dtype[Any]:
+    """Give the type that `read_box` returns. A compound is a complex number, or is refused."""
     stored: np.dtype[Any] = dataset.dtype
-    if not (members := stored.names):
+    members = stored.names
+    if not members:
         return stored
+    # The core raises an error unless the members are a real and an imaginary part.
     _core.complex_parts(f"`{dataset.name.lstrip('/')}`", members)
-    return np.result_type(np.complex64, *(stored[name] for name in members))
+    member_types = [stored[name] for name in members]
+    return np.result_type(np.complex64, *member_types)
+
+
+def axes_worth_slicing(dataset: Any) -> int:
+    """Count the leading axes that HDF5 should slice. The others make rows too short to gain."""
+    count: int = dataset.ndim
+    row_bytes = dataset.dtype.itemsize
+    while count > 1:
+        row_bytes *= dataset.shape[count - 1]
+        if row_bytes > SHORTEST_READ:
+            break
+        count -= 1
+    return count
 
 
 def read_box(dataset: Any, box: Box) -> NDArray[Any]:
-    """Short rows are read whole, and cut afterwards."""
-    outer, size = dataset.ndim, dataset.dtype.itemsize
-    while outer > 1 and (size := size * dataset.shape[outer - 1]) <= SHORTEST_READ:
-        outer -= 1
+    """Read a part of a dataset. Short rows are read whole, and cut afterwards."""
+    outer = axes_worth_slicing(dataset)
     values = np.asarray(dataset[box[:outer]])
     if box[outer:]:
-        values = values[(slice(None),) * outer + box[outer:]].copy()
-    if not (members := values.dtype.names):
+        inner_box = (slice(None),) * outer + box[outer:]
+        values = values[inner_box].copy()
+    members = values.dtype.names
+    if not members:
         return values
-    real, imaginary = (values[members[i]] for i in _core.complex_parts("", members))
-    return np.asarray(real + 1j * imaginary, element(dataset))
+    real_place, imaginary_place = _core.complex_parts("", members)
+    real = values[members[real_place]]
+    imaginary = values[members[imaginary_place]]
+    return np.asarray(real + 1j * imaginary, element_type(dataset))
 
 
 class Source:
-    """What the core asks of a file."""
+    """A file as the core reads it. The core calls these methods by name."""
 
     def __init__(self, path: FilePath) -> None:
         self.raw = io.FileIO(path)
@@ -104,6 +141,7 @@ class Source:
             self.file = by_name(path)
 
     def __del__(self) -> None:
+        # Either may be missing, if the opening failed.
         for opened in ("file", "raw"):
             if hasattr(self, opened):
                 getattr(self, opened).close()
@@ -119,7 +157,9 @@ class Source:
         return chunk
 
     def read(self, name: str, ranges: list[tuple[int, int]], kind: str) -> bytes:
-        if np.dtype(kind).kind == "c" and element(self.file[name]).kind != "c":
+        if np.dtype(kind).kind == "c" and element_type(self.file[name]).kind != "c":
+            # The core words the refusal of real numbers where it needs complex ones.
             _core.complex_parts(f"`{name}`", [])
-        values = read_box(self.file[name], tuple(slice(*ends) for ends in ranges))
+        box = tuple(slice(start, stop) for start, stop in ranges)
+        values = read_box(self.file[name], box)
         return bytes(values.astype(kind, casting="same_kind").tobytes())

@@ -1,10 +1,10 @@
-"""Measured one-dimensional spectra, from text tables."""
+"""Reading measured one-dimensional spectra from text tables, to lay over the predicted ones."""
 
 import xarray as xr
 
 from .. import _core
-from .._messages import relayed, warn
 from .._bridge.values import FilePath, expanded, numbers
+from .._messages import relayed, warn
 
 
 def read_spectra(
@@ -16,7 +16,10 @@ def read_spectra(
     premultiplied: bool | None = None,
     re_tau: float | None = None,
 ) -> list[xr.DataArray]:
-    """With `every_height`, `y_plus` serves only a file that states none."""
+    """Read the spectra at one height of a table, or at all of them.
+
+    With `every_height`, `y_plus` serves only a file that states no height.
+    """
     for name, value in (("y_plus", y_plus), ("re_tau", re_tau)):
         if value is not None and not (numbers(name, value).size == 1 and value > 0):
             raise ValueError(f"{name} must be one positive number")
@@ -24,19 +27,23 @@ def read_spectra(
         tables = _core.read_spectra(
             expanded(path), every_height, y_plus, per_mode, premultiplied, re_tau
         )
-    found = []
-    for axis, height, stated, wavenumbers, densities in tables:
-        if (height := y_plus if height is None else height) is None:
+    spectra = []
+    for axis, stated_height, stated_re_tau, wavenumbers, densities in tables:
+        height = y_plus if stated_height is None else stated_height
+        if height is None:
             raise ValueError(
                 f"{path}: does not say which height it is at; add a line such as `# y+ = 15`, or "
                 "give it with y_plus (--y-plus)"
             )
         stresses, values = zip(*densities, strict=True)
         coordinates = {"stress": list(stresses), axis: wavenumbers, "y_plus": height}
-        coordinates |= {"re_tau": known} if (known := stated or re_tau) else {}
-        found.append(xr.DataArray(list(values), coordinates, ("stress", axis), name="measured"))
-        found[-1].encoding["source"] = str(path)
-    return found
+        known_re_tau = stated_re_tau or re_tau
+        if known_re_tau:
+            coordinates["re_tau"] = known_re_tau
+        spectrum = xr.DataArray(list(values), coordinates, ("stress", axis), name="measured")
+        spectrum.encoding["source"] = str(path)
+        spectra.append(spectrum)
+    return spectra
 
 
 def read_spectrum(
@@ -67,9 +74,11 @@ def read_spectrum(
     )[0]
 
 
-def own_re_tau(measured: xr.DataArray, flow: float) -> float:
-    """The Re_tau that puts spectra into wall units. If it is not the flow's, there is a warning."""
-    own = float(measured.coords.get("re_tau", flow))
-    if doubt := _core.other_flow(own, flow):
-        warn(f"{measured.encoding.get('source', 'a measured spectrum')}: {doubt}")
-    return own if doubt else flow
+def own_re_tau(measured: xr.DataArray, flow_re_tau: float) -> float:
+    """Give the Re_tau that puts spectra into wall units, with a warning if it is not the flow's."""
+    stated = float(measured.coords.get("re_tau", flow_re_tau))
+    doubt = _core.other_flow(stated, flow_re_tau)
+    if not doubt:
+        return flow_re_tau
+    warn(f"{measured.encoding.get('source', 'a measured spectrum')}: {doubt}")
+    return stated

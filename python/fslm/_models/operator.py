@@ -1,28 +1,51 @@
-"""A model's operator at one pair of wavenumbers: its eigenvalues, growth and responses."""
+"""A model's operator at one pair of wavenumbers: its eigenvalues, growth and responses.
+
+Each result is found on finer and finer meshes until two in a row agree, and is then labelled.
+"""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .discrete import Discrete, Shaped, covariance, eigenvalues, growth, mirrored, mismatches
-from .._flow import Flow
-from .._results.labels import re_tau_coordinate, wall_coordinates
-from .._messages import relayed, warn
-from .._resample import smoothly
+from .._bridge.geometry import Geometry
 from .._bridge.values import Complex, Real, numbers, plain, whole
-from .._results.waves import OK, along_y, in_order
+from .._flow import Flow
+from .._messages import relayed, warn
+from .._results.checks import along_y, in_order
+from .._results.description import OK
+from .._results.interpolation import smoothly
+from .._results.labels import re_tau_coordinate, wall_coordinates
+from .analyses import Optimal, covariance, eigenvalues, growth, mismatches
+from .discrete import Discrete, Mode, quadrature
 
-# The elements of the meshes that are tried in turn.
+# The meshes that are tried in turn have these numbers of elements.
 LEVELS = [20, 30, 45, 68, 102, 153, 230]
+# The responses on all of those meshes are compared on the quadrature of one with this many.
+COMPARISON_ELEMENTS = 45
+# The mesh of `matrices` has this many elements, unless the caller chooses.
+USUAL_ELEMENTS = 96
 # Eigenvalues are refined towards this share of the accuracy, since their digits are compared.
 EIGENVALUE_AIM = 1e-3
+# The error of a growth is relative to the growth, or to this if that has decayed further.
+LEAST_GROWTH = 1e-12
+# At most about this many of a force's own points divide the quadrature of its load.
 FORCE_POINTS = 200
+# The caller's points may lie outside the flow by this much, which allows for rounding.
+OUTSIDE_TOLERANCE = 1e-9
+# This is the status of a result on which even the two finest meshes disagree.
 UNDER_RESOLVED = _core.STATUS.index("under-resolved")
 Found = TypeVar("Found")
+
+
+class Force(NamedTuple):
+    # The points ascend.
+    y: Real
+    # The values are as (component, y).
+    values: Complex
 
 
 class Operator:
@@ -36,19 +59,30 @@ class Operator:
     def __init__(self, flow: Flow, model: str, keys: dict[str, Any], elements: int | None) -> None:
         with relayed():
             self._core = _core.Operator(flow._core, plain({**keys, "omega": 0, "run": model}))
-        self._alpha, self._beta, self._accuracy, self._parities, y, weights = self._core.describe()
-        self._flow, self._model, self._y, self._weights = flow, model, np.array(y), weights
-        self._geometry = (flow.geometry, flow._core.depth)
-        self._wall = _core.wall(self._geometry, 0, False)
-        self._own = self._discrete(96 if elements is None else whole("elements", elements))
+        alpha, beta, accuracy, parities, y, weights = self._core.describe()
+        self._alpha = alpha
+        self._beta = beta
+        self._accuracy = accuracy
+        self._parities = parities
+        self._y = np.array(y)
+        self._weights = weights
+        self._flow = flow
+        self._model = model
+        self._geometry = Geometry(flow.geometry, flow._core.depth)
+        self._wall = self._geometry.lower_wall()
+        # `matrices`, `load` and `velocity` share this one mesh, which is never refined.
+        elements = USUAL_ELEMENTS if elements is None else whole("elements", elements)
+        self._fixed_mesh = self._discrete(elements)
 
     def __repr__(self) -> str:
         wave = f"alpha = {self._alpha:.6g}, beta = {self._beta:.6g}"
         return f"<fslm.Operator of {self._model} at {wave}, Re_tau = {self._flow.re_tau:.6g}>"
 
     def _discrete(self, elements: int, omega: float | None = None) -> list[Discrete]:
+        """Give the operator of each parity on one mesh, which is graded for `omega` if given."""
         breaks = self._core.breaks(elements, omega)
-        return [Discrete(self._core, i, breaks, self._wall) for i in range(len(self._parities))]
+        parities = range(len(self._parities))
+        return [Discrete(self._core, parity, breaks, self._wall) for parity in parities]
 
     def _refined(
         self,
@@ -57,10 +91,11 @@ class Operator:
         aim: float = 1,
         omega: float | None = None,
     ) -> tuple[Found, Found]:
-        """The results on the last two meshes."""
+        """Refine until the change is within `aim` times the accuracy. Give the last two results."""
         fine = solve(self._discrete(LEVELS[0], omega))
         for elements in LEVELS[1:]:
-            coarse, fine = fine, solve(self._discrete(elements, omega))
+            coarse = fine
+            fine = solve(self._discrete(elements, omega))
             if change(coarse, fine) <= aim * self._accuracy:
                 break
         return coarse, fine
@@ -68,13 +103,17 @@ class Operator:
     def _dataset(
         self, variables: dict[str, Any], y: Real, errors: xr.Variable | None
     ) -> xr.Dataset:
-        coordinates = {"y": ("y", y, {"units": "h"}), "component": _core.LABELS["component"]}
-        attrs = {"model": self._model, "geometry": self._geometry[0], "re_tau": self._flow.re_tau}
-        data = xr.Dataset(variables, coordinates, attrs).assign_coords(
-            re_tau_coordinate(self._flow.re_tau)
-            | wall_coordinates(y - self._wall, self._flow.re_tau)
-            | {"alpha": xr.Variable((), self._alpha), "beta": xr.Variable((), self._beta)}
-        )
+        """Label a result, and flag it where its errors are more than the accuracy allows."""
+        re_tau = self._flow.re_tau
+        axes = {"y": ("y", y, {"units": "h"}), "component": _core.LABELS["component"]}
+        attrs = {"model": self._model, "geometry": self._geometry.name, "re_tau": re_tau}
+        coordinates = {
+            **re_tau_coordinate(re_tau),
+            **wall_coordinates(y - self._wall, re_tau),
+            "alpha": xr.Variable((), self._alpha),
+            "beta": xr.Variable((), self._beta),
+        }
+        data = xr.Dataset(variables, axes, attrs).assign_coords(coordinates)
         if "value" in data.dims:
             data.coords["value"] = 1 + np.arange(data.sizes["value"])
         if np.array_equal(y, self._y):
@@ -90,11 +129,16 @@ class Operator:
                 )
         return data
 
-    def _modes(self, found: list[Shaped], dim: str) -> dict[str, Any]:
-        """Each has unit energy, and is real and positive at its largest entry."""
-        parities = [self._parities[one.on.parity] for one in found]
-        shapes = np.reshape([one.sampled(self._y) for one in found], (len(found), 3, len(self._y)))
-        return {"mode": ((dim, "component", "y"), shapes), "parity": (dim, np.array(parities, str))}
+    def _modes(self, modes: list[Mode], dim: str) -> dict[str, Any]:
+        """Sample modes, so that each has unit energy and is real and positive where largest."""
+        parities = [self._parities[mode.mesh.parity] for mode in modes]
+        samples = [mode.sampled(self._y) for mode in modes]
+        # The shape is stated, since there may be no modes.
+        shapes = np.reshape(samples, (len(modes), 3, len(self._y)))
+        return {
+            "mode": ((dim, "component", "y"), shapes),
+            "parity": (dim, np.array(parities, str)),
+        }
 
     def eigenvalues(self, count: int = 10) -> xr.Dataset:
         """The least stable frequencies `omega`, with their `mode` and `parity`.
@@ -104,8 +148,10 @@ class Operator:
         """
         count = whole("count", count)
 
-        def change(coarse: list[Shaped], fine: list[Shaped]) -> float:
-            return float(mismatches(coarse, fine[:count]).max()) + (len(fine) < count)
+        def change(coarse: list[Mode], fine: list[Mode]) -> float:
+            worst = float(mismatches(coarse, fine[:count]).max())
+            # A mesh with too few eigenvalues is never fine enough.
+            return worst + 1 if len(fine) < count else worst
 
         coarse, fine = self._refined(eigenvalues, change, EIGENVALUE_AIM)
         error = mismatches(coarse, fine)
@@ -115,9 +161,9 @@ class Operator:
                 f"a finer mesh confirms only {(kept < count).sum()} of the {count} least stable "
                 "eigenvalues. The rest are left out, so some true ones may be missing too"
             )
-        found = [fine[i] for i in kept]
-        omega = ("value", np.array([one.value for one in found], complex), {"units": "u_tau/h"})
-        variables = {"omega": omega, **self._modes(found, "value")}
+        modes = [fine[i] for i in kept]
+        omega = np.array([mode.value for mode in modes], complex)
+        variables = {"omega": ("value", omega, {"units": "u_tau/h"}), **self._modes(modes, "value")}
         return self._dataset(variables, self._y, xr.Variable("value", error[kept]))
 
     def growth(self, time: ArrayLike) -> xr.Dataset:
@@ -126,33 +172,42 @@ class Operator:
         `initial` is the shape of unit energy that grows most, and `final` is what it becomes.
         In a boundary layer the ratio counts the potential flow above the open top as well.
         """
-        if (times := numbers("time", time)).min() < 0:
+        times = numbers("time", time)
+        if times.min() < 0:
             raise ValueError("time cannot be negative; give it in units of h / u_tau")
 
-        def errors(coarse: list[tuple[Shaped, Shaped]], fine: list[tuple[Shaped, Shaped]]) -> Real:
-            a, b = (np.array([abs(pair[0].value) for pair in own]) for own in (coarse, fine))
-            return np.asarray(abs(a - b) / np.maximum(b, 1e-12))
+        def solve(parities: list[Discrete]) -> list[Optimal]:
+            return growth(parities, times)
 
-        coarse, fine = self._refined(lambda on: growth(on, times), lambda a, b: errors(a, b).max())
-        starts, dims = [pair[0] for pair in fine], ("time", "component", "y")
-        shapes = self._modes(starts, "time")
+        def errors(coarse: list[Optimal], fine: list[Optimal]) -> Real:
+            coarse_growth = np.array([optimal.growth for optimal in coarse])
+            fine_growth = np.array([optimal.growth for optimal in fine])
+            gaps = abs(coarse_growth - fine_growth)
+            return np.asarray(gaps / np.maximum(fine_growth, LEAST_GROWTH))
+
+        def change(coarse: list[Optimal], fine: list[Optimal]) -> float:
+            return float(errors(coarse, fine).max())
+
+        coarse, fine = self._refined(solve, change)
+        ratios = [optimal.growth for optimal in fine]
+        initial = self._modes([optimal.initial for optimal in fine], "time")
+        final = [optimal.final.sampled(self._y, like=optimal.initial) for optimal in fine]
         variables = {
-            "growth": ("time", [abs(one.value) for one in starts], {"long_name": "energy growth"}),
-            "initial": shapes["mode"],
-            "final": (dims, [end.sampled(self._y, like=start) for start, end in fine]),
-            "parity": shapes["parity"],
+            "growth": ("time", ratios, {"long_name": "energy growth"}),
+            "initial": initial["mode"],
+            "final": (("time", "component", "y"), final),
+            "parity": initial["parity"],
         }
         data = self._dataset(variables, self._y, xr.Variable("time", errors(coarse, fine)))
         data.coords["time"] = ("time", times, {"units": "h/u_tau", "long_name": "time"})
         return data if np.ndim(time) else data.isel(time=0)
 
-    def _force(self, force: xr.DataArray) -> tuple[Real, Complex]:
-        """Its ascending y, and its three components there."""
+    def _force(self, force: xr.DataArray) -> Force:
+        """Check the caller's force, and put its components and its points in order."""
         if isinstance(force, xr.DataArray):
             force = along_y(force.to_dataset(name="force"))["force"]
-            force = force.squeeze(
-                [d for d in force.dims if d != "component" and force[d].size == 1]
-            )
+            single = [dim for dim in force.dims if dim != "component" and force[dim].size == 1]
+            force = force.squeeze(single)
         if not (
             isinstance(force, xr.DataArray)
             and set(force.dims) == {"component", "y"}
@@ -165,20 +220,29 @@ class Operator:
             )
         force = in_order(force.to_dataset(name="force"))["force"]
         force = force.drop_duplicates("y").sortby("y").transpose("component", "y")
-        return self._inside(force["y"].values), force.values.astype(complex)
+        return Force(self._inside(force["y"].values), force.values.astype(complex))
 
     def _inside(self, y: ArrayLike) -> Real:
-        points, low, high = numbers("y", y), self._y[0], self._y[-1]
-        if points.min() < low - 1e-9 or points.max() > high + 1e-9:
+        """Check that the caller's points are inside the flow."""
+        points = numbers("y", y)
+        low = self._y[0]
+        high = self._y[-1]
+        if points.min() < low - OUTSIDE_TOLERANCE or points.max() > high + OUTSIDE_TOLERANCE:
             raise ValueError(f"y must be inside the flow, from {low:g} to {high:g}")
         return points
 
-    def _loads(self, on: list[Discrete], y: Real, force: Complex) -> list[Complex]:
+    def _loads(self, parities: list[Discrete], force: Force) -> list[Complex]:
+        """Give the load of a force on each parity."""
         # The force may be narrower than an element, so its own points divide the quadrature too.
-        some = np.r_[y[:: 1 + len(y) // FORCE_POINTS], y[-1]] - self._wall
-        breaks = np.r_[on[0].breaks, some, 2 - some].clip(0, on[0].breaks[-1])
-        points, weights = mirrored(self._geometry, np.unique(breaks).tolist())
-        return [own.load(points, weights * smoothly(y, force, points)) for own in on]
+        stride = 1 + len(force.y) // FORCE_POINTS
+        distances = np.r_[force.y[::stride], force.y[-1]] - self._wall
+        # Points in the upper half of the flow count by their mirror images in the lower half.
+        mirror_images = 2 - distances
+        mesh_breaks = parities[0].breaks
+        breaks = np.r_[mesh_breaks, distances, mirror_images].clip(0, mesh_breaks[-1])
+        points, weights = quadrature(self._geometry, np.unique(breaks).tolist())
+        weighted_force = weights * smoothly(force.y, force.values, points)
+        return [mesh.load(points, weighted_force) for mesh in parities]
 
     def response(self, force: xr.DataArray, omega: float, y: ArrayLike | None = None) -> xr.Dataset:
         """The `velocity` that a force drives at a frequency, on the force's points or on `y`.
@@ -186,29 +250,34 @@ class Operator:
         `force` is over `component` and `y`, at any points. It is interpolated between them, and is
         zero outside them. With one parity, only the force's part of that parity acts.
         """
-        known, values = self._force(force)
+        checked_force = self._force(force)
         if np.ndim(omega):
             raise ValueError("omega must be one real number")
-        omega, points = numbers("omega", omega).item(), known if y is None else self._inside(y)
-        # Meshes are compared on one quadrature, which resolves the response.
-        breaks = self._core.breaks(LEVELS[2], omega)
-        checked, weights = mirrored(self._geometry, breaks)
+        omega = numbers("omega", omega).item()
+        points = checked_force.y if y is None else self._inside(y)
+        # Meshes are compared on one quadrature, which resolves the response. So each response is
+        # sampled at the points of that quadrature first, and at the caller's after them.
+        comparison = quadrature(self._geometry, self._core.breaks(COMPARISON_ELEMENTS, omega))
+        everywhere = np.r_[comparison.y, points]
+        compared = len(comparison.y)
 
-        def solve(on: list[Discrete]) -> Complex:
-            loads, everywhere = self._loads(on, known, values), np.r_[checked, points]
-            pairs = zip(on, loads, strict=True)
-            parts = [own.velocity(own.response(f, omega), everywhere) for own, f in pairs]
+        def solve(parities: list[Discrete]) -> Complex:
+            loads = self._loads(parities, checked_force)
+            parts = []
+            for mesh, load in zip(parities, loads, strict=True):
+                parts.append(mesh.velocity(mesh.response(load, omega), everywhere))
             return np.asarray(np.sum(parts, 0))
 
+        def energy(velocity: Complex) -> Any:
+            return (abs(velocity[:, :compared]) ** 2 @ comparison.weights).sum()
+
         def change(coarse: Complex, fine: Complex) -> float:
-            gap, size = (
-                (abs(u[:, : len(checked)]) ** 2 @ weights).sum() for u in (coarse - fine, fine)
-            )
-            return float(np.sqrt(gap / size)) if size else 0.0
+            size = energy(fine)
+            return float(np.sqrt(energy(coarse - fine) / size)) if size else 0.0
 
         coarse, fine = self._refined(solve, change, omega=omega)
-        velocity = {"velocity": (("component", "y"), fine[:, len(checked) :])}
-        data = self._dataset(velocity, points, xr.Variable((), change(coarse, fine)))
+        variables = {"velocity": (("component", "y"), fine[:, compared:])}
+        data = self._dataset(variables, points, xr.Variable((), change(coarse, fine)))
         return data.assign_coords(omega=omega)
 
     def covariance(self, count: int = 5) -> xr.Dataset:
@@ -219,14 +288,17 @@ class Operator:
         """
         count = whole("count", count)
 
-        def change(coarse: list[Shaped], fine: list[Shaped]) -> float:
-            return abs(coarse[0].value / fine[0].value - 1) if coarse and fine else np.inf
+        def change(coarse: list[Mode], fine: list[Mode]) -> float:
+            if not (coarse and fine):
+                return np.inf
+            return abs(coarse[0].value / fine[0].value - 1)
 
         coarse, fine = self._refined(covariance, change)
         if not fine:
             raise ValueError("the operator is unstable, so it has no covariance; see eigenvalues()")
-        values = ("value", [one.value.real for one in fine[:count]])
-        variables = {"eigenvalue": values, **self._modes(fine[:count], "value")}
+        modes = fine[:count]
+        values = [mode.value.real for mode in modes]
+        variables = {"eigenvalue": ("value", values), **self._modes(modes, "value")}
         return self._dataset(variables, self._y, xr.Variable((), change(coarse, fine)))
 
     def matrices(self) -> tuple[Complex, Complex]:
@@ -237,22 +309,27 @@ class Operator:
         """
         from scipy.linalg import block_diag
 
-        mass, matrix = (block_diag(*(own.matrices[i] for own in self._own)) for i in range(2))
+        blocks = [mesh.matrices for mesh in self._fixed_mesh]
+        mass = block_diag(*(block.inertia for block in blocks))
+        matrix = block_diag(*(block.matrix for block in blocks))
         return mass, matrix
 
     def load(self, force: xr.DataArray) -> Complex:
         """The load of a force, for `matrices`. The force is as in `response`."""
-        return np.concatenate(self._loads(self._own, *self._force(force)))
+        return np.concatenate(self._loads(self._fixed_mesh, self._force(force)))
 
     def velocity(self, q: ArrayLike, y: ArrayLike | None = None) -> xr.DataArray:
         """u, v and w of a vector `q` of `matrices`, on the usual points or on `y`."""
-        sizes, vector = [len(own.matrices[0]) for own in self._own], np.asarray(q, complex)
+        sizes = [len(mesh.matrices.inertia) for mesh in self._fixed_mesh]
+        vector = np.asarray(q, complex)
         if vector.shape != (sum(sizes),):
             raise ValueError(f"q has the shape {vector.shape}; give one vector of {sum(sizes)}")
         points = self._y if y is None else self._inside(y)
-        parts = zip(self._own, np.split(vector, np.cumsum(sizes)), strict=False)
-        values = sum(own.velocity(part, points) for own, part in parts)
-        return self._dataset({"velocity": (("component", "y"), values)}, points, None)["velocity"]
+        blocks = np.split(vector, np.cumsum(sizes)[:-1])
+        parities = zip(self._fixed_mesh, blocks, strict=True)
+        values = sum(mesh.velocity(block, points) for mesh, block in parities)
+        data = self._dataset({"velocity": (("component", "y"), values)}, points, errors=None)
+        return data["velocity"]
 
 
 def operator(

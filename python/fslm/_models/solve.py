@@ -1,34 +1,23 @@
-"""Solving waves and predicting spectra, on this machine's cores."""
+"""Solving waves and predicting spectra on this machine's cores, as the program does on many."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from .. import _core
-from .._flow import Flow
 from .._bridge.host import Host
-from .._results.labels import labelled
+from .._bridge.values import FilePath, plain
+from .._files.spod_cache import spod_path
+from .._flow import Flow
 from .._lazy import cached
 from .._messages import relayed
-from .._files.save import spod_path
+from .._results.labels import as_variables, labelled
 from .._splines import spline_names
-from .._bridge.values import FilePath, plain
 
 Spod = xr.Dataset | FilePath
-# The axis of the spectra that each keyword gives, where that is not its own name.
+# These keywords of `spectra` give an axis of another name. Any other gives the axis of its own.
 SPECTRA_AXES = {"y": "y_plus", "lambda_x_plus": "alpha", "lambda_z_plus": "beta"}
-
-
-def as_variables(arrays: dict[str, Any], single: set[str]) -> dict[str, xr.Variable]:
-    """The core's arrays, without the axes in `single`."""
-    variables = {}
-    for name, (dims, shape, kind, buffer, attrs) in arrays.items():
-        sizes = {dim: size for dim, size in zip(dims, shape, strict=True) if dim not in single}
-        values = np.frombuffer(buffer, kind).reshape(tuple(sizes.values()))
-        variables[name] = xr.Variable(tuple(sizes), values, dict(attrs), fastpath=True)
-    return variables
 
 
 def compute(
@@ -36,8 +25,9 @@ def compute(
     flow: Flow | None,
     keys: dict[str, Any],
     host: Host,
-    axes: Mapping[str, str],
+    axis_of_key: Mapping[str, str],
 ) -> xr.Dataset:
+    """Run one of the core's tasks on a flow, and label what it returns."""
     with host.bar, relayed():
         if not isinstance(flow, Flow) or "re_tau" in keys:
             raise ValueError(
@@ -46,11 +36,30 @@ def compute(
             )
         attrs, arrays = task(flow._core, keys, host)
     # A keyword that is one number gives no dimension.
-    single = {axes.get(key, key) for key, value in keys.items() if isinstance(value, int | float)}
-    single &= set(arrays["status"][0])
+    swept_axes, *_ = arrays["status"]
+    single = set()
+    for key, value in keys.items():
+        axis = axis_of_key.get(key, key)
+        if axis in swept_axes and isinstance(value, int | float):
+            single.add(axis)
     data = labelled(as_variables(arrays, single), attrs, single)
     shapes = {name: cached(data[name].variable) for name in spline_names(data)}
     return data.assign(shapes) if shapes else data
+
+
+def spod_table(spod: Spod | Sequence[Spod] | Mapping[str, Any] | None) -> Any:
+    """Turn the keyword `spod` into the keys of `[spod]`, with a path for each dataset."""
+    if spod is None:
+        return None
+    # A dataset is a mapping too, but it is not one of keys.
+    is_table = isinstance(spod, Mapping) and not isinstance(spod, xr.Dataset)
+    table: Any = spod if is_table else {"file": spod}
+    files = table.get("file")
+    if files is None:
+        return table
+    if not isinstance(files, list | tuple):
+        files = [files]
+    return {**table, "file": [spod_path(file) for file in files]}
 
 
 def solve(
@@ -85,14 +94,9 @@ def solve(
     The dataset has the variables of a result file, such as `resolvent_gain`, `fslm_mode` and
     `fslm_status`, where 1 is ok. Flagged waves draw a warning.
     """
-    given: Any = spod
-    if isinstance(spod, xr.Dataset) or not isinstance(spod, Mapping | None):
-        given = {"file": spod}
-    if (files := (given or {}).get("file")) is not None:
-        each = files if isinstance(files, list | tuple) else [files]
-        given = {**given, "file": [spod_path(one) for one in each]}
-    keys = plain({"wave": waves, "spod": given, **keys})
-    return compute(_core.solve, flow, keys, Host(threads, "wave", progress), {})
+    keys = plain({"wave": waves, "spod": spod_table(spod), **keys})
+    host = Host(threads, unit="wave", shows_progress=progress)
+    return compute(_core.solve, flow, keys, host, axis_of_key={})
 
 
 def spectra(
@@ -109,4 +113,6 @@ def spectra(
     `spanwise_spectrum`, those variances, and `convection_velocity`. With `reference_y_plus` it also
     has `cross_spectrum`, `streamwise_coherence` and `streamwise_phase`, against that height.
     """
-    return compute(_core.spectra, flow, plain(keys), Host(threads, "point", progress), SPECTRA_AXES)
+    keys = plain(keys)
+    host = Host(threads, unit="point", shows_progress=progress)
+    return compute(_core.spectra, flow, keys, host, axis_of_key=SPECTRA_AXES)

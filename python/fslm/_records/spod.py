@@ -1,4 +1,7 @@
-"""SPOD of a simulation's record."""
+"""The spectral proper orthogonal decomposition (SPOD) of a simulation's record.
+
+The core does the decomposition. This module hands it the record, and labels what it returns.
+"""
 
 import os
 import tempfile
@@ -7,13 +10,12 @@ from typing import Any
 import xarray as xr
 
 from .. import _core
-from .._models.solve import as_variables
-from .._files.hdf5 import Source
 from .._bridge.host import Host
-from .._results.labels import labelled
-from .._messages import relayed
-from .record import Record
 from .._bridge.values import FilePath, expanded, plain
+from .._files.hdf5 import Source
+from .._messages import relayed
+from .._results.labels import as_variables, labelled
+from .record import Record
 
 
 def spod(
@@ -43,14 +45,16 @@ def spod(
     if isinstance(series, str | os.PathLike):
         if re_tau is not None:
             raise ValueError(f"{series}: a series file has its own re_tau; leave the keyword out")
-        series = expanded(series)
-        _core.check_version(series, Source)
-        record, name = Source(series), series
+        name = expanded(series)
+        _core.check_version(name, Source)
+        record = Source(name)
         if "u" in record.file and "velocity" not in record.file:
             raise ValueError(f"{name}: holds snapshots; open it with xarray, and give the dataset")
     else:
-        name = (record := Record(series, re_tau, keys.get("geometry"))).name
+        record = Record(series, re_tau, keys.get("geometry"))
+        name = record.name
     keys = plain({"scratch": tempfile.gettempdir(), **keys, "input": {"series": name}})
-    with (host := Host(1, "%", progress)).bar, relayed():
+    host = Host(threads=1, unit="%", shows_progress=progress)
+    with host.bar, relayed():
         attrs, arrays = _core.spod(record, keys, host)
-    return labelled(as_variables(arrays, set()), attrs)
+    return labelled(as_variables(arrays), attrs)

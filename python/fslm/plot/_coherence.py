@@ -1,4 +1,4 @@
-"""The coherence between two heights."""
+"""The figure of the coherence between a reference height and the others."""
 
 import numpy as np
 import xarray as xr
@@ -6,10 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import _core
-from .._results.waves import source
-from ._page import NothingToDraw, Page, Title, chosen, tidy
-from ._spectra import energetic, heading, prepared, smooth
-from ._style import SYMBOLS, figures, foreground, sequential
+from .._results.description import source
+from ._page import NothingToDraw, Page, Size, Title, chosen, tidy
+from ._premultiplied import energetic, heading, prepared, smooth
+from ._style import foreground, sequential
+from ._text import SYMBOLS, figures
 
 
 @tidy
@@ -30,20 +31,23 @@ def coherence(
         raise NothingToDraw(f"{source(data)} has no coherence; give spectra.reference_y_plus")
     (component,) = chosen("component", component, _core.LABELS["component"], ax)
     values = data["streamwise_coherence"].sel(component=component).transpose("y_plus", "alpha")
-    x, y, reference = data["lambda_x_plus"].values, data["y_plus"], data.attrs["reference_y_plus"]
-    page, (axes,) = Page.of(ax, 1, 1, (3.4, 2.4))
+    wavelengths = data["lambda_x_plus"].values
+    heights = data["y_plus"].values
+    reference = data.attrs["reference_y_plus"]
+    page, (axes,) = Page.of(ax, 1, Size(3.4, 2.4))
     label = f"Coherence of ${component}$"
-    if y.size > 1:
-        image = axes.contourf(
-            *smooth(x, y.values, values.values, 1), np.linspace(0, 1, 11), cmap=sequential()
-        )
+    if heights.size > 1:
+        fine = smooth(wavelengths, heights, values.values, most=1)
+        image = axes.contourf(*fine, np.linspace(0, 1, 11), cmap=sequential())
         page.colorbar(image, axes, label=label)
         axes.axhline(reference, color="0.25", linestyle="--", linewidth=0.7)
-        axes.set(yscale="log", ylabel="$y^+$", ylim=y.values[[0, -1]])
+        axes.set(yscale="log", ylabel="$y^+$", ylim=heights[[0, -1]])
     else:
-        axes.plot(x, values[0], color=foreground())
-        axes.set(ylabel=f"{label}, at $y^+ = {figures(y.item())}$", ylim=(0, 1))
-    energy = data["alpha"] * data["streamwise_spectrum"].sel(stress=2 * component)
+        axes.plot(wavelengths, values[0], color=foreground())
+        axes.set(ylabel=f"{label}, at $y^+ = {figures(heights.item())}$", ylim=(0, 1))
+    # The wavelengths are limited to those at which some height has energy.
+    energy = data["alpha"] * data["streamwise_spectrum"].sel(stress=component + component)
     share = (energy / energy.max("alpha")).max("y_plus").values
-    axes.set(xscale="log", xlabel=f"${SYMBOLS['lambda_x_plus']}$", xlim=energetic(x, share))
+    limits = energetic(wavelengths, share)
+    axes.set(xscale="log", xlabel=f"${SYMBOLS['lambda_x_plus']}$", xlim=limits)
     return page.titled(title, heading(data, f"against $y^+ = {figures(reference)}$"), colorbar)

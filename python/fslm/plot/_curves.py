@@ -1,6 +1,9 @@
-"""Gains and eigenvalues against one axis, and the convergence histories."""
+"""Figures of a sweep as curves: gains and eigenvalues against one axis, and convergence."""
 
+import math
+from collections.abc import Hashable
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,51 +12,84 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import _core
-from .._results.waves import (
-    MOST_WAVES,
-    OK,
-    check_whole,
-    checked,
-    configuration,
-    each_wave,
-    is_resolvent,
-    models,
-    source,
-)
-from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
-from ._style import (
-    SYMBOLS,
-    axis_label,
-    figures,
-    line,
-    literal,
-    logarithmic_ticks,
-    reynolds,
-    series,
-    wave_name,
-)
+from .._results.checks import check_whole, checked
+from .._results.description import OK, configuration, is_resolvent, models, source
+from .._results.waves import MOST_WAVES, each_wave
+from ._page import Choice, NothingToDraw, Page, Size, Title, chosen, tidy
+from ._style import line, logarithmic_ticks, series
+from ._text import SYMBOLS, axis_label, figures, literal, reynolds, wave_name
+
+# A curve with no more points than this has a marker at each.
+MOST_MARKERS = 15
+# An axis whose ends are further apart than this ratio is logarithmic.
+WIDE_AXIS = 8
 
 
 def value_label(model: str) -> str:
+    """Write the symbol of what `first_value` gives."""
     if is_resolvent(model):
         return r"$s_1 u_\tau / h$"
-    return r"$\lambda_1 / " + (
-        r"(u_\tau h^4)$" if model == "local" else r"\lambda_1^\mathrm{SPOD}$"
-    )
+    if model == "local":
+        return r"$\lambda_1 / (u_\tau h^4)$"
+    return r"$\lambda_1 / \lambda_1^\mathrm{SPOD}$"
 
 
-def label_of(value: object) -> str:
-    return f"${figures(value, 4)}$" if isinstance(value, int | float) else literal(value)
+def energy_power(model: str) -> int:
+    """Give the power that makes an energy of a model's value: a gain must be squared."""
+    return 2 if is_resolvent(model) else 1
 
 
 def first_value(data: xr.Dataset, model: str) -> xr.DataArray:
-    """NaN where the model is flagged. SLM's and FSLM's are over the first SPOD eigenvalue."""
+    """Give a model's first gain or eigenvalue, with NaN where it is flagged.
+
+    The eigenvalues of SLM and FSLM are divided by the first SPOD eigenvalue.
+    """
     check_whole(data, "value")
     values = data[_core.VALUES[model]].isel(value=0)
     if model in ("slm", "fslm"):
         scale = data["spod_eigenvalue"]
-        values = values / (scale.max("spod_parity") if "spod_parity" in scale.dims else scale)
+        if "spod_parity" in scale.dims:
+            scale = scale.max("spod_parity")
+        values = values / scale
     return values.where(data[f"{model}_status"] == OK)
+
+
+def line_name(waves: xr.Dataset, dims: list[Hashable]) -> str:
+    """Name a line by where it is along these axes."""
+    parts = []
+    for dim in dims:
+        value = waves[dim].item()
+        text = f"${figures(value, 4)}$" if isinstance(value, int | float) else literal(value)
+        parts.append(f"{axis_label(dim)} = {text}")
+    return ", ".join(parts)
+
+
+def line_places(data: xr.Dataset, dims: list[Hashable]) -> list[dict[Hashable, int]]:
+    """Choose the positions along these axes that get a line, evenly if there are too many."""
+    places = list(np.ndindex(*(data.sizes[dim] for dim in dims)))
+    stride = math.ceil(len(places) / MOST_WAVES)
+    return [dict(zip(dims, place, strict=True)) for place in places[::stride]]
+
+
+def set_scales(axes: Any, x: Any) -> None:
+    """Make each axis of a panel logarithmic, if its values allow that and gain by it."""
+    is_wide = x.dtype.kind in "fi" and x[0] > 0 and x[-1] > WIDE_AXIS * x[0]
+    if is_wide:
+        axes.set_xscale("log")
+        logarithmic_ticks(axes.xaxis, x)
+    if any(np.isfinite(drawn.get_ydata()).any() for drawn in axes.lines):
+        axes.set_yscale("log")
+
+
+def fixed_coordinates(data: xr.Dataset) -> str:
+    """Write what all the waves of a sweep have in common, for a title."""
+    is_joined = np.unique(data.coords.get("re_tau", 0)).size > 1
+    parts = [] if is_joined else [reynolds(data)]
+    grid = configuration(data).get("grid", {})
+    for name, symbol in SYMBOLS.items():
+        if name in grid and data[name].size == 1:
+            parts.append(f"${symbol} = {figures(data[name].item(), 4)}$")
+    return ", ".join(parts)
 
 
 @tidy
@@ -84,55 +120,45 @@ def curve(
     along = along or max(swept, key=lambda dim: swept[dim])
     if along not in swept:
         raise ValueError(f"{source(data)} does not sweep {along}; name one of {', '.join(swept)}")
-    others = [dim for dim in data["status"].dims if dim != along]
-    picks = list(np.ndindex(*(data.sizes[dim] for dim in others)))
-    picks = picks[:: -(-len(picks) // MOST_WAVES)]
-    run, x = chosen("model", model, models(data), ax), np.sort(data[along].values)
-    page, panels = Page.of(ax, len(run), 2, (3.1 if len(run) > 1 else 3.8, 2.3), sharex=True)
-    for axes, model in zip(panels, run, strict=True):
-        label, power = value_label(model), 1 + is_resolvent(model)
-        if premultiplied:
-            label = r"$(k s_1 u_\tau)^2$" if is_resolvent(model) else f"$(k h)^2$ {label}"
-        for i, pick in enumerate(picks):
-            own = data.isel(dict(zip(others, pick, strict=True))).sortby(along)
-            values = first_value(own, model)
+    other_axes = [dim for dim in data["status"].dims if dim != along]
+    varying_axes = [dim for dim in other_axes if data.sizes[dim] > 1]
+    places = line_places(data, other_axes)
+    names = chosen("model", model, models(data), ax)
+    x = np.sort(data[along].values)
+    marker = "o" if len(x) <= MOST_MARKERS else ""
+    size = Size(width=3.1 if len(names) > 1 else 3.8, height=2.3)
+    page, panels = Page.of(ax, len(names), size, most_columns=2, sharex=True)
+    for axes, name in zip(panels, names, strict=True):
+        for i, place in enumerate(places):
+            waves = data.isel(place).sortby(along)
+            values = first_value(waves, name)
             if premultiplied:
-                values = (own["alpha"] ** 2 + own["beta"] ** 2) * values**power
-            name = ", ".join(
-                f"{axis_label(dim)} = {label_of(own[dim].item())}"
-                for dim in others
-                if data.sizes[dim] > 1
-            )
-            style = series(i) if len(picks) > 1 else {"color": line(model)["color"]}
-            axes.plot(x, values, marker="o" * (len(x) < 16), markersize=3, label=name, **style)
-        is_wide = x.dtype.kind in "fi" and x[0] > 0 and x[-1] > 8 * x[0]
-        axes.set(title=_core.TITLES[model], xlabel=axis_label(along), ylabel=label)
-        if is_wide:
-            axes.set_xscale("log")
-            logarithmic_ticks(axes.xaxis, x)
-        if any(np.isfinite(drawn.get_ydata()).any() for drawn in axes.lines):
-            axes.set_yscale("log")
-    if len(picks) > 1:
-        page.legend(2 + (sum(data.sizes[dim] > 1 for dim in others) < 2))
-    fixed = [
-        f"${SYMBOLS[name]} = {figures(data[name].values.flat[0], 4)}$"
-        for name in SYMBOLS
-        if name in configuration(data).get("grid", {}) and data[name].size == 1
-    ]
-    is_joined = np.unique(data.coords.get("re_tau", 0)).size > 1
-    return page.titled(title, ", ".join(fixed if is_joined else [reynolds(data), *fixed]))
+                k_squared = waves["alpha"] ** 2 + waves["beta"] ** 2
+                values = k_squared * values ** energy_power(name)
+            entry = line_name(waves, varying_axes)
+            style = series(i) if len(places) > 1 else {"color": line(name)["color"]}
+            axes.plot(x, values, marker=marker, markersize=3, label=entry, **style)
+        label = value_label(name)
+        if premultiplied:
+            label = r"$(k s_1 u_\tau)^2$" if is_resolvent(name) else f"$(k h)^2$ {label}"
+        axes.set(title=_core.TITLES[name], xlabel=axis_label(along), ylabel=label)
+        set_scales(axes, x)
+    if len(places) > 1:
+        page.legend(columns=3 if len(varying_axes) < 2 else 2)
+    return page.titled(title, fixed_coordinates(data))
 
 
 @tidy
 def convergence(data: xr.Dataset, *, ax: Axes | None = None, title: Title = True) -> Figure:
     """The stopping measure at each iteration of each wave, up to twelve."""
     data = checked(data, _core.RESULT)
-    waves = [wave for wave in islice(each_wave(data), MOST_WAVES) if int(wave["fslm_iterations"])]
+    first_waves = islice(each_wave(data), MOST_WAVES)
+    waves = [wave for wave in first_waves if int(wave["fslm_iterations"])]
     if not waves:
         raise NothingToDraw(
             f"{source(data)} has no convergence history, which needs a solved wave of slm or fslm"
         )
-    page, (axes,) = Page.of(ax, 1, 1, (3.6, 2.4))
+    page, (axes,) = Page.of(ax, 1, Size(3.6, 2.4))
     for i, wave in enumerate(waves):
         history = wave["fslm_convergence"].values
         steps = np.flatnonzero(history > 0)

@@ -1,4 +1,4 @@
-"""Mode shapes side by side: cross-sections, and profiles of each component's energy."""
+"""Figures of mode shapes side by side: cross-sections, and profiles of each component's energy."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,25 +9,53 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._bridge.values import FilePath
-from .._results.waves import OK, configuration, one_wave, re_tau, source
-from ._page import Choice, NothingToDraw, Page, Title, chosen, tidy
+from .._results.description import OK, WAVENUMBERS, configuration, re_tau, source
+from .._results.joining import differences
+from .._results.waves import one_wave
+from ._page import Choice, NothingToDraw, Page, Size, Title, chosen, tidy
 from ._sections import draw_sections
-from ._shapes import Shape, all_shapes, extent, model_shape, one_shape_wave
-from ._style import Lengths, describe, line
+from ._shapes import (
+    NEAREST_SHARE,
+    NEAREST_Y_PLUS,
+    Shape,
+    all_shapes,
+    extent,
+    model_shape,
+    one_shape_wave,
+)
+from ._style import line
+from ._text import Lengths, describe
 
-# These say when the iteration stops, how finely it is solved, or what is run beside it.
+# Runs that differ in these keys of `[model]` have the same iterates. The keys say when the
+# iteration stops, how finely it is solved, or what is run beside it.
 FREE_IN_ITERATES = (
-    "max_iterations tolerance criterion accuracy run slm_noise eddy_viscosity local".split()
+    "max_iterations",
+    "tolerance",
+    "criterion",
+    "accuracy",
+    "run",
+    "slm_noise",
+    "eddy_viscosity",
+    "local",
 )
 
 
-def which(mode: int, forcing: bool) -> str:
-    return (", forcing" if forcing else "") + (f", mode {mode}" if mode != 1 else "")
+def usual_title(wave: xr.Dataset, mode: int, forcing: bool) -> str:
+    text = describe(wave)
+    if forcing:
+        text += ", forcing"
+    if mode != 1:
+        text += f", mode {mode}"
+    return text
 
 
 def among(shapes: list[Shape], model: Choice, ax: Axes | None) -> list[Shape]:
-    kinds = chosen("model", model, list(dict.fromkeys(shape.kind for shape in shapes)), ax)
-    return [shape for kind in kinds for shape in shapes if shape.kind == kind]
+    """Keep the shapes of the chosen models, in the order of the choice."""
+    known = list(dict.fromkeys(shape.kind for shape in shapes))
+    kept = []
+    for kind in chosen("model", model, known, ax):
+        kept += [shape for shape in shapes if shape.kind == kind]
+    return kept
 
 
 @tidy
@@ -55,10 +83,16 @@ def sections(
     """
     wave = one_shape_wave(data)
     shapes = among(all_shapes(wave, mode, forcing, spod), model, ax)
-    symbol = "f_x" if forcing else "u"
-    has_key = ax is None if key is None else key
-    page = draw_sections(shapes, wave, plane, Lengths(units, wave), ax, symbol, has_key)
-    return page.titled(title, describe(wave) + which(mode, forcing), colorbar)
+    page = draw_sections(
+        shapes,
+        wave,
+        plane=plane,
+        lengths=Lengths(units, wave),
+        ax=ax,
+        symbol="f_x" if forcing else "u",
+        has_key=ax is None if key is None else key,
+    )
+    return page.titled(title, usual_title(wave, mode, forcing), colorbar)
 
 
 @tidy
@@ -82,52 +116,57 @@ def energy(
     wall distance logarithmic. The other keywords are those of `sections`, and any further ones,
     such as `label` and `color`, go to the lines.
     """
-    wave, components = one_shape_wave(data), chosen("component", component, "uvw", ax)
-    shapes, lengths = (
-        among(all_shapes(wave, mode, forcing, spod), model, None),
-        Lengths(units, wave),
-    )
-    page, row = Page.of(
-        ax, len(components), 3, (2.0 if len(components) > 1 else 2.6, 2.4), sharey=True
-    )
-    (low, high), scale = extent(shapes), lengths.scale
-    low = max(low, min(0.5 / re_tau(wave), 0.01 * high)) if log else low
-    for letter, axes in zip(components, row, strict=True):
+    wave = one_shape_wave(data)
+    components = chosen("component", component, "uvw", ax)
+    # The models share each panel, so all of them are drawn even on the caller's axes.
+    shapes = among(all_shapes(wave, mode, forcing, spod), model, ax=None)
+    lengths = Lengths(units, wave)
+    scale = lengths.scale
+    size = Size(width=2.0 if len(components) > 1 else 2.6, height=2.4)
+    page, panels = Page.of(ax, len(components), size, most_columns=3, sharey=True)
+    low, high = extent(shapes)
+    if log:
+        nearest_to_wall = min(NEAREST_Y_PLUS / re_tau(wave), NEAREST_SHARE * high)
+        low = max(low, nearest_to_wall)
+    for letter, axes in zip(components, panels, strict=True):
         index = "uvw".index(letter)
-        # The caller's axes may hold other modes already.
-        ends = [low * scale, high * scale, *(axes.get_ylim() if axes.lines else ())]
+        ends = [low * scale, high * scale]
+        if axes.lines:
+            # The caller's axes hold other modes already, which must stay in view.
+            ends.extend(axes.get_ylim())
         for shape in shapes:
+            density = abs(shape.velocity[index]) ** 2 / scale
             keys = {"label": shape.label, **line(shape.kind), **style}
-            axes.plot(abs(shape.velocity[index]) ** 2 / scale, shape.distance * scale, **keys)
+            axes.plot(density, shape.distance * scale, **keys)
         name = f"f_{'xyz'[index]}" if forcing else letter
         axes.set(yscale="log" if log else "linear", ylim=(min(ends), max(ends)))
         axes.set_xlabel(f"$|{name}|^2$ per unit {lengths.label('y')}")
         axes.set_xlim(0, None, auto=True)
         axes.ticklabel_format(axis="x", style="sci", scilimits=(-3, 3), useMathText=True)
         axes.locator_params(axis="x", nbins=4)
-    row[0].set_ylabel(lengths.label("y"))
-    page.legend(6 if len(components) > 1 else 2)
-    return page.titled(title, describe(wave) + which(mode, forcing))
+    panels[0].set_ylabel(lengths.label("y"))
+    page.legend(columns=6 if len(components) > 1 else 2)
+    return page.titled(title, usual_title(wave, mode, forcing))
 
 
 def physics(wave: xr.Dataset) -> dict[str, Any]:
-    """All that decides the FSLM iterates of a wave, by name."""
+    """Collect all that decides the FSLM iterates of a wave, by name."""
     config = configuration(wave)
-    keys = {f"flow.{key}": value for key, value in config["flow"].items()}
-    keys |= {
-        f"model.{key}": value
-        for key, value in config["model"].items()
-        if key not in FREE_IN_ITERATES
-    }
-    keys.pop("flow.eddy_viscosity_file", None)
-    checksums = wave.attrs["input_checksums"].splitlines()[: len(keys.pop("flow.profiles", []))]
-    keys["flow.profiles"] = [line.split()[0] for line in checksums]
-    return {
-        "flow.mean": "fitted",
-        **keys,
-        "re_tau": re_tau(wave),
-        **{name: float(wave[name]) for name in ("alpha", "beta", "omega")},
-    }
+    keys: dict[str, Any] = {"flow.mean": "fitted"}
+    for key, value in config["flow"].items():
+        if key != "eddy_viscosity_file":
+            keys[f"flow.{key}"] = value
+    for key, value in config["model"].items():
+        if key not in FREE_IN_ITERATES:
+            keys[f"model.{key}"] = value
+    # Profiles count by their contents and not by their paths. Their checksums are listed first.
+    profile_count = len(config["flow"].get("profiles", []))
+    checksum_lines = wave.attrs["input_checksums"].splitlines()[:profile_count]
+    keys["flow.profiles"] = [text.split()[0] for text in checksum_lines]
+    keys["re_tau"] = re_tau(wave)
+    for name in WAVENUMBERS:
+        keys[name] = float(wave[name])
+    return keys
 
 
 @tidy
@@ -140,25 +179,35 @@ def iterates(runs: Sequence[xr.Dataset], *, ax: Axes | None = None, title: Title
     waves = [one_wave(run) for run in runs]
     if not waves:
         raise NothingToDraw("there are no iterates; give runs with max_iterations capped")
-    last, shapes = physics(waves[-1]), []
-    if last["model.noise_modes"] != "all" and (guess := model_shape(waves[-1], "resolvent")):
-        shapes.append(replace(guess, label="First guess"))
+    last = waves[-1]
+    last_physics = physics(last)
+    shapes = []
+    if last_physics["model.noise_modes"] != "all":
+        guess = model_shape(last, "resolvent")
+        if guess:
+            shapes.append(replace(guess, label="First guess"))
     for wave in waves:
-        own = physics(wave)
-        if keys := sorted(key for key in own | last if own.get(key) != last.get(key)):
+        keys = differences(physics(wave), last_physics)
+        if keys:
             raise ValueError(
-                f"{source(wave)}: differs from {source(waves[-1])} in {', '.join(keys)}; give "
+                f"{source(wave)}: differs from {source(last)} in {', '.join(keys)}; give "
                 "runs that differ in max_iterations alone"
             )
-        if shape := model_shape(wave, "fslm"):
+        shape = model_shape(wave, "fslm")
+        if shape:
             converged = ", converged" if int(wave["fslm_status"]) == OK else ""
             shapes.append(replace(shape, label=f"$n = {int(wave['fslm_iterations'])}${converged}"))
     if not any(shape.kind == "fslm" for shape in shapes):
         raise NothingToDraw(
-            f"{source(waves[-1])} has no mode of FSLM; run that model, with output.modes = 1 or "
-            "more"
+            f"{source(last)} has no mode of FSLM; run that model, with output.modes = 1 or more"
         )
-    shapes, lengths = shapes if ax is None else shapes[-1:], Lengths("wall", waves[-1])
-    return draw_sections(shapes, waves[-1], None, lengths, ax, "u", ax is None).titled(
-        title, describe(waves[-1])
+    page = draw_sections(
+        shapes if ax is None else shapes[-1:],
+        last,
+        plane=None,
+        lengths=Lengths("wall", last),
+        ax=ax,
+        symbol="u",
+        has_key=ax is None,
     )
+    return page.titled(title, describe(last))

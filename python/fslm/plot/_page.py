@@ -1,10 +1,14 @@
-"""Where a figure is drawn: on panels of its own, or on the caller's axes."""
+"""Where a figure is drawn: on panels of its own, or on the caller's axes.
+
+A pickled figure names `ShownFigure` in this module, so it must stay here.
+"""
 
 import functools
 import io
+import math
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, ParamSpec, cast
+from typing import Any, NamedTuple, ParamSpec, cast
 
 import matplotlib
 import numpy as np
@@ -12,13 +16,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ._style import literal
+from ._text import literal
 
-# The width of a page's text, and what the labels at the side of the panels take of it, in inches.
-PAGE, MARGIN = 7.0, 0.9
+# No figure is wider than the text of a page, which is this many inches.
+PAGE = 7.0
+# The labels at the side of the panels take this many inches of the width.
+MARGIN = 0.9
+# The title and the labels below the panels take this many inches of the height.
+HEADROOM = 0.6
+# A notebook shows a figure at this many dots per inch.
+NOTEBOOK_DPI = 110
+# A title is True for the usual one, False for none, or the caller's own text.
 Title = bool | str
+# A choice is one name, several, or None for the default.
 Choice = str | Sequence[str] | None
 Arguments = ParamSpec("Arguments")
+
+
+class Size(NamedTuple):
+    """The size of one panel, in inches."""
+
+    width: float
+    height: float
 
 
 class NothingToDraw(ValueError):
@@ -26,7 +45,7 @@ class NothingToDraw(ValueError):
 
 
 def pyplot() -> Any:
-    """pyplot, if the caller uses it. Otherwise no figure is kept, and no window opens unasked."""
+    """Give pyplot if the caller uses it. Otherwise no figure is kept, and no window opens."""
     return sys.modules.get("matplotlib.pyplot")
 
 
@@ -41,7 +60,7 @@ class ShownFigure(Figure):
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=110)
+        self.savefig(buffer, format="png", dpi=NOTEBOOK_DPI)
         return buffer.getvalue()
 
     def show(self, warn: bool = True) -> None:
@@ -53,16 +72,20 @@ class ShownFigure(Figure):
         plt.show()
 
 
+def open_figures() -> set[int]:
+    return set(pyplot().get_fignums()) if pyplot() else set()
+
+
 def tidy(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
-    """Leaves pyplot no figure that has failed."""
+    """Wrap a function that draws, so that a failure leaves no unfinished figure in pyplot."""
 
     @functools.wraps(draw)
     def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
-        before = set(pyplot().get_fignums()) if pyplot() else set()
+        before = open_figures()
         try:
             return draw(*arguments, **keywords)
         except BaseException:
-            for number in set(pyplot().get_fignums()) - before if pyplot() else ():
+            for number in open_figures() - before:
                 pyplot().close(number)
             raise
 
@@ -70,20 +93,29 @@ def tidy(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
 
 
 def chosen(name: str, given: Choice, known: Sequence[str], ax: Axes | None) -> list[str]:
-    """What to give panels: those given, or else all. On the caller's axes the default is one."""
+    """Check the caller's choice of panels. The default is all, or one on the caller's axes."""
+    if given is None and ax is None:
+        return list(known)
     if given is None:
-        return list(known) if ax is None else ["fslm" if "fslm" in known else known[0]]
+        return ["fslm" if "fslm" in known else known[0]]
     names = [given] if isinstance(given, str) else list(given)
     if not names or not set(names) <= set(known):
         raise ValueError(f"{name} cannot be {given!r}; the choices are {', '.join(known)}")
     return names
 
 
+def even_rows(count: int, most_columns: int) -> tuple[int, int]:
+    """Give the rows and columns that hold this many panels, in rows of nearly equal length."""
+    rows = math.ceil(count / most_columns)
+    columns = math.ceil(count / rows)
+    return rows, columns
+
+
 class Page:
-    """A grid of panels, each of about `size` inches unless that would be wider than a page."""
+    """A grid of panels, each of about `size` unless that would be wider than a page."""
 
     def __init__(
-        self, ax: Axes | None, rows: int, columns: int, size: tuple[float, float], **options: Any
+        self, ax: Axes | None, rows: int, columns: int, size: Size, **options: Any
     ) -> None:
         self.is_own = ax is None
         self.colorbars: list[Callable[[], Any]] = []
@@ -96,25 +128,28 @@ class Page:
         make: Any = ShownFigure
         if pyplot():
             make = functools.partial(pyplot().figure, FigureClass=ShownFigure)
-        inches = (min(PAGE, size[0] * columns + MARGIN), size[1] * rows + 0.6)
-        self.figure = make(figsize=inches, layout=options.pop("layout", "constrained"))
+        width = min(PAGE, size.width * columns + MARGIN)
+        height = size.height * rows + HEADROOM
+        self.figure = make(figsize=(width, height), layout=options.pop("layout", "constrained"))
         self.grid = np.asarray(self.figure.subplots(rows, columns, squeeze=False, **options))
 
     @classmethod
     def of(
-        cls, ax: Axes | None, count: int, most: int, size: tuple[float, float], **options: Any
+        cls, ax: Axes | None, count: int, size: Size, *, most_columns: int = 1, **options: Any
     ) -> tuple["Page", list[Any]]:
-        """With this many panels, in even rows of at most `most`."""
-        rows = -(-count // most)
-        page = cls(ax, rows, -(-count // rows), size, **options)
-        for axes in page.grid.flat[count:]:
-            axes.set_axis_off()
-        for axes in page.grid.flat[max(0, count - page.grid.shape[1]) : count]:
+        """Make a page with this many panels in even rows, and give it with a list of them."""
+        rows, columns = even_rows(count, most_columns)
+        page = cls(ax, rows, columns, size, **options)
+        panels = list(page.grid.flat[:count])
+        for unused in page.grid.flat[count:]:
+            unused.set_axis_off()
+        # The lowest panel of each column shows its numbers, even above an unused place.
+        for axes in panels[-columns:]:
             axes.tick_params(labelbottom=True)
-        return page, list(page.grid.flat[:count])
+        return page, panels
 
     def legend(self, columns: int) -> None:
-        """That of the first panel, below them all."""
+        """Draw the legend of the first panel, below them all."""
         first = self.grid[0, 0]
         if self.is_own:
             entries = first.get_legend_handles_labels()
@@ -123,13 +158,15 @@ class Page:
             first.legend()
 
     def colorbar(self, image: Any, panels: Any, **options: Any) -> None:
-        """It is drawn with the title, if it is wanted."""
+        """Plan a colour bar. `titled` draws it, if the caller wants it."""
         draw = self.grid[0, 0].figure.colorbar
         self.colorbars.append(functools.partial(draw, image, ax=panels, pad=0.02, **options))
 
     def titled(self, title: Title, usual: str, colorbar: bool = True) -> Figure:
-        for draw in self.colorbars if colorbar else ():
-            draw()
+        """Finish the figure with its colour bars and its title."""
+        if colorbar:
+            for draw in self.colorbars:
+                draw()
         if self.is_own and title:
             self.figure.suptitle(usual if title is True else literal(title), fontsize="medium")
         elif not self.is_own and title is not True:

@@ -1,6 +1,6 @@
 """Drawing shapes in a plane: u in colour, and the velocity in the plane as arrows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,162 +8,128 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
 
-from .._bridge.values import Real
-from .._results.waves import critical_layer, depth, geometry, re_tau
-from ._page import MARGIN, PAGE, Page, chosen
-from ._shapes import Shape, extent
-from ._style import DIVERGING, Lengths, figures, foreground
+from ._page import MARGIN, PAGE, Page, Size, even_rows
+from ._shapes import Shape, critical_distance
+from ._style import DIVERGING, foreground
+from ._text import Lengths, figures
+from ._windows import ARROW_COUNT, Window, chosen_plane, window
 
-# A z-y section is at most this many times as high as it is wide, or as wide as it is high.
-SLIMMEST = 2.5
-# A pipe's higher orders are drawn unrolled, unless a disc is asked for.
-MOST_ORDERS = 40
+# The arrows have this style, and the critical layer has the next.
 ARROWS: dict[str, Any] = dict(angles="xy", units="inches", width=0.011, pivot="middle", minlength=0)
+CRITICAL_LAYER: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.7}
+# The colours change at these shares of the largest u. The number is even, so that 0 is mid-colour.
+COLOUR_LEVELS = np.linspace(-1, 1, 22)
+# The drawing in a panel is at most this large.
+LARGEST_DRAWING = Size(width=2.8, height=2.6)
+# A panel's title and labels take this many inches of its height.
+LABEL_HEIGHT = 0.55
+# The space between two columns of arrows is this share of the longest arrow.
+ARROW_SPACING = 0.7
 
 
-@dataclass
-class Points:
-    """Places in a drawing, with the wall distance and the phase of the wave at each."""
-
-    across: Real
-    up: Real
-    distance: Real
-    phase: Real
-    # From the wave's own components in the plane to those of the drawing.
-    turn: Real | float = 0.0
-
-    def velocity(self, shape: Shape, along: int) -> Real:
-        """u, and the drawing's two components."""
-        own = shape.at(self.distance.ravel()).reshape(3, *self.distance.shape)
-        u, v, w = (own * np.exp(1j * self.phase)).real[[0, 1, along]]
-        cos, sin = np.cos(self.turn), np.sin(self.turn)
-        return np.array([u, w * cos - v * sin, w * sin + v * cos])
+def in_phase(shapes: list[Shape]) -> list[Shape]:
+    """Put the first shape's strongest u in the middle, and align the others with it."""
+    first = shapes[0]
+    u, _, _ = first.velocity
+    strongest = u[np.argmax(abs(u))]
+    centred = replace(first, velocity=first.velocity * np.exp(-1j * np.angle(strongest)))
+    return [shape.aligned_with(centred) for shape in shapes]
 
 
-def in_disc(order: float) -> tuple[Points, Points]:
-    """For the colours and for the arrows. The angle 0 is at the bottom."""
-
-    def at(distance: Real, angle: Real) -> Points:
-        r = 1 - distance
-        return Points(r * np.sin(angle), -r * np.cos(angle), distance, order * angle, angle)
-
-    angles = np.linspace(0, 2 * np.pi, 200 + 16 * min(int(abs(order)), 200))
-    rings = [(r, np.arange(n := round(50 * r)) * 2 * np.pi / n) for r in np.arange(0.065, 1, 0.125)]
-    distance = np.concatenate([np.full(len(own), 1 - r) for r, own in rings])
-    fine = np.meshgrid(np.linspace(0, 1, 120) ** 2, angles)
-    return at(*fine), at(distance, np.concatenate([own for _, own in rings]))
-
-
-def in_rectangle(
-    k: float, low: float, high: float, length: float, shape: float
-) -> tuple[Points, Points]:
-    """The same, in a drawing whose height over its width is `shape`."""
-
-    def at(across: Real, up: Real) -> Points:
-        across, up = np.meshgrid(across * length, low + up * (high - low))
-        return Points(across, up, up, k * across)
-
-    columns, rows = (round(np.sqrt(130 * shape**power)) for power in (-1, 1))
-    arrows = at((np.arange(columns) + 0.5) / columns - 0.5, (np.arange(rows) + 0.5) / rows)
-    return at(np.linspace(-0.5, 0.5, 160), np.linspace(0, 1, 300)), arrows
+def section_page(ax: Axes | None, count: int, plane: str, aspect: float) -> tuple[Page, list[Any]]:
+    """Make the panels. The taller each is, the more of them go side by side."""
+    if aspect > 1.4:
+        most_columns = 6
+    elif aspect > 0.45 and plane != "xy":
+        most_columns = 3
+    else:
+        most_columns = 2
+    _, columns = even_rows(count, most_columns)
+    room = (PAGE - 2 * MARGIN) / columns
+    width = min(LARGEST_DRAWING.width, room, LARGEST_DRAWING.height / aspect)
+    size = Size(width=max(width, 1.0) + MARGIN / columns, height=width * aspect + LABEL_HEIGHT)
+    return Page.of(
+        ax, count, size, most_columns=most_columns, sharex=True, sharey=True, layout="compressed"
+    )
 
 
-def window(shapes: list[Shape], wave: xr.Dataset, k: float, is_to_scale: bool) -> list[float]:
-    """Its lowest and highest distance, and its length."""
-    (low, high), wavelength = extent(shapes), 2 * np.pi / abs(k)
-    if not is_to_scale:
-        return [low, high, wavelength]
-    # A tall mode gets more wavelengths, and a flat one more height.
-    high = min(depth(wave), max(high, low + wavelength / SLIMMEST))
-    low = max(0, min(low, high - wavelength / SLIMMEST))
-    tall = high - low
-    return [low, high, min(wavelength * np.ceil(tall / wavelength / SLIMMEST), 4 * SLIMMEST * tall)]
+def frame_disc(axes: Any, critical: float | None) -> None:
+    axes.set(xlim=(-1.02, 1.02), ylim=(-1.02, 1.02))
+    axes.set_axis_off()
+    axes.add_patch(Circle((0, 0), 1, fill=False, color=foreground()))
+    if critical is not None:
+        axes.add_patch(Circle((0, 0), 1 - critical, fill=False, **CRITICAL_LAYER))
 
 
-def usual_plane(wave: xr.Dataset, plane: str | None) -> str:
-    is_pipe, beta = geometry(wave.attrs)[0] == "pipe", abs(float(wave["beta"]))
-    usual = "xy" if not beta else "disc" if is_pipe and beta <= MOST_ORDERS else "zy"
-    known = ["zy"] * bool(beta) + ["xy"] * bool(wave["alpha"]) + ["disc"] * is_pipe
-    return chosen("this wave's plane", (plane or usual).replace("-", ""), known, None)[0]
+def frame_rectangle(axes: Any, shown: Window, scale: float, critical: float | None) -> None:
+    axes.set_ylim(shown.low * scale, shown.high * scale)
+    axes.ticklabel_format(style="sci", scilimits=(-3, 5), useMathText=True)
+    if critical is not None:
+        axes.axhline(critical * scale, **CRITICAL_LAYER)
 
 
 def draw_sections(
     shapes: list[Shape],
     wave: xr.Dataset,
+    *,
     plane: str | None,
     lengths: Lengths,
     ax: Axes | None,
     symbol: str,
     has_key: bool,
 ) -> Page:
-    plane, scale = usual_plane(wave, plane), lengths.scale
-    k, along = (float(wave["alpha"]), 0) if plane == "xy" else (float(wave["beta"]), 2)
-    # The first shape's strongest u is put in the middle.
-    first, u = shapes[0], shapes[0].velocity[0]
-    centred = replace(first, velocity=first.velocity * np.exp(-1j * np.angle(u[np.argmax(abs(u))])))
-    shapes = [shape.aligned_with(centred) for shape in shapes]
-    low, high, length = (0, 2, 2) if plane == "disc" else window(shapes, wave, k, plane == "zy")
-    # Too many wavelengths side by side would hide the arrows, so a tall mode is squeezed.
-    is_to_scale = plane != "xy" and length < 3.5 * 2 * np.pi / abs(k or 1) or plane == "disc"
-    length = length if is_to_scale else 2 * np.pi / abs(k)
-    aspect = (high - low) / length if is_to_scale else 0.55 if plane == "xy" else SLIMMEST / 2
-    fine, coarse = in_disc(k) if plane == "disc" else in_rectangle(k, low, high, length, aspect)
+    """Draw each shape on its own panel, all on one scale. `symbol` names what the colours show."""
+    plane = chosen_plane(wave, plane)
+    shapes = in_phase(shapes)
+    shown = window(shapes, wave, plane)
+    page, panels = section_page(ax, len(shapes), plane, shown.aspect)
 
-    most = 6 if aspect > 1.4 else 3 if aspect > 0.45 and plane != "xy" else 2
-    columns = -(-len(shapes) // -(-len(shapes) // most))
-    width = min(2.8, (PAGE - 2 * MARGIN) / columns, 2.6 / aspect)
-    size = (max(width, 1.0) + MARGIN / columns, width * aspect + 0.55)
-    page, panels = Page.of(
-        ax, len(shapes), most, size, sharex=True, sharey=True, layout="compressed"
-    )
-    colours = max(abs(shape.velocity[0]).max() for shape in shapes) or 1.0
-    arrows = [coarse.velocity(shape, along)[1:] for shape in shapes]
-    longest = max(np.hypot(*own).max() for own in arrows) or 1.0
-    has_critical = "mean_velocity" in wave and bool(wave["alpha"])
-    critical = (
-        critical_layer(wave, float(wave["omega"] / wave["alpha"])) if has_critical else np.nan
-    )
-    is_critical = low < (critical := critical / re_tau(wave)) < high
-    dashes: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.7}
-    scale = 1 if plane == "disc" else scale
-    for axes, shape, own in zip(panels, shapes, arrows, strict=True):
-        values, levels = (
-            (fine.velocity(shape, along)[0] / colours).clip(-1, 1),
-            np.linspace(-1, 1, 22),
+    largest_u = max(abs(shape.velocity[0]).max() for shape in shapes) or 1.0
+    arrows_by_shape = [shown.arrow_points.arrows(shape, plane) for shape in shapes]
+    longest_arrow = max(np.hypot(*arrows).max() for arrows in arrows_by_shape) or 1.0
+    arrows_per_width = ARROW_SPACING * np.sqrt(ARROW_COUNT / shown.aspect)
+    critical = critical_distance(wave)
+    if critical is not None and not shown.low < critical < shown.high:
+        critical = None
+    scale = 1 if plane == "disc" else lengths.scale
+    colour_places = (shown.colour_points.across * scale, shown.colour_points.up * scale)
+    arrow_places = (shown.arrow_points.across * scale, shown.arrow_points.up * scale)
+
+    for axes, shape, arrows in zip(panels, shapes, arrows_by_shape, strict=True):
+        u, _, _ = shown.colour_points.velocity(shape)
+        colours = (u / largest_u).clip(-1, 1)
+        image = axes.contourf(*colour_places, colours, COLOUR_LEVELS, cmap=DIVERGING)
+        shares = arrows / longest_arrow
+        quiver = axes.quiver(
+            *arrow_places, *shares, scale=arrows_per_width, scale_units="width", **ARROWS
         )
-        image = axes.contourf(fine.across * scale, fine.up * scale, values, levels, cmap=DIVERGING)
-        places, reach = (coarse.across * scale, coarse.up * scale), 0.7 * np.sqrt(130 / aspect)
-        quiver = axes.quiver(*places, *own / longest, scale=reach, scale_units="width", **ARROWS)
-        axes.set(title=shape.label, aspect="equal" if is_to_scale else "auto")
+        axes.set(title=shape.label, aspect="equal" if shown.is_to_scale else "auto")
         if plane == "disc":
-            axes.set(xlim=(-1.02, 1.02), ylim=(-1.02, 1.02))
-            axes.set_axis_off()
-            axes.add_patch(Circle((0, 0), 1, fill=False, color=foreground()))
-            if is_critical:
-                axes.add_patch(Circle((0, 0), 1 - critical, fill=False, **dashes))
-            continue
-        axes.set_ylim(low * scale, high * scale)
-        axes.ticklabel_format(style="sci", scilimits=(-3, 5), useMathText=True)
-        if is_critical:
-            axes.axhline(critical * scale, **dashes)
-    for axes in panels[-page.grid.shape[1] :]:
-        axes.set_xlabel(lengths.label(plane[0]))
-    for axes in page.grid[:, 0]:
-        axes.set_ylabel(lengths.label("y"))
+            frame_disc(axes, critical)
+        else:
+            frame_rectangle(axes, shown, scale, critical)
+
+    _, columns = page.grid.shape
+    for lowest in panels[-columns:]:
+        lowest.set_xlabel(lengths.label(plane[0]))
+    for leftmost in page.grid[:, 0]:
+        leftmost.set_ylabel(lengths.label("y"))
     page.colorbar(
         image, page.grid, label=rf"${symbol} / \max |{symbol}|$", ticks=[-1, -0.5, 0, 0.5, 1]
     )
     if has_key:
-        key = rf"${figures(longest / colours, 2)} \; \max |{symbol}|$ in the plane"
-        key += "; dashes: critical layer" * bool(is_critical and page.is_own)
+        key = rf"${figures(longest_arrow / largest_u, 2)} \; \max |{symbol}|$ in the plane"
+        if critical is not None and page.is_own:
+            key += "; dashes: critical layer"
         draw_key(page, quiver, key)
     return page
 
 
 def draw_key(page: Page, quiver: Any, key: str) -> None:
-    """At the foot of a figure of its own, or along the top of the caller's panel."""
+    """Draw the arrows' key below a figure of its own, or along the top of the caller's panel."""
     text: dict[str, Any] = {"labelpos": "E", "fontproperties": {"size": "small"}}
     if page.is_own:
+        # A blank label makes the layout leave room for the key.
         page.figure.supxlabel(" ", fontsize="small")
         quiver.axes.quiverkey(quiver, 0.45, 0.1, 1, key, coordinates="inches", **text)
     else:
