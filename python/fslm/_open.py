@@ -75,6 +75,9 @@ class Snapshot:
     A very large file is instead read as it stands at each use.
     """
 
+    # A snapshot that an earlier release pickled lacks this attribute, and followed no links.
+    has_links = False
+
     def __init__(self, path: FilePath) -> None:
         self.path = os.path.abspath(path)
         self.manager = CachingFileManager(open_raw, self.path, mode="r")
