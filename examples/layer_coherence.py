@@ -1,7 +1,8 @@
 """Attached eddies in a boundary layer.
 
 The local model predicts what two hot wires would measure: the spectrogram of u, and its coherence
-with a probe near the wall. A wavelength stays coherent up to a height in proportion to it.
+with a probe near the wall. The longer a wave, the higher it stays coherent. In the logarithmic
+layer, the coherence reaches 0.1 at wavelengths of 10 to 30 times the height.
 """
 
 import matplotlib.pyplot as plt

@@ -17,6 +17,8 @@ from pathlib import Path
 from typing import Any
 
 PROJECT = Path(__file__).resolve().parents[1]
+# Where tests/examples leaves the figure of each example.
+GALLERY = PROJECT / "target/manual/gallery"
 PAGES_THAT_RUN = [
     "first-mode",
     "own-profile",
@@ -41,8 +43,8 @@ def output(text: str) -> str:
     return f"\n```text\n{text.rstrip()}\n```\n" if text.strip() else ""
 
 
-def image(path: str) -> str:
-    """Of a file in the current folder, which must be there."""
+def image(path: str | Path) -> str:
+    """Of a file, which must be there."""
     return (
         f"\n![{Path(path).stem}]({os.path.relpath(Path(path).resolve(True), PROJECT / 'docs')})\n"
     )
@@ -82,10 +84,9 @@ def gallery() -> str:
     for path in sorted(PROJECT.glob("examples/*.py")):
         source = path.read_text()
         title, _, text = (ast.get_docstring(ast.parse(source)) or "").partition("\n")
-        shell(sys.executable, path)
         code = source.split('"""', 2)[2].strip()
         entries.append(
-            f"## {title.rstrip('.')}\n{text}\n{image(f'{path.stem}.png')}\n"
+            f"## {title.rstrip('.')}\n{text}\n{image(GALLERY / f'{path.stem}.png')}\n"
             f"```python\n# examples/{path.name}\n{code}\n```\n"
         )
     return "\n".join(entries)

@@ -9,7 +9,7 @@ install_requirements manual
 
 rm -rf target/manual
 # The examples run once, as tests, and leave their figures for the gallery.
-pytest -q --numprocesses 2 tests/examples
-MPLBACKEND=agg PYTHONPATH=scripts sphinx-build --quiet --fail-on-warning \
+python_tests tests/examples
+MPLBACKEND=agg PYTHONPATH=scripts sphinx-build --quiet --jobs 2 --fail-on-warning \
     --doctree-dir target/manual/doctrees docs target/manual/html
 echo "The manual starts at target/manual/html/index.html"

@@ -128,6 +128,11 @@ new_results_folder() {
     echo "$folder"
 }
 
+# Runs pytest in two processes, with one thread of BLAS in each. PYTEST may name another pytest.
+python_tests() {
+    OPENBLAS_NUM_THREADS=1 "${PYTEST:-pytest}" -q -rs --numprocesses 2 --dist worksteal "$@"
+}
+
 # Compiles tests/data/slow_waves.c into a folder. With that library in LD_PRELOAD, each wave is slow while the file
 # that SLOW_WHILE names exists.
 compile_slow_waves() { cc -shared -fPIC -o "$1/slow_waves.so" tests/data/slow_waves.c -ldl; }

@@ -14,4 +14,4 @@ tools = set(project["optional-dependencies"]["test"]) - {"mypy", "ruff"}
 print(*lowest, *tools, sep="\n")')
 python -m venv target/lowest
 target/lowest/bin/pip install --quiet --no-compile "${requirements[@]}"
-PYTHONPATH=$PWD/python target/lowest/bin/pytest -q -rs --numprocesses 2 -m "not numerical" tests/python
+PYTHONPATH=$PWD/python PYTEST=target/lowest/bin/pytest python_tests -m "not numerical" tests/python

@@ -11,7 +11,7 @@ use crate::linalg::{BlockBand, C64, Matrix, Op};
 const RECIPE: Recipe = Recipe {
     log_layer: 0.7,
     wall_layer_plus: 13.0,
-    wall_layer_wavenumber: 0.33,
+    wall_layer_thinning: 0.33,
     buffer_layer: 1.5,
     everywhere: 5.0,
     peak: 2.2,

@@ -22,7 +22,7 @@ pub const METHOD: Method = Method {
 const RECIPE: Recipe = Recipe {
     log_layer: 0.18,
     wall_layer_plus: 22.0,
-    wall_layer_wavenumber: 0.33,
+    wall_layer_thinning: 0.33,
     buffer_layer: 1.2,
     everywhere: 1.7,
     peak: 2.2,

@@ -3,8 +3,8 @@
 //! An axis is geometric. It starts where the spectrum has become flat, and ends in the dissipative range. At an
 //! accuracy tighter than the usual one it is longer at both ends, and finer.
 
-/// The accuracy for which the next numbers were set. The *strictness* of another is this over it, or 1 if
-/// that is less.
+/// The accuracy for which the next numbers were set. A tighter accuracy has a *strictness*, which says how many times tighter
+/// it is. A looser one has the strictness 1.
 const USUAL_ACCURACY: f64 = 1e-2;
 /// The first streamwise wavenumber. It falls as the cube root of the strictness.
 pub const FIRST_ALPHA: f64 = 0.02;
@@ -51,6 +51,7 @@ pub fn orders(last: f64, accuracy: f64) -> Vec<f64> {
     let leniency = (accuracy / USUAL_ACCURACY).min(1.0);
     let growth = 1.0 + ORDER_GROWTH * libm::pow(leniency, ORDER_GROWTH_EXPONENT);
     let last = last.max(FEWEST_STEPS);
+    // Rounding down from half an order lower keeps the steps at one for longer, where the low orders differ most.
     let next =
         |&order: &f64| (order < last).then(|| (growth * order - 0.5).floor().max(order + 1.0));
     std::iter::successors(Some(0.0), next).collect()

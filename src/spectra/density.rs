@@ -5,7 +5,8 @@
 //! ```
 //!
 //! `S` is the local model's covariance of the velocity at that height. The spectrum is one-sided: the factor
-//! 4 adds the three other pairs of signs of `alpha` and `beta`, which hold the same energy.
+//! 4 adds the three other pairs of signs of `alpha` and `beta`, which hold the same energy. A cross-spectrum has the same factor.
+//! Its phase is that of the waves with a positive `alpha`.
 //!
 //! The frequencies are refined on the first mesh, until half of them give nearly the same. Then the mesh is
 //! refined, until the one before gives nearly the same.
@@ -23,8 +24,6 @@ const MESH_SHARE: f64 = 0.5;
 /// The share that the frequencies may take. The rest is left for the integrals over the wavenumbers.
 const FREQUENCY_SHARE: f64 = 0.4;
 
-const FEWEST_ELEMENTS: usize = 8;
-const MOST_ELEMENTS: usize = 250;
 /// At this accuracy, the first mesh has just the elements that its grading asks for.
 const USUAL_ACCURACY: f64 = 1e-2;
 /// At another, it has more by this power of the ratio of the two accuracies.
@@ -37,12 +36,15 @@ const STEP_FACTOR: f64 = 0.6;
 /// A step under this is not refined further.
 const FINEST_STEP: f64 = 0.01;
 
-/// A height whose distance from a channel's centre is over this many times `1 / k` does not feel the other
-/// half. Both parities then give the same, and one is solved.
+/// At a distance `s` from a channel's centre, the two parities differ by about `exp(-2 k s)`. Only one is solved if `k s` is
+/// over this.
 const FAR_FROM_THE_CENTRE: f64 = 5.0;
+/// At a tight accuracy, that difference must also be under this share of it.
+const PARITY_SHARE: f64 = 0.1;
 /// A height within this radius is on a pipe's axis.
 const ON_THE_AXIS: f64 = 1e-6;
 
+/// A spectral density: the spectrum at one height and pair of wavenumbers.
 pub struct Density {
     /// uu, vv, ww and uv, per unit alpha and beta.
     pub stresses: [f64; 4],
@@ -83,7 +85,8 @@ impl Density {
 pub fn density(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Density> {
     // Only the orders 0 and 1 move the fluid on a pipe's axis. Zero has no relative error to refine for.
     let geometry = model.flow.geometry();
-    let moves = |at: &Height| model.wave.beta <= 1.0 || geometry.weight(at.distance) >= ON_THE_AXIS;
+    let is_on_axis = |at: &Height| geometry.is_round() && 1.0 - at.distance < ON_THE_AXIS;
+    let moves = |at: &Height| model.wave.beta <= 1.0 || !is_on_axis(at);
     let reference = heights.reference.filter(moves);
     if moves(&heights.own) {
         return refined(model, Heights { own: heights.own, reference }, accuracy);
@@ -97,21 +100,14 @@ pub fn density(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Den
 fn refined(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Density> {
     let grading = grading(model, heights)?;
     let elements = grading.total() * libm::pow(USUAL_ACCURACY / accuracy, ELEMENTS_EXPONENT);
-    let refinement = Refinement {
-        grading,
-        // The error needs a second mesh, so the first leaves room for it.
-        first_elements: (elements as usize).min(MOST_ELEMENTS / 2),
-        allowed_elements: FEWEST_ELEMENTS..=MOST_ELEMENTS,
-        next_elements: |elements, _| (4 * elements).div_ceil(3),
-        cut_off_error: 0.0,
-    };
+    let refinement = Refinement::from_grading(grading, elements as usize).for_comparing();
     let frequencies = Frequencies::new(model, heights);
     let mut step = FIRST_STEP;
     let mut frequency_error = f64::NAN;
     let mut mesh_error = f64::INFINITY;
 
     let sums = refinement.refine(|breaks, coarser: Option<Sums>| {
-        let probes = probes(model, heights, breaks);
+        let probes = probes(model, heights, breaks, accuracy);
         let mut sums = Sums::new(&probes, &frequencies, step);
         if let Some(coarser) = coarser {
             mesh_error = sums.all.difference(&coarser.all)?;
@@ -138,11 +134,12 @@ fn refined(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Density
 }
 
 /// One for each parity that must be solved, on the mesh whose elements have these ends.
-fn probes(model: LocalModel, heights: Heights, breaks: &[f64]) -> Vec<Probe> {
+fn probes(model: LocalModel, heights: Heights, breaks: &[f64], accuracy: f64) -> Vec<Probe> {
     let geometry = model.flow.geometry();
     let k = model.wave.k_squared().sqrt();
+    let far = FAR_FROM_THE_CENTRE.max(-0.5 * libm::log(PARITY_SHARE * accuracy));
     let stays_in_one_half = heights.iter().all(|at| {
-        let is_far = k * (geometry.depth() - at.distance) > FAR_FROM_THE_CENTRE;
+        let is_far = k * (geometry.depth() - at.distance) > far;
         is_far && at.is_mirrored == heights.own.is_mirrored
     });
     let parities = if stays_in_one_half { &geometry.parities()[..1] } else { geometry.parities() };

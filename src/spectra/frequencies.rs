@@ -53,12 +53,13 @@ impl Frequencies {
         let k = heights.iter().map(|at| wavenumber(model, at.distance)).fold(0.0, f64::max);
 
         let driven = lowest.max(flow.viscosity()).max((DRIVEN_AT / k).min(FURTHEST_DRIVING));
-        let side = usize::from(nearest.distance > lowest);
-        let at = flow.at(geometry.across_sides(side, driven));
+        let is_at_upper_wall = nearest.distance > lowest;
+        let at = flow.at(if is_at_upper_wall { geometry.depth() - driven } else { driven });
         let centre = wave.alpha * at.mean;
+        // That is B, the width of the force's band.
         let width = libm::hypot(of_sweeping * k * at.vv.sqrt().max(LEAST_RMS), of_shear * at.shear);
 
-        // The RMS of v is about one friction velocity at most.
+        // B at its greatest, since the RMS of v is about one friction velocity at most.
         let greatest_shear = flow.at(LOWEST_FELT_SHARE * lowest).shear.abs();
         let margin = BANDS_PAST_THE_ENDS * (of_sweeping * k + of_shear * greatest_shear);
         let t = |omega: f64| libm::asinh((omega - centre) / width);

@@ -8,7 +8,10 @@
 //! ```
 //!
 //! That takes one banded solve for each of u, v and w, and no eigenproblem. The force is made of three
-//! independent noises, and the covariance is a sum over them.
+//! independent noises, as `mod.rs` shows, and the covariance is a sum over them. For each noise, the adjoint solution is
+//! multiplied by that noise's amplitudes, and is smoothed as the noise is. That gives a `Sensitivity`: the shape `smooth` which
+//! white noise must have to move the velocity. The covariance of two velocities is the integral over y of the product of their
+//! shapes. `weighed` is the shape times the mass matrix, which turns that integral into a sum.
 //!
 //! Eight frequencies are solved at once. A `Lanes` holds a real number for each of them, and a `Pack` a complex
 //! one. The matrices here have three packs in a row: for u, for v and for w.
@@ -93,6 +96,7 @@ impl Probe {
     }
 
     pub fn covariances(&self, omega: Lanes) -> Covariances {
+        // Its `solve` applies A^-H at each of the eight frequencies.
         let adjoint_lu = ShiftedLu::new(&self.discrete.operator, &self.inertia, omega);
         let sensitivities =
             |columns: &Matrix| self.sensitivities(&adjoint_lu.solve(columns.clone()), omega);
@@ -117,14 +121,16 @@ impl Probe {
     }
 
     /// What the velocities take from each of the three noises, at each quadrature point: the adjoint solution's
-    /// own velocity there, times the amplitudes with which that noise enters the force. Like the operator, it is
-    /// multiplied by `k^2`.
+    /// own velocity there, times the amplitudes with which that noise enters the force. The formulas for u
+    /// and w have a factor `1 / k^2`. The operator leaves that out, so here all three velocities are multiplied by `k^2`.
     fn taken_at_points(&self, adjoint: &Matrix, omega: Lanes) -> [Matrix; 3] {
         let [v, eta] = self.assembler.space().fields();
         // These start as the adjoint's v', v and eta, and are overwritten with the results to save memory.
-        let mut first = self.assembler.values(v, Slope, adjoint, 0);
-        let mut second = self.assembler.values(v, Value, adjoint, 0);
-        let mut third = self.assembler.values(eta, Value, adjoint, v.len());
+        let first_row_of_v = 0;
+        let first_row_of_eta = v.len();
+        let mut first = self.assembler.values(v, Slope, adjoint, first_row_of_v);
+        let mut second = self.assembler.values(v, Value, adjoint, first_row_of_v);
+        let mut third = self.assembler.values(eta, Value, adjoint, first_row_of_eta);
         let k2 = self.wave.k_squared();
 
         // `s` does arithmetic on all eight frequencies, with the processor's vector instructions.

@@ -53,7 +53,8 @@ impl WavenumberAxis {
         // Halving a step takes at least three quarters off its error. What is left is a third of the change.
         let of_steps = (self.integral(density) - self.coarser_integral(density)).abs() / 3.0;
 
-        // Below the axis the spectrum may change as it does over the first step, or in proportion to a short one.
+        // The spectrum is taken as flat below the axis, but may go on changing. Its slope is that of the first step. The change
+        // down to zero is no less than that over the step itself.
         let first_step = (k[1] / k[0] - 1.0).min(1.0);
         let below = k[0] * (density[0] - density[1]).abs() / first_step;
 
@@ -67,7 +68,7 @@ impl WavenumberAxis {
         self.weights().iter().zip(density).map(|(weight, value)| weight * value).sum()
     }
 
-    /// From every other point. Orders that follow each other are summed exactly, and so are all kept.
+    /// From every other point. An order that is followed by the very next one needs no interpolation, and is kept too.
     fn coarser_integral(&self, density: &[f64]) -> f64 {
         let k = &self.values;
         let is_exact = |i: usize| {
@@ -148,7 +149,7 @@ mod tests {
     }
 
     #[test]
-    fn sums_over_the_orders_are_within_their_estimated_error() {
+    fn sums_over_the_orders_are_within_twice_their_estimated_error() {
         let mut rng = fastrand::Rng::with_seed(2);
         let axis = WavenumberAxis { values: orders(1e4, 1e-2), kind: AxisKind::Orders };
         for _ in 0..50 {
@@ -162,7 +163,7 @@ mod tests {
     }
 
     #[test]
-    fn integrals_are_within_their_estimated_error() {
+    fn integrals_are_within_twice_their_estimated_error() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
             let scale = 0.5 + 20.0 * rng.f64();

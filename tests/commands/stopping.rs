@@ -17,6 +17,14 @@ fn sweep(points: usize) -> Case {
     ))
 }
 
+/// The same with 50 kB of shapes for each wave.
+fn sweep_of_large_shapes(points: usize) -> Case {
+    let case = sweep(points);
+    let config = std::fs::read_to_string(case.path("case.toml")).unwrap();
+    case.write("case.toml", config.replace("ny = 33", "ny = 513"));
+    case
+}
+
 fn done(case: &Case) -> usize {
     if case.path("result.h5").exists() {
         case.read::<i8>("result.h5", "status").iter().filter(|status| **status != 0).count()
@@ -150,19 +158,15 @@ fn the_time_limit_and_each_signal_stop_with_status_75() {
 
 #[test]
 fn a_failed_write_ends_the_job_and_keeps_the_finished_rounds() {
-    let case = sweep(5);
+    // The launcher is under the limit too, and needs files of some megabytes for itself.
+    let case = sweep_of_large_shapes(3);
     let job = case.spawn_slowly(0, "run case.toml");
     wait_until(|| done(&case) > 0);
     send(&[job.id()], Signal::TERM);
     Ran::from(job.wait_with_output().unwrap()).exits(75);
     let before = done(&case);
     let limit = format!("--fsize={}", std::fs::metadata(case.path("result.h5")).unwrap().len() / 2);
-    let ran = Ran::from(
-        case.wrapped(&["timeout", "120", "prlimit", &limit], 2, "run case.toml --resume")
-            .output()
-            .unwrap(),
-    )
-    .exits(1);
+    let ran = case.under(&["prlimit", &limit], 2, "run case.toml --resume").exits(1);
     assert!(ran.log.contains("result.h5: writing failed") && done(&case) == before, "{}", ran.log);
     assert!(!ran.log.contains("is full"), "{}", ran.log);
     finish(&case);
@@ -182,10 +186,9 @@ fn a_stop_file_stops_with_status_75() {
 #[test]
 #[ignore = "needs the right to mount, which `unshare -rm true` shows"]
 fn a_full_disk_ends_the_job_and_keeps_the_finished_rounds() {
-    let case = sweep(40);
-    let config = std::fs::read_to_string(case.path("case.toml")).unwrap();
-    case.write("case.toml", config.replace("ny = 33", "ny = 513"));
-    let script = "mkdir disk && mount -t tmpfs -o size=250m none disk && \"$@\"; status=$?; cp disk/result.h5 . && umount disk && rmdir disk; exit $status";
+    // The first round fits, since a rank holds 32 MiB at most, but the whole does not.
+    let case = sweep_of_large_shapes(12);
+    let script = "mkdir disk && mount -t tmpfs -o size=100m none disk && \"$@\"; status=$?; cp disk/result.h5 . && umount disk && rmdir disk; exit $status";
     let mut command = case.wrapped(
         &["timeout", "120", "unshare", "-rm", "sh", "-c", script, "sh"],
         2,
@@ -198,8 +201,8 @@ fn a_full_disk_ends_the_job_and_keeps_the_finished_rounds() {
 
 #[test]
 fn two_jobs_never_write_one_file() {
-    let case = sweep(1000);
-    let job = case.spawn(0, "run case.toml --set output.modes=0");
+    let case = sweep(20);
+    let job = case.spawn_slowly(0, "run case.toml --set output.modes=0");
     wait_until(|| case.path("result.h5").exists());
     case.fslm(0, "run case.toml --set output.modes=0 --resume")
         .refuses("another job is writing it");
@@ -228,13 +231,15 @@ fn a_lock_from_another_node_holds_only_while_it_is_kept_fresh() {
 #[test]
 fn of_two_jobs_that_start_together_without_flock_one_is_refused() {
     for is_left_empty in [false, true] {
-        let case = sweep(1000);
+        let case = sweep(20);
         if is_left_empty {
             case.write("result.h5.lock", "");
         }
-        let preload = case.preload("local_flock");
+        let slow = case.preload("slow_waves").replace("LD_PRELOAD=", ":");
+        let preload = case.preload("local_flock") + &slow;
         let arguments = "run case.toml --set output.modes=0 --resume";
-        let start = || case.wrapped(&["env", &preload], 0, arguments).spawn().unwrap();
+        let start =
+            || case.wrapped(&["env", "SLOW_WHILE=/", &preload], 0, arguments).spawn().unwrap();
         let mut jobs = vec![start(), start()];
         let refused = loop {
             match jobs.iter_mut().position(|job| job.try_wait().unwrap().is_some()) {

@@ -33,7 +33,7 @@ class Dense:
         return own, (above - below) / (places[2] - places[0])
 
     def gradients(self):
-        """The velocity's derivatives along, normal and across, and the divergence of a normal flux."""
+        """The derivatives along, normal and across, and the divergence of a normal flux."""
         turn = np.diag(self.bend)
         along = 1j * self.alpha * np.eye(3 * self.n)
         normal = sl.block_diag(*map(self.slope.get, self.signs))

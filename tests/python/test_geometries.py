@@ -39,6 +39,7 @@ def rows(project, name, profile):
         return [(i, row) for i, row in enumerate(csv.DictReader(file)) if row["profile"] == profile]
 
 
+@pytest.mark.numerical
 @pytest.mark.parametrize("name", FILES)
 def test_reference_waves_and_variances(project, published, name):
     geometry, pattern = FILES[name]
@@ -82,6 +83,7 @@ def test_published_profiles_are_read_without_doubt_and_fit(published, recwarn, g
     assert not recwarn.list
 
 
+@pytest.mark.numerical
 @pytest.mark.parametrize(
     "wave", [(1.0, 1.0, 16.0), (-2.0, 4.0, -25.0), (0, 3.0, 0.5), (2.0, 0, 30)]
 )
@@ -125,6 +127,7 @@ def test_a_dense_solver_agrees_on_slm_and_fslm(geometry, wave):
         assert abs(np.vdot(mode, modes[:, -1])) > 0.9999 * sl.norm(mode)
 
 
+@pytest.mark.numerical
 @pytest.mark.parametrize("geometry", OTHERS[:2])
 def test_a_total_is_the_dense_one(geometry):
     flow = built_in(geometry, 180)
@@ -141,6 +144,7 @@ def test_the_laminar_couette_gain_of_trefethen_and_others():
     assert_close(data.resolvent_gain[0] * flow.re_tau, (1000 / 8.12) ** 2, rtol=1e-3)
 
 
+@pytest.mark.numerical
 @pytest.mark.timeout(3000)
 @pytest.mark.parametrize("geometry", OTHERS)
 def test_random_waves_are_within_twice_their_allowed_error(geometry):
@@ -194,6 +198,7 @@ def test_shapes_have_unit_energy_and_splines_are_the_same_shapes(geometry):
             assert abs(spline[name] - sampled[name]).max() < 1e-3 * abs(sampled[name]).max()
 
 
+@pytest.mark.numerical
 @pytest.mark.parametrize("geometry", OTHERS)
 def test_sixty_noise_modes_and_totals_agree_with_all(geometry):
     keys = {"alpha": 1, "beta": 8, "c_plus": 11, "totals": True, "tolerance": 1e-5}
@@ -271,6 +276,7 @@ def test_a_table_gives_one_flow_however_it_is_laid_out():
         read("couette", d[:100], pipe)
 
 
+@pytest.mark.numerical
 def test_spectra_hold_on_a_pipes_axis_and_at_both_walls_of_couette_flow():
     # Just off the axis, the high orders hold next to nothing, and are flagged as unresolved.
     with pytest.warns(fslm.FslmWarning):
@@ -283,6 +289,7 @@ def test_spectra_hold_on_a_pipes_axis_and_at_both_walls_of_couette_flow():
     assert_close(walls.variance[1], walls.variance[0], rtol=1e-2)
 
 
+@pytest.mark.numerical
 def test_the_default_axes_cover_the_edge_of_a_boundary_layer():
     assert (fslm.spectra(built_in("boundary_layer"), y=[0.8, 1]).variance_status == 1).all()
 

@@ -1,10 +1,9 @@
-"""The manual's Python, the examples and the scripts do what is said of them."""
+"""The manual's Python and the scripts do what is said of them."""
 
 import ast
 import graphlib
 import os
 import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -54,32 +53,12 @@ def test_a_failing_block_fails_the_manual():
         manual.run("```sh\nfalse\ntrue\n```\n", {})
 
 
-def test_the_streak_spacings(project):
-    curve = runpy.run_path(project / "examples/streak_spacings.py")["premultiplied"]
-    assert np.isfinite(curve).all()
-    # The peaks are flat, so the published spacings are held to the peaks' heights.
-    for wavelength, side in ((3.5, slice(None)), (80 / 10_000, slice(300, None))):
-        peak = curve.sel(beta=side)
-        assert (
-            curve.interp(beta=2 * np.pi / wavelength)
-            > 0.99 * peak.max()
-            > 1.2 * peak[[0, -1]].max()
-        )
-    assert Path("streak_spacings.png").exists()
-
-
-def test_the_low_rank_map(project):
-    names = runpy.run_path(project / "examples/low_rank_map.py")
-    share = names["share"].values
-    assert names["streak"] > 0.8 and 0 < share.min() < 0.1 and share.max() < 1
-    assert Path("low_rank_map.png").exists()
-
-
 def script(project, name, *arguments):
     command = [sys.executable, project / "scripts" / name, *arguments]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.mark.numerical
 def test_the_validation_tables_are_todays(project, published):
     rows = re.findall(r"^\| \d.*", script(project, "validate.py", "--published", published), re.M)
     manual = (project / "docs/validation.md").read_text()
@@ -112,24 +91,3 @@ def test_no_modules_import_each_other_in_a_circle(project):
             )
         }
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 20
-
-
-@pytest.mark.parametrize(
-    ("name", "check"),
-    [
-        (
-            "pipe_large_scales",
-            lambda names: names["data"].resolvent_gain[0] > 5 * names["data"].resolvent_gain[1],
-        ),
-        ("couette_rolls", lambda names: 5.5 < 2 * np.pi / names["strongest"].beta < 7),
-        ("layer_coherence", lambda names: (names["data"].variance_status == 1).all()),
-        ("from_snapshots", lambda names: names["data"].fslm_collinearity > 0.9),
-        (
-            "transient_growth",
-            lambda names: np.allclose(names["peaks"][5000], [90, 20_000], rtol=0.25),
-        ),
-        ("across_reynolds_numbers", lambda names: names["campaign"].sizes["re_tau"] == 4),
-    ],
-)
-def test_an_example_finds_what_it_says(project, name, check):
-    assert check(runpy.run_path(project / f"examples/{name}.py")) and Path(f"{name}.png").exists()

@@ -1,6 +1,7 @@
 //! What the library's and the commands' tests share.
 #![allow(dead_code)]
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
@@ -39,6 +40,10 @@ pub fn npy<T: bytemuck::Pod>(name: &str) -> Vec<T> {
     bytes[header..].chunks(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
 }
 
+fn chebyshev_points(count: usize) -> Vec<f64> {
+    (0..count).map(|j| -(PI * j as f64 / (count - 1) as f64).cos()).collect()
+}
+
 /// Ascending Chebyshev points and their Clenshaw-Curtis weights, for an odd count.
 pub fn chebyshev(count: usize) -> (Vec<f64>, Vec<f64>) {
     let n = (count - 1) as f64;
@@ -51,18 +56,23 @@ pub fn chebyshev(count: usize) -> (Vec<f64>, Vec<f64>) {
         };
         halved(j == 0 || j == count - 1) * 2.0 / n * (0..count).step_by(2).map(moment).sum::<f64>()
     };
-    ((0..count).map(|j| -angle(j).cos()).collect(), (0..count).map(weight).collect())
+    (chebyshev_points(count), (0..count).map(weight).collect())
 }
 
 /// A mode's u, then v, then w, on Chebyshev points.
 pub fn sampled(mode: &fslm::Mode, count: usize) -> Vec<C64> {
-    let samples = mode.sample(&chebyshev(count).0);
+    let samples = mode.sample(&chebyshev_points(count));
     (0..3).flat_map(|component| samples.iter().map(move |point| point[component])).collect()
 }
 
 /// The energy inner product of two such profiles.
 pub fn inner(a: &[C64], b: &[C64]) -> C64 {
-    let weights = chebyshev(a.len() / 3).1;
+    // The weights take far longer to compute than the product does.
+    thread_local!(static WEIGHTS: RefCell<HashMap<usize, Vec<f64>>> = RefCell::default());
+    let points = a.len() / 3;
+    let weights = WEIGHTS.with_borrow_mut(|known| {
+        known.entry(points).or_insert_with(|| chebyshev(points).1).clone()
+    });
     a.iter().zip(b).zip(weights.iter().cycle()).map(|((a, b), weight)| a.conj() * b * weight).sum()
 }
 

@@ -24,7 +24,8 @@ const PLAIN_STEPS: usize = 13;
 const MOST_DOUBLINGS: usize = 30;
 /// The sum ends when the squared norm of the power of `V` is under this, since the rest is small.
 const FADED_POWER: f64 = 1e-3;
-/// It also ends when that is over this. The powers then grow, and would overflow.
+/// It also ends when that is over this. The powers then grow, and would overflow. Such a step is useless, and the
+/// stopping rule sees that it makes no headway.
 const RUNAWAY_POWER: f64 = 1e30;
 
 #[derive(Default)]
@@ -87,9 +88,10 @@ fn ends_at_its_least(history: &[f64]) -> bool {
 /// The sum of `V^j D V^jH`, by Smith's method. If `X` holds its first `n` terms, then
 /// `X + V^n X V^nH` holds the first `2 n`, and squaring `V^n` gives the next power.
 fn solve_stein(equation: &Equation, residual: Hermitian, first_mode: &Row) -> Hermitian {
+    // T^H has a block of zeros that products skip. V^H has none.
     let adjoint_transfer = equation.adjoint_transfer.clone().with_zero_corner(0);
     let phi = Matrix::from_fn(adjoint_transfer.rows(), 1, |i, _| first_mode.get(i).conj());
-    // The adjoint of the power of V, which starts as (I - phi phi^H) T^H.
+    // The adjoint of the power of V. It starts as T^H - phi phi^H T^H, which is what `less_first_column` forms.
     let mut power = adjoint_transfer.less_first_column(&phi, &phi);
     let mut sum = residual;
     for _ in 0..MOST_DOUBLINGS {

@@ -30,7 +30,8 @@ pub struct Equation<'a> {
 pub enum Precision {
     /// The rounding errors of banded solves do no harm.
     Usual,
-    /// The dense matrix itself is used. A Newton step solves with it, and diverges on any mismatch.
+    /// The dense matrix itself is used. Newton steps solve with it, and repeated ones diverge if their residuals do not
+    /// come from the same matrix.
     Exact,
 }
 

@@ -6,11 +6,14 @@
 //! a mode `x` would move:
 //!
 //! ```text
-//! change = |x^H (S_fine - S) x|  +  |r|^2 / (lambda gap),        r = (S_fine - S) x
+//! change = |x^H (S_fine - S) x| / seen  +  |r / seen|^2 / (lambda gap),        r = (S_fine - S) x
 //! ```
 //!
 //! The second term is there because the mode itself moves, in the direction `r`. `gap` is the share by
-//! which the energy of that direction is below `lambda`.
+//! which the energy of that direction is below `lambda`. `seen` is the share of the difference between the meshes
+//! that so few steps bring out. It is 1, unless the noise hardly fades.
+//!
+//! A *load* is the mass matrix times a vector of unknowns. It is what a force of that shape puts on the right-hand side.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -22,10 +25,12 @@ use crate::model::Model;
 use crate::model::mesh::{Finer, Meshes};
 use crate::model::problem::Operators;
 
-/// The modes that are followed are the columns of one matrix, and eight cost no more than one. Later modes
-/// take part in case one of them overtakes the first. These columns are the leading modes of FSLM.
+// The modes are the columns of one matrix. The kernels take eight columns at a time, so eight modes cost no more than
+// one. Later modes take part in case the finer mesh lifts one of them past the first.
+
+/// The columns that hold the leading modes of FSLM.
 const FSLM_COLUMNS: Range<usize> = 0..5;
-/// These are the leading modes of SLM.
+/// Those that hold the leading modes of SLM.
 const SLM_COLUMNS: Range<usize> = 5..8;
 
 /// The steps that are always taken. More follow if the noise goes round for longer, as it does near the wall.
@@ -37,7 +42,7 @@ const LONG_LIFETIME: usize = 9;
 /// Each round past that adds this many steps beside its own. In such a wave the change often passes
 /// through zero at about the last round that counts.
 const STEPS_FOR_EACH_LATE_ROUND: usize = 3;
-/// If the early steps show this many times the allowed error, the mesh is refined without more ado.
+/// If the early steps show this many times FSLM's allowed error, the mesh is refined without more ado.
 const PLAINLY_TOO_COARSE: f64 = 2.0;
 
 /// A factor on the change. It was set, like the next, against much finer meshes on random waves.
@@ -46,8 +51,10 @@ const MARGIN: f64 = 1.2;
 const MARGIN_FOR_GROWTH: f64 = 2.0;
 /// However long the noise lives, the steps are taken to show at least this share of the change.
 const LEAST_SHARE_SEEN: f64 = 1e-3;
-/// `1 / gap` is at most what the last computed eigenvalue gives. If that bound is over this, the gap is
-/// computed, and `1 / gap` is given this as its margin.
+/// A mode moves mostly towards modes that were not computed. So `1 / gap` is taken to be at most what the last computed
+/// eigenvalue gives. A bound that is over this is too cautious, and the gap is then computed.
+const LARGEST_USEFUL_BOUND: f64 = 4.0;
+/// A factor on a computed `1 / gap`, since some parts of `r` have more energy than its mean.
 const GAP_MARGIN: f64 = 4.0;
 
 /// Relative errors of the first eigenvalues.
@@ -120,7 +127,7 @@ impl Comparison<'_> {
             let seen = share_seen(outcome, steps);
             let bound_on_inverse_gap = 1.0 / (1.0 - values[values.len() - 1] / first);
             let inverse_gap = |j: usize| {
-                if bound_on_inverse_gap <= GAP_MARGIN {
+                if bound_on_inverse_gap <= LARGEST_USEFUL_BOUND {
                     return bound_on_inverse_gap;
                 }
                 let energies = motion_energy.get_or_init(|| on_fine.apply(&motion_loads).energies);
@@ -163,8 +170,8 @@ impl Comparison<'_> {
     }
 }
 
-/// Above a boundary layer the noise hardly fades. The later steps then show only the share of the change
-/// that belongs to the energy which has died within them.
+/// The difference between the meshes builds up as a geometric series, whose ratio is the noise's `survival`. This is the
+/// share of that series which lies within the steps taken. It is far below 1 only above a boundary layer.
 fn share_seen(outcome: &Outcome, steps: usize) -> f64 {
     if steps <= EARLY_STEPS {
         return 1.0;
@@ -173,7 +180,7 @@ fn share_seen(outcome: &Outcome, steps: usize) -> f64 {
 }
 
 /// Applies the `S` that lies some steps on from the fixed point, without forming it. The first mode is
-/// held fixed. A *load* is the mass matrix times a vector of unknowns.
+/// held fixed.
 struct Stepper<'a> {
     dynamics: &'a Dynamics,
     /// The first column is FSLM's first mode.

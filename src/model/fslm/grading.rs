@@ -8,7 +8,7 @@ use crate::model::resolvent;
 const RECIPE: Recipe = Recipe {
     log_layer: 0.9,
     wall_layer_plus: 11.0,
-    wall_layer_wavenumber: 1.0,
+    wall_layer_thinning: 1.0,
     buffer_layer: 2.3,
     everywhere: 2.5,
     peak: 1.3,
@@ -26,7 +26,7 @@ const SHORTENING: f64 = 0.85;
 /// It is shortened to no less than about this many wall units.
 const SHORTEST_PLUS: f64 = 1e-4;
 
-// With a number of noise modes, the mesh must hold each of them, and not only the first. The recipe then has more
+// With a finite number `N_sigma` of noise modes, the mesh must hold each of them, and not only the first. The recipe then has more
 // elements, by these numbers.
 
 /// The further elements to a half-height, for each noise mode. They serve modes that spread over the whole flow.
@@ -46,7 +46,7 @@ pub fn meshes(problem: Problem) -> Option<Refinement> {
     layers.meshes(problem)
 }
 
-/// With a number of noise modes.
+/// With a finite number of noise modes.
 pub fn for_noise_modes(problem: Problem) -> Option<Refinement> {
     let noise_modes = problem.settings.noise_modes as f64;
     let recipe = Recipe {

@@ -1,7 +1,7 @@
-//! For how many steps the noise that feeds a mode has gone round.
+//! How many times the energy of a mode has been fed back as noise. Each time is called a *round*.
 //!
 //! Energy enters through the force, and at each step some of it comes back as noise. Of the eigenvalue
-//! `lambda` of a mode, the share that has gone round at least `j` times is
+//! `lambda` of a mode, the share that has been through at least `j` rounds is
 //!
 //! ```text
 //! y_j^H S y_j / lambda

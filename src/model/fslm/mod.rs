@@ -12,8 +12,16 @@
 //! response. SLM is the second term alone. `A~` is the paper's stochastic operator, `Q` is the
 //! covariance of the force, and `N` is the viscous diffusion and lift-up that act on the noise.
 //!
-//! All of it is solved for a force whose amplitude peaks at 1, and is scaled at the end. Dense
-//! matrices are in *energy coordinates*, in which the energy of a vector is its squared norm.
+//! All of it is solved for a force whose amplitude peaks at 1. The eigenvalues are then divided by the square of
+//! the resolvent's first gain, as in the paper. That factor is `first_guess.scale`.
+//!
+//! Some words are used throughout. `../mesh/mod.rs` has those about meshes and flows.
+//!
+//! - Dense matrices are in *energy coordinates*, in which the energy of a vector is its squared norm.
+//! - A `Row` holds a vector `x` as its adjoint `x^H`. So `row.times(T)` is the adjoint of `T^H x`.
+//! - `tolerance` is the user's limit on the paper's stopping measure.
+//! - `accuracy` is the user's limit on the relative error of a first eigenvalue. A model's *allowed error* is that
+//!   times its *allowance*, which is 1 for FSLM and 100 for SLM. The mesh and the iteration may each leave that much.
 //!
 //! | File | What it computes |
 //! |---|---|
@@ -26,7 +34,7 @@
 //! | `overtaking` | Whether another mode has become the first |
 //! | `grading` | Where the mesh is fine |
 //! | `estimate`, `lifetime` | The error that the mesh leaves |
-//! | `truncated` | Algorithm 1 as it is printed, with a number of noise modes |
+//! | `truncated` | Algorithm 1 with a finite number `N_sigma` of noise modes |
 
 mod acceleration;
 mod equation;
@@ -50,7 +58,7 @@ use super::method::Method;
 use super::solution::Findings;
 use super::{Settings, Spectrum, Status};
 
-/// A model has not converged if further steps would change its first eigenvalue by more than this
+/// With every noise mode, a model has not converged if further steps would change its first eigenvalue by more than this
 /// share and by more than is allowed, even if the paper's stopping test is met.
 pub const GROSS_ITERATION_ERROR: f64 = 0.02;
 /// A wave whose first two modes trade places has no fixed point, and is flagged on any mesh. Its mesh is
@@ -96,6 +104,7 @@ fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
     let has_no_fixed_point =
         !point.meets_tolerance && has_no_dominant_mode(&point.fslm.pairs.values);
     if has_no_fixed_point && found.excess < EXCESS_WORTH_REFINING {
+        // That ends the refinement.
         found.excess = 0.0;
     }
     found.convergence = point.history;

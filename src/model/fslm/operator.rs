@@ -16,7 +16,7 @@ use crate::linalg::{BlockBand, BlockLu};
 use crate::model::mesh::{ForceCovariance, Response, Symbol};
 use crate::model::problem::{Operators, Problem};
 
-/// The coefficients of `A~` at one height, named as the terms of a [`Form`] are.
+/// The coefficients of `A~` at one height.
 struct Transport {
     /// The diffusion along the wall: `nu k^2 + (alpha^2 a_xx + beta^2 a_zz) / 2`.
     damping: f64,
@@ -68,7 +68,7 @@ pub fn operator(on: &Operators) -> BlockBand {
 pub struct Dynamics {
     /// `A~`, factorised.
     pub lu: BlockLu,
-    /// `-N`, through which the noise enters.
+    /// `-N`, through which the noise enters: `-nu laplacian` and the lift-up, with the signs that they have in `A~`.
     pub noise_input: BlockBand,
     /// `Q`, the covariance of a force that is white in y and has the amplitude `TKE / max(TKE)`.
     pub forcing: BlockBand,
@@ -96,7 +96,7 @@ pub fn symbol(problem: Problem, distance: f64, at: &Statistics) -> Symbol {
     let Transport { damping, detuning, diffusion, skew } =
         Transport::at(problem, problem.wave_at(distance), at);
     let squared_amplitude = (at.energy() / problem.flow.peak_energy()).powi(2);
-    // A number of noise modes holds none of the short ones that the symbol is right for.
+    // The symbol describes short modes. A finite `N_sigma` leaves those out of the noise, so they are not fed back.
     let is_fed_back = problem.settings.keeps_all_noise();
     Symbol {
         detuning,

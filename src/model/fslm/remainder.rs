@@ -9,9 +9,11 @@
 //! ```
 //!
 //! `y_j` is called an *adjoint iterate*. It is the shape that noise must have, `j` steps earlier, to end
-//! up in `x`. The first terms are summed. Each later one is at most `|D| |y_j|^2`, which bounds the rest.
+//! up in `x`. The first terms are summed. Each later one is at most `|D| |y_j|^2`, and the rest is estimated from how
+//! fast `|y_j|^2` has been falling.
 //!
-//! After a Newton step the whole sum is already in the correction `X`, and the gain is `x^H X x`.
+//! After a Newton step the whole sum is already in the correction `X`. The gain is taken as `x^H X x`, which also counts the
+//! residual itself.
 
 use super::equation::Equation;
 use super::step::{Step, StepKind};
@@ -29,7 +31,7 @@ const ROUGH_ESTIMATES: usize = 8;
 // The formula holds the first mode fixed, whereas it turns a little at each step. These three margins
 // allow for that. They were set by comparing with fully converged random waves.
 
-/// A factor on each term, and on the bound of the rest.
+/// A factor on each term, and on the estimate of the rest.
 const TERM_MARGIN: f64 = 1.5;
 /// A sum of `j` terms is also multiplied by one plus this times `j`.
 const MARGIN_FOR_EACH_TERM: f64 = 0.6;
@@ -58,7 +60,7 @@ pub struct Remainder<'a> {
 struct Estimate {
     /// From the terms that were summed.
     summed: f64,
-    /// A bound on all later terms.
+    /// From all later terms.
     rest: f64,
 }
 
@@ -92,8 +94,8 @@ impl<'a> Remainder<'a> {
         }
     }
 
-    /// The share that a model's first eigenvalue will gain. Terms are added until that is known to be
-    /// small enough, or is too large and is known to within a factor of two.
+    /// The share that a model's first eigenvalue will gain. Terms are added until the estimate is small enough,
+    /// or until the summed terms alone are too large and outweigh the rest.
     pub fn error(&self, model: Model, pair: &Eigenpair) -> f64 {
         if self.step.kind == StepKind::Newton {
             return self.after_newton_step(pair);

@@ -8,7 +8,8 @@ pub enum StepKind {
     /// It adds the residual, as the paper's algorithm does.
     #[default]
     Plain,
-    /// It adds at once all that plain steps would, if the first mode stayed as it is.
+    /// It adds at once all that plain steps would, if the first mode stayed as it is. That is Newton's method, but for the
+    /// derivative of that mode.
     Newton,
 }
 

@@ -1,12 +1,12 @@
 //! When the iteration stops.
 //!
-//! The paper stops once a step changes `S` little:
+//! The first test is like the paper's, that a step changes `S` little:
 //!
 //! ```text
 //! measure = |next S - S| / |next S|  <  tolerance
 //! ```
 //!
-//! With `Criterion::FirstGuess` the divisor is the paper's own, the norm of its first guess. Where the
+//! With `Criterion::FirstGuess` the divisor is instead the paper's own, the norm of its first guess. Where the
 //! iteration is slow, many small steps can still add much. So it goes on until what they would add to
 //! the first eigenvalues is also within the allowed error, as `remainder.rs` estimates it.
 //!
@@ -41,7 +41,7 @@ pub struct Outcome {
     pub trace: f64,
     /// The share of the first eigenvalue that further steps would change.
     pub iteration_error: f64,
-    /// For how many steps the noise that feeds the first mode has gone round.
+    /// How many times the energy of the first mode has been fed back as noise.
     pub lifetime: Lifetime,
 }
 

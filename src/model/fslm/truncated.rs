@@ -1,4 +1,4 @@
-//! The paper's Algorithm 1 as it is printed, for a number `N_sigma` of noise modes:
+//! The steps of the paper's Algorithm 1, for a finite number `N_sigma` of noise modes:
 //!
 //! ```text
 //! next S = F + T P T^H,        P = sum of lambda_j phi_j phi_j^H,  for j from 2 to N_sigma + 1
@@ -7,6 +7,8 @@
 //! The first guess of `S` is the response of the molecular resolvent to white forcing. The steps are not
 //! accelerated, because two close modes can each hold the last place in the noise. There may so be several
 //! fixed points, and the paper's is the one that its own steps lead to.
+//!
+//! It stops at the first test of `stopping.rs` alone. What further steps would change is reported, but not acted on.
 //!
 //! The mesh error is the change from the mesh before, so at least two meshes are solved.
 
@@ -59,6 +61,7 @@ pub(super) fn attempt(meshes: &Meshes, before: Option<Findings>) -> Option<Findi
     // Without a fixed point the wave is flagged on any mesh, so two are enough.
     let has_no_fixed_point = !last.meets_tolerance && has_no_dominant_mode(&last.pairs.values);
     if has_no_fixed_point && before.is_some() {
+        // That ends the refinement.
         found.excess = 0.0;
     }
     found.convergence = last.history;
@@ -129,28 +132,33 @@ impl Truncation<'_> {
 
     /// The share of a model's first eigenvalue that further steps would change: the next change, and
     /// a geometric series after it.
-    fn iteration_error(&self, last: &LastIterate, model: &Eigenpairs) -> f64 {
-        let sensitivity = self.sensitivity(model);
+    fn iteration_error(&self, last: &LastIterate, of_model: &Eigenpairs) -> f64 {
+        let sensitivity = self.sensitivity(of_model);
         let fed_by =
             |noise: &Eigenpairs| self.energies_fed(noise, &sensitivity).skip(1).sum::<f64>();
         let next_change = fed_by(&last.pairs) - fed_by(&last.previous_pairs);
         let last_ratios = last.history.windows(2).rev().take(2).map(|two| two[1] / two[0]);
         let ratio = last_ratios.fold(LEAST_RATIO, f64::max).min(GREATEST_RATIO);
-        ITERATION_MARGIN * next_change.abs() / model.values[0] / (1.0 - ratio)
+        ITERATION_MARGIN * next_change.abs() / of_model.values[0] / (1.0 - ratio)
     }
 
     /// The share that the modes of `csd` after the noise's last would add to a model's first eigenvalue, in
     /// one step. `noise` holds the leading eigenpairs of `csd`.
-    pub fn truncation_error(&self, csd: &Hermitian, noise: &Eigenpairs, model: &Eigenpairs) -> f64 {
-        let sensitivity = self.sensitivity(model);
+    pub fn truncation_error(
+        &self,
+        csd: &Hermitian,
+        noise: &Eigenpairs,
+        of_model: &Eigenpairs,
+    ) -> f64 {
+        let sensitivity = self.sensitivity(of_model);
         let from_every_mode = sensitivity.quadratic_form(&csd.full());
         let from_leading_modes: f64 = self.energies_fed(noise, &sensitivity).sum();
-        (from_every_mode - from_leading_modes).max(0.0) / model.values[0]
+        (from_every_mode - from_leading_modes).max(0.0) / of_model.values[0]
     }
 
     /// `x^H T`, for a model's first mode `x`. A noise feeds `x` by as much as it has of this shape.
-    fn sensitivity(&self, model: &Eigenpairs) -> Row {
-        model.first().mode.times(&self.equation.transfer)
+    fn sensitivity(&self, of_model: &Eigenpairs) -> Row {
+        of_model.first().mode.times(&self.equation.transfer)
     }
 
     /// The energy that each mode would feed to `x` as noise, from the first mode to the noise's last.

@@ -13,12 +13,15 @@ use super::recipe::Recipe;
 
 /// The elements for each radian of a carrier.
 const ELEMENTS_PER_RADIAN: f64 = 0.47;
+/// Those are multiplied by this power of the peak's strength, so a lesser peak gets next to none. They are costly.
+const CARRIER_POWER: i32 = 8;
 /// A carrier is never given more elements than this for each width of its packet.
 const MOST_ELEMENTS_PER_WIDTH: f64 = 1e3;
 /// Cutting a packet of carrier wavenumber `kappa` and width `w` off at `m` widths lowers its eigenvalue by
 /// about this times `exp(-m^2) / (kappa w)^2`. The window is the `m` at which that equals the accuracy.
 const CUT_OFF_FACTOR: f64 = 10.0;
-/// The window is at least one width, and at most this many.
+/// The window is at least one width, and at most this many. The formula asks for more only of a packet with few waves, or
+/// at a tight accuracy. The graded elements beyond the window are then fine enough for the error estimate to see the rest.
 const WIDEST_WINDOW: f64 = 2.4;
 
 #[derive(Clone)]
@@ -40,15 +43,15 @@ impl Focus {
     /// One on a peak, with its elements multiplied by `weight`.
     pub(super) fn on(peak: Peak, recipe: &Recipe, weight: f64, accuracy: f64) -> Self {
         let Peak { distance, width, strength, carrier } = peak;
-        // A lesser peak is unlikely to hold the first mode. It gets fewer elements, by the fourth root of
-        // its strength, and next to none for its carrier, by the eighth power.
         let per_e_fold = recipe.peak + recipe.narrow_peak * libm::log1p(distance / width);
-        let carrier_density = weight * ELEMENTS_PER_RADIAN * carrier * strength.powi(8);
+        let carrier_density = weight * ELEMENTS_PER_RADIAN * carrier * strength.powi(CARRIER_POWER);
         let squared_widths = libm::log(CUT_OFF_FACTOR / (accuracy * (carrier * width).powi(2)));
+        // A lesser peak is unlikely to hold the first mode, and gets somewhat fewer elements.
+        let fourth_root_of_strength = strength.sqrt().sqrt();
         Self {
             distance,
             core: recipe.peak_core * width,
-            per_e_fold: weight * strength.sqrt().sqrt() * per_e_fold,
+            per_e_fold: weight * fourth_root_of_strength * per_e_fold,
             carrier_density: carrier_density.min(MOST_ELEMENTS_PER_WIDTH / width),
             window: squared_widths.max(1.0).sqrt().min(WIDEST_WINDOW) * width,
         }

@@ -12,7 +12,7 @@
 use super::focus::Focus;
 use super::peaks::peaks;
 use super::recipe::Recipe;
-use super::refinement::{MOST_ELEMENTS, Refinement, USUAL_ACCURACY, first_density, more_elements};
+use super::refinement::{MOST_ELEMENTS, Refinement, USUAL_ACCURACY, first_factor, more_elements};
 use super::symbol::SymbolAt;
 use crate::galerkin::{Grading, Samples, Space};
 use crate::linalg::simd::LANES;
@@ -69,14 +69,17 @@ impl<'a> Layers<'a> {
         let settings = problem.settings;
         // A tighter accuracy widens the window of a packet. If the finest mesh is full already, that would
         // only leave the carrier unresolved. So the window is narrowed again, and its error is reported.
-        let full = MOST_ELEMENTS as f64 / first_density(USUAL_ACCURACY);
+        let full = MOST_ELEMENTS as f64 / first_factor(USUAL_ACCURACY);
         let mut window_accuracy = settings.accuracy;
         let mut grading = self.grading(problem, window_accuracy)?;
+        let with_widest_window = grading.total();
         while window_accuracy < USUAL_ACCURACY && grading.total() > full {
+            // A decade at a time.
             window_accuracy = (10.0 * window_accuracy).min(USUAL_ACCURACY);
             grading = self.grading(problem, window_accuracy)?;
         }
-        let first_elements = (grading.total() * first_density(settings.accuracy)) as usize;
+        let is_narrowed = grading.total() < with_widest_window;
+        let first_elements = (grading.total() * first_factor(settings.accuracy)) as usize;
         // The later half of a mesh's eigenvalues mean nothing.
         let fewest = Space::elements_for(2 * settings.pairs_with_noise());
         Some(Refinement {
@@ -84,7 +87,7 @@ impl<'a> Layers<'a> {
             first_elements: whole_packs(first_elements),
             allowed_elements: fewest..=MOST_ELEMENTS,
             next_elements: |elements, excess| whole_packs(more_elements(elements, excess)),
-            cut_off_error: if window_accuracy > settings.accuracy { window_accuracy } else { 0.0 },
+            cut_off_error: if is_narrowed { window_accuracy } else { 0.0 },
         })
     }
 
@@ -126,11 +129,11 @@ impl<'a> Layers<'a> {
     }
 
     /// The thickness within which the elements at one side's wall are even. It is somewhat under the least
-    /// of three: that of the viscous layer, that of the Stokes layer, and about a wavelength.
+    /// of three: that of the viscous layer, that of the Stokes layer, and a multiple of `1 / k`.
     fn wall_layer(&self, side: Problem) -> f64 {
         let viscous = self.recipe.wall_layer_plus * self.viscous_length;
         let stokes = STOKES_LAYER * (side.flow.viscosity() / side.wave.omega.abs()).sqrt();
-        let of_wave = 1.0 / (self.recipe.wall_layer_wavenumber * side.wave.k_squared().sqrt());
+        let of_wave = 1.0 / (self.recipe.wall_layer_thinning * side.wave.k_squared().sqrt());
         1.0 / (1.0 / viscous + 1.0 / stokes + 1.0 / of_wave)
     }
 

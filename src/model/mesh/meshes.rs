@@ -87,7 +87,7 @@ impl Finer<'_> {
     /// ```
     ///
     /// Later steps would go on as a geometric series, whose ratio is taken as the last computed eigenvalue
-    /// over the first.
+    /// over the first. There must therefore be several modes.
     pub fn power_step(
         &self,
         modes: &Matrix,

@@ -11,8 +11,18 @@
 //! 4. `refinement` solves with ever more elements of that grading, until the estimated error is small.
 //!    `meshes` holds a mesh together with the finer one from which that estimate comes.
 //!
-//! The numbers of the first three stages affect only the cost, since the error estimate decides when a
+//! The numbers of the first three stages decide the cost and hardly the result, since the error estimate decides when a
 //! mesh is fine enough. `scripts/grading.py` measures what they cost and deliver.
+//!
+//! Some words are used throughout:
+//!
+//! - Lengths are in half-heights and velocities in friction velocities. So `nu` is `1 / Re_tau`, and is also the length
+//!   of one wall unit. `k^2` is `alpha^2 + beta^2`.
+//! - The *unknowns* are the coefficients of the wall-normal velocity `v` and vorticity `eta` in B-splines of degree 7.
+//!   There are about two to an element.
+//! - Beside the paper's channel, the flow may be a pipe, Couette flow or a boundary layer. A channel is solved on its
+//!   lower half, for one *parity*, which is the symmetry of a mode about the centre.
+//! - `accuracy` is the user's limit on the relative mesh error of a first eigenvalue.
 
 mod focus;
 mod layers;

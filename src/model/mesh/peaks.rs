@@ -15,7 +15,7 @@ const SCAN_START: f64 = 0.1;
 const SCAN_GROWTH: f64 = 1.5;
 /// But it is no further from the last than this.
 const LONGEST_SCAN_STEP: f64 = 0.15;
-/// The critical layer is always scanned, and takes the place of any distance within this share of its own.
+/// Any critical layer is scanned too, and takes the place of any distance within this share of its own.
 const NEAR_THE_CRITICAL_LAYER: f64 = 0.05;
 /// A peak under this share of the greatest cannot hold the first mode.
 const WEAKEST: f64 = 0.05;
@@ -117,6 +117,7 @@ impl Search<'_> {
                 (top.strength / self.strength_within(top.distance, width) - 1.0).abs();
             let ratio = loss_by_spreading / loss_by_damping;
 
+            // A ratio under zero means that the strength is nearly flat or rises on one side. The peak is then at least this wide.
             if ratio <= 1.0 || ratio.is_nan() {
                 let is_evenly_spaced = above.distance < depth && 2.0 * width < top.distance;
                 if loss_below > 0.0 && loss_above > 0.0 && is_evenly_spaced {
@@ -159,7 +160,8 @@ impl Search<'_> {
     }
 
     /// The strength of a response that is confined to a width. Its wavenumbers spread to either side of
-    /// the best one, and this is the harmonic mean of the two sides.
+    /// the best one, by as much as the width and the wall together require. This is the harmonic mean of the two sides,
+    /// which, unlike the strength of a `Point`, also feels that a carrier can lose by being lowered.
     fn strength_within(&self, distance: f64, width: f64) -> f64 {
         let symbol = self.symbol_at(distance);
         let kappa = symbol.best_kappa();
@@ -171,7 +173,7 @@ impl Search<'_> {
 }
 
 /// The factor on the last width tried that would bring the ratio of the losses to 1. It is at most 2,
-/// since `earlier_ratio` was over 1 at twice that width.
+/// since any `earlier_ratio` was over 1 at twice that width. A rougher width than that is not needed.
 fn widening(ratio: f64, earlier_ratio: Option<f64>) -> f64 {
     let power = earlier_ratio.map_or(USUAL_POWER, |earlier| libm::log2(earlier / ratio));
     if ratio > 0.0 { libm::pow(ratio, -1.0 / power).min(2.0) } else { 2.0 }

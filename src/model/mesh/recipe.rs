@@ -9,9 +9,10 @@ pub struct Recipe {
     pub log_layer: f64,
     /// The wall layer, within which the elements are even, is no thicker than this many viscous lengths.
     pub wall_layer_plus: f64,
-    /// Nor does `k` times its thickness exceed one over this, where `k` is the wavenumber.
-    pub wall_layer_wavenumber: f64,
-    /// The elements for each e-fold of the buffer layer, where the profiles bend most.
+    /// How much a short wave thins the wall layer: it is no thicker than `1 / (this k)`.
+    pub wall_layer_thinning: f64,
+    /// The strength of the elements that are added in the buffer layer, where the profiles bend most. Up to about half as
+    /// many go to an e-fold there.
     pub buffer_layer: f64,
     /// The elements for each half-height that the mesh has everywhere.
     pub everywhere: f64,
@@ -31,7 +32,7 @@ pub struct Recipe {
 pub const DIFFUSIVE: Recipe = Recipe {
     log_layer: 0.46,
     wall_layer_plus: 13.0,
-    wall_layer_wavenumber: 0.33,
+    wall_layer_thinning: 0.33,
     buffer_layer: 2.1,
     everywhere: 1.8,
     peak: 1.0,

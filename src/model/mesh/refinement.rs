@@ -1,4 +1,4 @@
-//! The one loop of all models, of their totals and of the spectra: solve, estimate the error, refine.
+//! The one loop of all models, of their sums over all modes, and of the spectra: solve, estimate the error, refine.
 //!
 //! The *excess* of a mesh is its estimated error over the error that is allowed. The loop ends at an excess
 //! of 1 or less, or at the finest mesh.
@@ -14,7 +14,7 @@ const ORDER: f64 = 11.0;
 /// The accuracy for which the gradings were tuned.
 pub const USUAL_ACCURACY: f64 = 1e-4;
 /// For that accuracy, most waves need this many times the elements that their grading asks for.
-const USUAL_DENSITY: f64 = 1.25;
+const USUAL_FACTOR: f64 = 1.25;
 /// A refined mesh aims at this many times less than the allowed error, so that one refinement is enough.
 const MARGIN: f64 = 4.0;
 /// A refinement multiplies the elements by at least this, since a smaller step is not worth a solution.
@@ -22,10 +22,14 @@ const LEAST_GROWTH: f64 = 1.15;
 /// It multiplies them by at most this, since the estimate of a very poor mesh is itself poor.
 const MOST_GROWTH: f64 = 2.0;
 
+/// A mesh that is to be compared with the finest has at most this many elements.
+const MOST_BEFORE_THE_FINEST: usize = 4 * MOST_ELEMENTS / 5;
+
 /// Ever finer meshes of one grading.
 pub struct Refinement {
     pub grading: Grading,
     pub first_elements: usize,
+    /// It must not be empty.
     pub allowed_elements: RangeInclusive<usize>,
     /// From the elements of the last mesh, and its excess.
     pub next_elements: fn(usize, f64) -> usize,
@@ -40,10 +44,20 @@ pub struct Attempt<T> {
 }
 
 impl Refinement {
+    /// With the usual limits and steps.
+    pub fn from_grading(grading: Grading, first_elements: usize) -> Self {
+        Self {
+            grading,
+            first_elements,
+            allowed_elements: Space::elements_for(0)..=MOST_ELEMENTS,
+            next_elements: more_elements,
+            cut_off_error: 0.0,
+        }
+    }
+
     /// For a model whose error is its change from the mesh before. That tells only if the two meshes differ
-    /// enough. So each has a third more elements than the last, and none is nearly as fine as the finest.
+    /// enough. So each has a third more elements than the last, but goes straight to the finest if it would come close to it.
     pub fn for_comparing(self) -> Self {
-        const MOST_BEFORE_THE_FINEST: usize = 4 * MOST_ELEMENTS / 5;
         let next_elements = |elements: usize, _| match (4 * elements).div_ceil(3) {
             next @ ..=MOST_BEFORE_THE_FINEST => next,
             _ => MOST_ELEMENTS,
@@ -80,8 +94,8 @@ impl Refinement {
 }
 
 /// The factor on a grading's elements for the first mesh.
-pub fn first_density(accuracy: f64) -> f64 {
-    USUAL_DENSITY * libm::pow(USUAL_ACCURACY / accuracy, 1.0 / ORDER)
+pub fn first_factor(accuracy: f64) -> f64 {
+    USUAL_FACTOR * libm::pow(USUAL_ACCURACY / accuracy, 1.0 / ORDER)
 }
 
 /// Enough elements to remove an excess.

@@ -44,6 +44,7 @@ pub struct Symbol {
     pub noise_viscosity: Option<f64>,
     pub response: Response,
     pub force: ForceCovariance,
+    /// How the force falls off with `kappa`. It does not in the paper's models, whose force is white.
     pub smoothing: Smoothing,
 }
 
@@ -125,14 +126,15 @@ impl Symbol {
         let decay = self.damping + self.diffusion * (kappa - self.carrier.abs()).powi(2);
         // 1 / |D|^2, and the energy of the streak that lift-up makes over that of the roll which makes it.
         let gain = 1.0 / (decay.powi(2) + self.detuning.powi(2));
-        let lift_up = (self.wave.beta * self.shear).powi(2) * gain / full_k2;
+        let streak_over_roll = (self.wave.beta * self.shear).powi(2) * gain / full_k2;
         let power = self.force.xx + self.force.yy + self.force.zz;
-        let forced = power * gain * (1.0 + lift_up) / self.smoothing.power_loss(kappa);
+        let forced = power * gain * (1.0 + streak_over_roll) / self.smoothing.power_loss(kappa);
 
         let Some(nu) = self.noise_viscosity else { return forced };
-        // The share of the noise that comes back at each round, and the sum of that geometric series.
+        // Viscosity returns this share of the noise at each round, which makes a geometric series. The lift-up adds to the first
+        // round: the roll has 1 / (1 + streak_over_roll) of the forced energy, and as noise it makes a streak once more.
         let returned = (nu * full_k2).powi(2) * gain;
-        let first_round = forced * (returned + lift_up / (1.0 + lift_up));
+        let first_round = forced * (returned + streak_over_roll / (1.0 + streak_over_roll));
         let noise = first_round / (1.0 - returned).max(LEAST_LOSS);
         match self.response {
             Response::Whole => forced + noise,
@@ -140,7 +142,8 @@ impl Symbol {
         }
     }
 
-    /// The energy of the response at one `kappa` of either sign: the trace of its 2 x 2 spectral density.
+    /// The energy of the response at one `kappa` of either sign: the trace of its 2 x 2 spectral density. It is meant
+    /// for the high wavenumbers that a mesh leaves out, at which the damping outweighs the tilt. At low ones it may be negative.
     pub fn density(&self, kappa: f64) -> f64 {
         let plane_wave = self.plane_wave(kappa);
         let forced = plane_wave.energy(NoiseInput::NONE);
@@ -190,7 +193,7 @@ struct PlaneWave {
     cross_force: f64,
 }
 
-/// `N`, which has the form of `A` with `nu K^2` in the place of `D`.
+/// `-N`, which has the form of `A` with `nu K^2` in the place of `D`.
 struct NoiseInput {
     viscous: f64,
     tilt: f64,
