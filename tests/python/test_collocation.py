@@ -8,6 +8,8 @@ import fslm
 from benchmarks.dense import chebyshev
 from checks import assert_close
 
+pytestmark = pytest.mark.numerical
+
 WAVES = [(1.0, 11.0, 11.0), (-2.0, 3.0, -31.0), (0.0, 2.0, 0.5)]
 
 
