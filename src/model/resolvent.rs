@@ -19,7 +19,7 @@ pub const METHOD: Method = Method {
     attempt,
     symbol: Some(symbol),
 };
-const RECIPE: Recipe = Recipe {
+pub const RECIPE: Recipe = Recipe {
     log_layer: 0.18,
     wall_layer_plus: 22.0,
     wall_layer_thinning: 0.33,

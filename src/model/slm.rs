@@ -6,24 +6,34 @@
 
 use super::fslm::truncated::Truncation;
 use super::fslm::{self, Equation, Precision, slm_symbol};
-use super::mesh::{Meshes, Refinement};
+use super::mesh::{Layers, Meshes, Refinement};
 use super::method::Method;
 use super::problem::Problem;
 use super::solution::Findings;
 use super::{Model, Settings, SlmNoise, Spectrum, resolvent};
 use crate::linalg::leading_eigenpairs;
 
+/// With every noise mode, the mesh is graded as it is for this many.
+const MODES_THAT_MATTER: usize = 10;
+
 pub fn method(settings: &Settings) -> Method {
     match settings.slm_noise {
         SlmNoise::Converged => Method { symbol: Some(slm_symbol), ..fslm::method(settings) },
         SlmNoise::FirstGuess => Method {
             operator: fslm::method(settings).operator,
-            // The noise lies where the resolvent's modes do.
-            meshes: |problem| (resolvent::METHOD.meshes)(problem).map(Refinement::for_comparing),
+            meshes,
             attempt: with_first_guess,
             symbol: None,
         },
     }
+}
+
+/// The noise lies where the resolvent's modes do.
+fn meshes(problem: Problem) -> Option<Refinement> {
+    let settings = problem.settings;
+    let held = if settings.keeps_all_noise() { MODES_THAT_MATTER } else { settings.noise_modes };
+    let recipe = resolvent::RECIPE.for_noise_modes(held);
+    Layers::new(problem, &recipe, resolvent::symbol).meshes(problem).map(Refinement::for_comparing)
 }
 
 fn with_first_guess(meshes: &Meshes, before: Option<Findings>) -> Option<Findings> {

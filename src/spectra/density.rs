@@ -54,7 +54,8 @@ pub struct Density {
     pub reference: [f64; 3],
     /// Each of u, v and w times the conjugate of the same velocity at the reference height.
     pub cross: [C64; 3],
-    /// The estimated relative error from the mesh.
+    /// The estimated relative error from the mesh. Like the next, it is that of the variances and the cross-spectra, and does not
+    /// cover uv or the mean frequencies.
     pub mesh_error: f64,
     /// The estimated relative error from the sum over the frequencies.
     pub frequency_error: f64,

@@ -9,8 +9,9 @@
 //! colour = (1 + (omega - alpha U)^2 / (8 B^2))^-2,        B^2 = (of_sweeping k)^2 vv + (of_shear U')^2
 //! ```
 //!
-//! The four `Amplitudes` follow the Reynolds stresses. The `colour` makes the force travel with the mean velocity, within a
-//! *band* of frequencies whose width is `B`. `model/local` has all these coefficients.
+//! Here `x`, `x_with_y`, `y` and `z` are not coordinates, but the four `Amplitudes`, which follow the Reynolds stresses. The `colour` makes the force travel with the mean velocity, within a
+//! *band* of frequencies whose width is `B`. The square of the colour is like a Gaussian of standard deviation `B`, with longer tails.
+//! `model/local` has all these coefficients.
 //!
 //! Lengths are in half-heights and velocities in friction velocities, and `k^2` is `alpha^2 + beta^2`. The unknowns are the
 //! wall-normal velocity `v` and vorticity `eta`. The flow is a channel, a pipe, Couette flow or a boundary layer. A channel is

@@ -67,6 +67,7 @@ pub struct Probe {
     assembler: Assembler,
     /// The model at zero frequency. At another, its operator is that less `i omega inertia`.
     discrete: Discrete,
+    /// The matrix that multiplies the time derivative.
     inertia: BlockBand,
     /// How u and w follow from v and eta, at each quadrature point.
     frames: Vec<Frame>,
@@ -114,6 +115,7 @@ impl Probe {
     }
 
     fn sensitivities(&self, adjoint: &Matrix, omega: Lanes) -> Sensitivities {
+        // The first and third noises, which force u and w, have the same statistics. The second has the other parity.
         let Discrete { along_wall, normal, .. } = &self.discrete;
         let [first, second, third] = self.taken_at_points(adjoint, omega);
         [(along_wall, first), (normal, second), (along_wall, third)]
@@ -122,7 +124,8 @@ impl Probe {
 
     /// What the velocities take from each of the three noises, at each quadrature point: the adjoint solution's
     /// own velocity there, times the amplitudes with which that noise enters the force. The formulas for u
-    /// and w have a factor `1 / k^2`. The operator leaves that out, so here all three velocities are multiplied by `k^2`.
+    /// and w have a factor `1 / k^2`. The discrete equation is `k^2` times the true one on both sides, so here all three
+    /// velocities are multiplied by `k^2`.
     fn taken_at_points(&self, adjoint: &Matrix, omega: Lanes) -> [Matrix; 3] {
         let [v, eta] = self.assembler.space().fields();
         // These start as the adjoint's v', v and eta, and are overwritten with the results to save memory.

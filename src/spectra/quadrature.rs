@@ -149,7 +149,7 @@ mod tests {
     }
 
     #[test]
-    fn sums_over_the_orders_are_within_twice_their_estimated_error() {
+    fn sums_over_the_orders_are_within_twice_their_estimated_error_and_a_thousandth() {
         let mut rng = fastrand::Rng::with_seed(2);
         let axis = WavenumberAxis { values: orders(1e4, 1e-2), kind: AxisKind::Orders };
         for _ in 0..50 {

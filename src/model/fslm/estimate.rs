@@ -39,8 +39,9 @@ const EARLY_STEPS: usize = 2;
 const AMPLE_SHARE: f64 = 0.1;
 /// On an ample mesh, the early steps are enough unless the noise lives for more rounds than this.
 const LONG_LIFETIME: usize = 9;
-/// Each round past that adds this many steps beside its own. In such a wave the change often passes
-/// through zero at about the last round that counts.
+/// Each round past that adds this many steps beside its own. The error that each round adds may have
+/// either sign, and in such waves their sum was often found to pass through zero at about the last round that counts. So the
+/// late steps number `rounds + this (rounds - LONG_LIFETIME)`.
 const STEPS_FOR_EACH_LATE_ROUND: usize = 3;
 /// If the early steps show this many times FSLM's allowed error, the mesh is refined without more ado.
 const PLAINLY_TOO_COARSE: f64 = 2.0;
@@ -171,7 +172,8 @@ impl Comparison<'_> {
 }
 
 /// The difference between the meshes builds up as a geometric series, whose ratio is the noise's `survival`. This is the
-/// share of that series which lies within the steps taken. It is far below 1 only above a boundary layer.
+/// share of that series which lies within the steps taken. It is far below 1 only for a mode above a boundary layer, where no
+/// turbulence is left to diffuse the noise.
 fn share_seen(outcome: &Outcome, steps: usize) -> f64 {
     if steps <= EARLY_STEPS {
         return 1.0;

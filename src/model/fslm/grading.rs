@@ -1,4 +1,5 @@
-//! Where the mesh of FSLM is fine. SLM is solved on the same mesh, so it follows the modes of both.
+//! Where the mesh of FSLM is fine. SLM is solved on the same mesh. With every noise mode, the mesh follows the peaks of both
+//! models. With a finite number of them, it follows those of FSLM and of the resolvent.
 
 use super::operator::{slm_symbol, symbol};
 use crate::model::mesh::{Layers, Recipe, Refinement};
@@ -25,17 +26,7 @@ const CROSSOVER_IN_VISCOUS_LENGTHS: f64 = 8.2;
 const SHORTENING: f64 = 0.85;
 /// It is shortened to no less than about this many wall units.
 const SHORTEST_PLUS: f64 = 1e-4;
-
-// With a finite number `N_sigma` of noise modes, the mesh must hold each of them, and not only the first. The recipe then has more
-// elements, by these numbers.
-
-/// The further elements to a half-height, for each noise mode. They serve modes that spread over the whole flow.
-const EVERYWHERE_FOR_EACH_MODE: f64 = 0.25;
-/// The further elements to an e-fold of the distance from a peak, for each noise mode. They serve modes that stay there.
-const PEAK_FOR_EACH_MODE: f64 = 0.2;
-/// Those later modes are wider than the first, so the elements are even within this many of its widths.
-const PEAK_CORE_WITH_NOISE_MODES: f64 = 3.0;
-/// The iteration starts from the resolvent, so a peak of that gets this share of the elements that one of FSLM does.
+/// With a finite number of noise modes the iteration starts from the resolvent, so a peak of that gets this share of the elements that one of FSLM does.
 const RESOLVENT_WEIGHT: f64 = 0.3;
 
 /// With every noise mode. `None` if the wave's scales are beyond double precision.
@@ -48,13 +39,7 @@ pub fn meshes(problem: Problem) -> Option<Refinement> {
 
 /// With a finite number of noise modes.
 pub fn for_noise_modes(problem: Problem) -> Option<Refinement> {
-    let noise_modes = problem.settings.noise_modes as f64;
-    let recipe = Recipe {
-        everywhere: RECIPE.everywhere + EVERYWHERE_FOR_EACH_MODE * noise_modes,
-        peak: RECIPE.peak + PEAK_FOR_EACH_MODE * noise_modes,
-        peak_core: PEAK_CORE_WITH_NOISE_MODES,
-        ..RECIPE
-    };
+    let recipe = RECIPE.for_noise_modes(problem.settings.noise_modes);
     let mut layers = Layers::new(problem, &recipe, symbol);
     layers.follow(resolvent::symbol, RESOLVENT_WEIGHT);
     layers.viscous_length = viscous_length(problem);

@@ -9,19 +9,22 @@
 //! ```
 //!
 //! `F = A~^-1 Q A~^-H` is the response to the force, and `T = -A~^-1 N` takes the noise to its
-//! response. SLM is the second term alone. `A~` is the paper's stochastic operator, `Q` is the
+//! response, but for a sign that cancels. SLM is the second term alone, so it has the noise of the converged FSLM. `../slm.rs`
+//! has the other choice, which is the noise of the resolvent. `A~` is the paper's stochastic operator, `Q` is the
 //! covariance of the force, and `N` is the viscous diffusion and lift-up that act on the noise.
 //!
-//! All of it is solved for a force whose amplitude peaks at 1. The eigenvalues are then divided by the square of
-//! the resolvent's first gain, as in the paper. That factor is `first_guess.scale`.
+//! All of it is solved for a force whose amplitude peaks at 1. The eigenvalues are then multiplied by `first_guess.scale`,
+//! which is one over the square of the resolvent's first gain. That is the paper's amplitude for a first SPOD eigenvalue of 1.
+//! `first_guess.error` is the relative mesh error of that factor.
 //!
 //! Some words are used throughout. `../mesh/mod.rs` has those about meshes and flows.
 //!
 //! - Dense matrices are in *energy coordinates*, in which the energy of a vector is its squared norm.
 //! - A `Row` holds a vector `x` as its adjoint `x^H`. So `row.times(T)` is the adjoint of `T^H x`.
-//! - `tolerance` is the user's limit on the paper's stopping measure.
+//! - `tolerance` is the user's limit on the relative change in `S` over one step.
 //! - `accuracy` is the user's limit on the relative error of a first eigenvalue. A model's *allowed error* is that
 //!   times its *allowance*, which is 1 for FSLM and 100 for SLM. The mesh and the iteration may each leave that much.
+//!   The mesh's part includes `first_guess.error`, and `allowed_mesh_error` is what that leaves.
 //!
 //! | File | What it computes |
 //! |---|---|
@@ -61,7 +64,7 @@ use super::{Settings, Spectrum, Status};
 /// With every noise mode, a model has not converged if further steps would change its first eigenvalue by more than this
 /// share and by more than is allowed, even if the paper's stopping test is met.
 pub const GROSS_ITERATION_ERROR: f64 = 0.02;
-/// A wave whose first two modes trade places has no fixed point, and is flagged on any mesh. Its mesh is
+/// A wave that has no dominant mode and misses the tolerance has no fixed point, and is flagged on any mesh. Its mesh is
 /// refined only if its error is over this many times what is allowed, since the mesh may be the cause.
 const EXCESS_WORTH_REFINING: f64 = 100.0;
 

@@ -6,12 +6,14 @@
 //! measure = |next S - S| / |next S|  <  tolerance
 //! ```
 //!
-//! With `Criterion::FirstGuess` the divisor is instead the paper's own, the norm of its first guess. Where the
+//! With `Criterion::FirstGuess` the divisor is instead the paper's own, the norm of its first guess. The paper
+//! takes only the real part of `S`, whereas here it is the whole, in energy coordinates. Where the
 //! iteration is slow, many small steps can still add much. So it goes on until what they would add to
 //! the first eigenvalues is also within the allowed error, as `remainder.rs` estimates it.
 //!
 //! It gives up at `max_iterations`, when the measure no longer falls, or when two modes keep
-//! overtaking each other.
+//! overtaking each other. If it then meets the tolerance and its error is small, the wave is not flagged. The error is reported,
+//! and the summary warns that no mode dominates.
 
 use super::equation::Equation;
 use super::lifetime::Lifetime;
@@ -50,7 +52,7 @@ pub struct FixedPoint {
     /// `S`.
     pub csd: Matrix,
     pub fslm: Outcome,
-    /// `None` if SLM is not wanted, or takes another noise.
+    /// `None` if SLM is not wanted, or takes the resolvent's noise.
     pub slm: Option<Outcome>,
     /// The measure after each step.
     pub history: Vec<f64>,

@@ -18,7 +18,8 @@ const CARRIER_POWER: i32 = 8;
 /// A carrier is never given more elements than this for each width of its packet.
 const MOST_ELEMENTS_PER_WIDTH: f64 = 1e3;
 /// Cutting a packet of carrier wavenumber `kappa` and width `w` off at `m` widths lowers its eigenvalue by
-/// about this times `exp(-m^2) / (kappa w)^2`. The window is the `m` at which that equals the accuracy.
+/// about this times `exp(-m^2) / (kappa w)^2`. The exponential is the energy of a Gaussian beyond the cut, and the factor is
+/// empirical. The window is the `m` at which that equals the accuracy.
 const CUT_OFF_FACTOR: f64 = 10.0;
 /// The window is at least one width, and at most this many. The formula asks for more only of a packet with few waves, or
 /// at a tight accuracy. The graded elements beyond the window are then fine enough for the error estimate to see the rest.

@@ -40,3 +40,22 @@ pub const DIFFUSIVE: Recipe = Recipe {
     peak_core: 1.2,
     detached_share: 0.65,
 };
+
+/// The further elements to a half-height, for each noise mode. They serve modes that spread over the whole flow.
+const EVERYWHERE_FOR_EACH_MODE: f64 = 0.25;
+/// The further elements to an e-fold of the distance from a peak, for each noise mode. They serve modes that stay there.
+const PEAK_FOR_EACH_MODE: f64 = 0.2;
+/// Those later modes are wider than the first, so the elements are even within this many of its widths.
+const PEAK_CORE_WITH_NOISE_MODES: f64 = 3.0;
+
+impl Recipe {
+    /// With a finite number `N_sigma` of noise modes, the mesh must hold each of them, and not only the first mode.
+    pub fn for_noise_modes(self, count: usize) -> Self {
+        Self {
+            everywhere: self.everywhere + EVERYWHERE_FOR_EACH_MODE * count as f64,
+            peak: self.peak + PEAK_FOR_EACH_MODE * count as f64,
+            peak_core: PEAK_CORE_WITH_NOISE_MODES,
+            ..self
+        }
+    }
+}

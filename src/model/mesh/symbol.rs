@@ -19,7 +19,8 @@ use crate::linalg::C64;
 use crate::model::problem::Problem;
 use crate::model::smoothing::Smoothing;
 
-/// Of the wavenumbers that are tried for SLM's strongest response, one is this many times the carrier.
+/// Of the wavenumbers that are tried for SLM's strongest response, one is this many times the carrier. The noise gets in more
+/// easily at a higher wavenumber, which pulls the best one somewhat past the carrier. The number is tuned.
 const PAST_THE_CARRIER: f64 = 1.4;
 /// Noise that does not fade at all is taken to lose this share of its energy at each round.
 const LEAST_LOSS: f64 = 1e-3;
