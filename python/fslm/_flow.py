@@ -51,12 +51,17 @@ class Flow:
         u_tau: float | None = None,
         half_height: float | None = None,
         treat_as_channel: bool = False,
+        fit: bool = False,
         eddy_viscosity_file: FilePath | None = None,
     ) -> "Flow":
         """Read the mean and stresses from text tables, going by their headings.
 
         The keywords are the keys of `[flow]`, for what the files leave unsaid: `columns` has a list
         of names for each file, and `nu`, `u_tau` and `half_height` are in the files' units.
+
+        With `fit`, the flow is the built-in one plus a smooth correction that the rows support.
+        That is for measurements, which may be sparse and noisy, and may lack stresses. `u_tau`, and
+        a boundary layer's `half_height`, are then fitted unless they are given.
         """
         if not paths:
             raise ValueError("name one or more profile files, or use Flow.built_in")
@@ -70,6 +75,7 @@ class Flow:
             u_tau=u_tau,
             half_height=half_height,
             treat_as_channel=treat_as_channel,
+            fit=fit,
             eddy_viscosity_file=eddy_viscosity_file and expanded(eddy_viscosity_file),
         )
 
@@ -125,18 +131,21 @@ class Flow:
         uv: ArrayLike | None = None,
         eddy_viscosity: ArrayLike | None = None,
         treat_as_channel: bool = False,
+        fit: bool = False,
     ) -> "Flow":
         """A flow from its profiles in wall units, which are checked as a file's are.
 
         `y` is over the half-height, from 0 or from -1, across half the flow or all of it. The
-        stresses are variances, and `eddy_viscosity` is nu_t / nu.
+        stresses are variances, and `eddy_viscosity` is nu_t / nu. `fit` is as in `read`, but the
+        scales are those of the arrays.
         """
         given = {"y": y, "U": u, "uu": uu, "vv": vv, "ww": ww, "uv": uv}
         columns = []
         for name, values in given.items():
             if values is not None:
                 columns.append((name, numbers(name, values).tolist()))
-        keys = plain({"geometry": geometry, "height": height, "treat_as_channel": treat_as_channel})
+        shape = {"geometry": geometry, "height": height, "treat_as_channel": treat_as_channel}
+        keys = plain(shape | {"fit": fit})
         re_tau = numbers("re_tau", re_tau).item()
         with relayed():
             flow = cls(_core.Flow.from_columns(re_tau, columns, keys))
@@ -216,6 +225,31 @@ class Flow:
         profiles = {name: ("distance", values) for name, values in self._core.at(points.tolist())}
         coordinates = {"distance": points, "y_plus": ("distance", points * self.re_tau)}
         data = xr.Dataset(profiles, coordinates, attrs={"re_tau": self.re_tau})
+        return data.assign_coords(re_tau_coordinate(self.re_tau))
+
+    def measurements(self) -> xr.Dataset:
+        """The rows that this flow was fitted to, in wall units.
+
+        Each measured quantity is a variable with the name that it has in `profiles`, and with its
+        estimated relative `noise` as an attribute. It is NaN in the rows of the others. The
+        attributes hold the `account` of the fit, and any fitted `u_tau` and `half_height`.
+        """
+        measured = self._core.measurements()
+        if not measured:
+            raise ValueError("this flow was not fitted; read its files with fit=True")
+        # Quantities that were measured at the same heights share their rows.
+        traverses = list(dict.fromkeys(tuple(distances) for _, _, distances, _ in measured))
+        distance = np.concatenate(traverses)
+        starts = np.cumsum([0, *map(len, traverses)])
+        variables = {}
+        for name, noise, distances, values in measured:
+            column = np.full(len(distance), np.nan)
+            start = starts[traverses.index(tuple(distances))]
+            column[start : start + len(values)] = values
+            variables["mean_velocity" if name == "U" else name] = ("row", column, {"noise": noise})
+        coordinates = {"distance": ("row", distance), "y_plus": ("row", distance * self.re_tau)}
+        attrs = {"account": self._core.account, **dict(self._core.fitted_scales())}
+        data = xr.Dataset(variables, coordinates, attrs)
         return data.assign_coords(re_tau_coordinate(self.re_tau))
 
     def __repr__(self) -> str:

@@ -128,4 +128,13 @@ pub struct ProfileArguments {
     /// Take the profile of a pipe, a boundary layer or Couette flow for a channel's
     #[arg(long)]
     pub treat_as_channel: bool,
+    /// Fit a smooth profile to sparse or noisy measurements, and take what they lack from the built-in one
+    #[arg(long)]
+    pub fit: bool,
+    /// Print the profile as the models see it at these heights, such as 1,5,15, and not at its own rows
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub y_plus: Vec<f64>,
+    /// The same at this many heights, which are evenly spaced in the logarithm from y+ = 0.1 on
+    #[arg(long, value_name = "N", conflicts_with = "y_plus", value_parser = clap::value_parser!(u32).range(2..=100_000))]
+    pub points: Option<u32>,
 }

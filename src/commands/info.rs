@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::hdf5_io::Reader;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
-use crate::work::{Campaign, Review, spod};
+use crate::work::{Campaign, PROFILE_ACCOUNT, Review, spod};
 
 pub fn info(path: &Path, only_configuration: bool) -> Result<String> {
     let reader = Reader::open(path)?;
@@ -76,6 +76,9 @@ fn provenance(file: &Results) -> String {
         format!("written by      fslm {version} ({commit}), {compiler}"),
         format!("libraries       {}; HDF5 {}", text("mpi_version"), text("hdf5_version")),
     ];
+    lines.extend(
+        file.source.text(PROFILE_ACCOUNT).map(|account| format!("profile         {account}")),
+    );
     lines.extend(text("input_checksums").lines().map(|line| format!("input, SHA-256  {line}")));
     lines.join("\n") + "\n"
 }

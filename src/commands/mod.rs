@@ -4,6 +4,7 @@ mod arguments;
 mod campaign;
 mod info;
 mod plan;
+mod profile;
 mod resume;
 mod spod;
 
@@ -12,17 +13,14 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command, PlanArguments, ProfileArguments, RunArguments};
+use self::arguments::{Arguments, Command, PlanArguments, RunArguments};
 use crate::config::document::Document;
-use crate::config::flow::FlowKeys;
 use crate::error::{Error, Result};
-use crate::flow::Cess;
 use crate::parallel::clock::Clock;
 use crate::parallel::launcher;
 use crate::parallel::one_job::Nodes;
 use crate::parallel::stop::Stop;
 use crate::parallel::world::World;
-use crate::table::profile;
 use crate::work::Campaign;
 use crate::work::spectra::Spectra;
 use crate::work::sweep::Sweep;
@@ -62,7 +60,7 @@ pub fn main() -> ExitCode {
         _ if is_silent => COMPLETE,
         Command::Plan(arguments) => alone(|| plan(&arguments)),
         Command::Info { file, config } => alone(|| info::info(&file, config)),
-        Command::Profile(arguments) => alone(|| show_profile(arguments)),
+        Command::Profile(arguments) => alone(|| profile::show(arguments)),
         Command::Init => alone(|| Ok(include_str!("init.toml").into())),
     })
 }
@@ -125,39 +123,4 @@ fn start_logging(rank: usize) {
             writeln!(out, "[rank {rank}] {level}: {}", record.args())
         })
         .init();
-}
-
-fn show_profile(arguments: ProfileArguments) -> Result<String> {
-    let ProfileArguments {
-        files,
-        re_tau,
-        nu,
-        u_tau,
-        half_height,
-        columns,
-        mean,
-        treat_as_channel,
-        ..
-    } = arguments;
-    let names =
-        |list: &String| list.split(',').filter(|_| !list.is_empty()).map(String::from).collect();
-    let keys = FlowKeys {
-        geometry: arguments.geometry,
-        height: arguments.height,
-        profiles: files,
-        columns: columns.iter().map(names).collect(),
-        re_tau,
-        nu,
-        u_tau,
-        half_height,
-        mean,
-        treat_as_channel,
-        eddy_viscosity_file: None,
-    };
-    let refuse = |key: &str, problem: &str| {
-        let flag =
-            if key == "profiles" { "FILES".into() } else { format!("--{}", key.replace('_', "-")) };
-        Error::Input(format!("{flag} {problem}"))
-    };
-    Ok(profile::to_csv(&keys.load(Cess::PAPER, refuse)?.flow))
 }

@@ -10,7 +10,7 @@ use crate::dataset::{Layout, Source, SourceExt};
 use crate::error::Result;
 use crate::hdf5_io::{self, Reader};
 use crate::words::count;
-use crate::work::{Campaign, Origin};
+use crate::work::{Campaign, Origin, PROFILE_ACCOUNT};
 
 /// Keys that change no result. Input files count by their contents, so they may move.
 const FREE_KEYS: [&str; 5] =
@@ -92,6 +92,12 @@ pub fn check_same_campaign<C: Campaign>(
             "was made from other inputs: the checksum of {} differs; {REMEDY}",
             path.display()
         ));
+    }
+    // Another release may have made another flow of the same files.
+    if reader.text(PROFILE_ACCOUNT) != origin.profile.account {
+        return reader.refuse(
+            "was made by a release that completed or fitted its profile in another way, so its waves are of another flow; start afresh with --overwrite or another --output",
+        );
     }
     let stored: Vec<usize> = (0..layout.records.len())
         .filter(|&i| !layout.records[i].is_optional || reader.has(&layout.records[i].name))

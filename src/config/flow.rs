@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::document::absolute;
 use crate::error::{Error, Result};
+use crate::flow::fit::Fit;
 use crate::flow::{Cess, Flow, Geometry, MeanModel, fitted_re_tau};
-use crate::table::profile::{self, Hints};
+use crate::table::profile::{self, Hints, Profile};
 use crate::table::viscosity;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -28,6 +29,8 @@ pub struct FlowKeys {
     pub eddy_viscosity_file: Option<PathBuf>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub treat_as_channel: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub fit: bool,
 }
 
 /// In the order of `Geometry::ALL`.
@@ -67,6 +70,21 @@ pub struct LoadedFlow {
     pub inputs: Vec<(String, PathBuf)>,
     /// What kind of profile it is, in words.
     pub kind: String,
+    /// What was measured, fitted and assumed, if not all of it is from its files.
+    #[serde(default)]
+    pub account: Option<String>,
+    #[serde(default)]
+    pub fit: Option<Fit>,
+}
+
+impl LoadedFlow {
+    pub fn of_profile(profile: Profile, keys: FlowKeys, kind: &str) -> Self {
+        profile.log();
+        let Profile { flow, account, fit, checksums, .. } = profile;
+        let inputs = checksums.into_iter().zip(keys.profiles.clone()).collect();
+        let kind = if fit.is_some() { "fitted to measurements" } else { kind };
+        Self { flow, keys, inputs, kind: kind.into(), account, fit }
+    }
 }
 
 impl FlowKeys {
@@ -97,6 +115,12 @@ impl FlowKeys {
                 ),
             ));
         }
+        if self.fit && self.treat_as_channel {
+            return Err(refuse(
+                "fit",
+                "bends the built-in profile of the flow's own geometry; leave out treat_as_channel, and name that geometry",
+            ));
+        }
         Flow::check_geometry(geometry)
             .map_err(|error| refuse("height", &format!("is out of range: {error}")))?;
         Ok(geometry)
@@ -105,18 +129,17 @@ impl FlowKeys {
     /// `refuse` makes an error from a key and what is wrong with it.
     pub fn load(mut self, cess: Cess, refuse: impl Fn(&str, &str) -> Error) -> Result<LoadedFlow> {
         let geometry = self.settle_geometry(&refuse)?;
-        let (mut flow, mut checksums, kind) = profile(&self, geometry, cess, &refuse)?;
-        if let Some(path) = &self.eddy_viscosity_file {
-            let checksum;
-            (flow, checksum) = viscosity::read(path, flow)?;
-            checksums.push(checksum);
+        let mut loaded = profile(self, geometry, cess, &refuse)?;
+        if let Some(path) = &loaded.keys.eddy_viscosity_file {
+            let (flow, checksum) = viscosity::read(path, loaded.flow)?;
+            loaded.flow = flow;
+            loaded.inputs.push((checksum, path.clone()));
         }
-        let mut inputs = vec![];
-        for (path, checksum) in self.paths().zip(checksums) {
+        for (path, (_, input)) in loaded.keys.paths().zip(&mut loaded.inputs) {
             *path = absolute(path)?;
-            inputs.push((checksum, path.clone()));
+            input.clone_from(path);
         }
-        Ok(LoadedFlow { flow, keys: self, inputs, kind })
+        Ok(loaded)
     }
 }
 
@@ -125,16 +148,16 @@ pub fn meaningless_in(geometry: Geometry) -> String {
     format!("has no meaning in {}; leave it out", geometry.noun())
 }
 
-/// The flow that the keys describe, its files' checksums, and what kind it is in words.
+/// The flow that the keys describe, but for its eddy viscosity.
 fn profile(
-    keys: &FlowKeys,
+    keys: FlowKeys,
     geometry: Geometry,
     cess: Cess,
     refuse: impl Fn(&str, &str) -> Error,
-) -> Result<(Flow, Vec<String>, String)> {
-    let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, .. } = *keys;
+) -> Result<LoadedFlow> {
+    let FlowKeys { re_tau, nu, u_tau, half_height, treat_as_channel, fit, .. } = keys;
     let columns = keys.columns.clone();
-    let hints = Hints { geometry, columns, re_tau, nu, u_tau, half_height, treat_as_channel };
+    let hints = Hints { geometry, columns, re_tau, nu, u_tau, half_height, treat_as_channel, fit };
     if let Some((key, value)) = hints.bad_number() {
         return Err(refuse(key, &format!("is {value}; it must be a positive number")));
     }
@@ -150,15 +173,21 @@ fn profile(
             return Err(refuse("columns", problem));
         }
         let profile = profile::read(&keys.profiles, &hints)?;
-        profile.log();
-        return Ok((profile.flow, profile.checksums, "read from files".into()));
+        return Ok(LoadedFlow::of_profile(profile, keys, "read from files"));
     }
     if nu.or(u_tau).or(half_height).is_some() || !keys.columns.is_empty() {
         let problem =
             "is missing, but columns, nu, u_tau or half_height describe files; name the files";
         return Err(refuse("profiles", problem));
     }
-    built_in(keys, geometry, cess, refuse).map(|(flow, kind)| (flow, vec![], kind))
+    if fit {
+        return Err(refuse(
+            "fit",
+            "needs measurements to fit to; name the profile files, or leave it out",
+        ));
+    }
+    let (flow, kind) = built_in(&keys, geometry, cess, refuse)?;
+    Ok(LoadedFlow { flow, keys, inputs: vec![], kind, account: None, fit: None })
 }
 
 fn built_in(

@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 
 use libm::{expm1, log, log1p, sin};
 
-use super::{Cess, Flow, FlowError, Geometry};
+use super::{Cess, Curve, Flow, FlowError, Geometry};
 
 /// In a boundary layer, the mean's are followed by the `Re_tau` at which the wake sets in, and each
 /// stress's by the height and the power at which it fades.
@@ -60,13 +60,17 @@ pub fn fitted_re_tau(geometry: Geometry) -> RangeInclusive<f64> {
     constants(geometry).fitted
 }
 
+pub(super) fn least_re_tau(geometry: Geometry) -> f64 {
+    LEAST_RE_TAU.min(*fitted_re_tau(geometry).start())
+}
+
 const UU_LOG_SLOPE: f64 = 1.26;
 
 /// The least Re_tau that is allowed, unless the fit reaches lower.
 const LEAST_RE_TAU: f64 = 150.0;
-const GREATEST_RE_TAU: f64 = 1e6;
+pub(super) const GREATEST_RE_TAU: f64 = 1e6;
 /// Enough for the spline through them to follow the formulas to about 1e-8.
-const ROWS: usize = 600;
+pub(super) const ROWS: usize = 600;
 
 /// Where the eddy viscosity behind the mean velocity comes from.
 #[derive(Clone, Copy, Debug)]
@@ -91,24 +95,39 @@ impl Flow {
         re_tau: f64,
         model: MeanModel,
     ) -> Result<Self, FlowError> {
-        let own = constants(geometry);
-        let least = LEAST_RE_TAU.min(*own.fitted.start());
-        let most = GREATEST_RE_TAU;
-        if !(least..=most).contains(&re_tau) {
+        let least = least_re_tau(geometry);
+        if !(least..=GREATEST_RE_TAU).contains(&re_tau) {
             return Err(FlowError(format!(
                 "the built-in profile covers Re_tau from {least} to 1e6, not {re_tau}"
             )));
         }
         Self::check_geometry(geometry)?;
+        Table::new(geometry, re_tau, model, ROWS).into_flow(geometry, re_tau)
+    }
+}
+
+/// The built-in profile at distances that are even in `ln(1 + y+)`.
+#[derive(Clone)]
+pub(super) struct Table {
+    pub distance: Vec<f64>,
+    pub mean: Vec<f64>,
+    /// uu, vv, ww and uv.
+    pub stresses: [Vec<f64>; 4],
+}
+
+impl Table {
+    /// It has this many `rows` below a distance of 1.
+    pub fn new(geometry: Geometry, re_tau: f64, model: MeanModel, rows: usize) -> Self {
+        let own = constants(geometry);
         let eddy = |d: f64| match model {
             MeanModel::Fitted => Point::new(re_tau, d).eddy_viscosity(own.mean),
             MeanModel::Cess(cess) => cess.ratio_and_slope(re_tau, d).0,
         };
         let shear = |d: f64| geometry.total_stress(d) / (1.0 + eddy(d));
-        let stretched = |j: usize| expm1(log1p(re_tau) * j as f64 / ROWS as f64) / re_tau;
+        let stretched = |j: usize| expm1(log1p(re_tau) * j as f64 / rows as f64) / re_tau;
         let above = (1..).map(|j| 1.0 + 0.01 * f64::from(j));
         let above = above.take_while(|d| geometry.is_open() && *d < geometry.depth() + 0.5);
-        let distance: Vec<f64> = (0..ROWS).map(stretched).chain([1.0]).chain(above).collect();
+        let distance: Vec<f64> = (0..rows).map(stretched).chain([1.0]).chain(above).collect();
         let mut mean = vec![0.0];
         for ends in distance.windows(2) {
             let middle = 0.5 * (ends[0] + ends[1]);
@@ -123,7 +142,35 @@ impl Flow {
         let vv = column(&|d| faded(own.vv, d, |own| Point::new(re_tau, d).vv(own)));
         let ww = column(&|d| faded(own.ww, d, |own| Point::new(re_tau, d).ww(own)));
         let uv = column(&|d| 0.0 - eddy(d) * shear(d));
-        Self::from_table_for(geometry, re_tau, &distance, &mean, Some([&uu, &vv, &ww, &uv]))
+        Self { distance, mean, stresses: [uu, vv, ww, uv] }
+    }
+
+    pub fn into_flow(self, geometry: Geometry, re_tau: f64) -> Result<Flow, FlowError> {
+        let stresses = self.stresses.each_ref().map(Vec::as_slice);
+        Flow::from_table_for(geometry, re_tau, &self.distance, &self.mean, Some(stresses))
+    }
+
+    pub fn mean_at(&self, geometry: Geometry, distances: &[f64]) -> Vec<f64> {
+        self.interpolated(geometry, 0, &self.mean, distances)
+    }
+
+    /// One of the stresses, by its number.
+    pub fn stress_at(&self, geometry: Geometry, stress: usize, distances: &[f64]) -> Vec<f64> {
+        self.interpolated(geometry, 1 + stress, &self.stresses[stress], distances)
+    }
+
+    /// Past its last row, a profile keeps its last value.
+    fn interpolated(
+        &self,
+        geometry: Geometry,
+        profile: usize,
+        values: &[f64],
+        distances: &[f64],
+    ) -> Vec<f64> {
+        let end = self.distance[self.distance.len() - 1];
+        let within: Vec<f64> = distances.iter().map(|distance| distance.min(end)).collect();
+        let curve = Curve { distance: self.distance.clone(), values: values.to_vec() };
+        curve.resampled(geometry, profile, &within).into_iter().map(|[value, _]| value).collect()
     }
 }
 

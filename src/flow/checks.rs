@@ -3,6 +3,7 @@
 //! Two facts catch most misreadings. The total stress `dU+/dy+ - uv` is the geometry's own, and `uu` peaks
 //! near `y+ = 15` at a value that grows only slowly with the Reynolds number.
 
+use super::wall_layer::SUBLAYER_PLUS;
 use super::{Curve, Geometry};
 
 /// What is odd about a profile. What is impossible is an `Err`.
@@ -55,7 +56,7 @@ pub fn check_mean(geometry: Geometry, re_tau: f64, mean: &Curve) -> Verdict {
              about {usual:.1}; check the units and Re_tau"
         ));
     }
-    if mean.distance[1] * re_tau > 5.0 || mean.distance.len() < 16 {
+    if mean.distance[1] * re_tau > SUBLAYER_PLUS || mean.distance.len() < 16 {
         warnings.push(format!(
             "the table is coarse ({} rows, the first off the wall at y+ = {:.1}), so the modes will \
              depend on how it is interpolated",

@@ -6,11 +6,13 @@
 mod built_in;
 mod cess;
 pub mod checks;
+pub mod fit;
 mod geometry;
 mod laminar;
 mod profile;
 pub mod quadrature;
 mod spline;
+pub mod wall_layer;
 mod wave;
 
 pub use built_in::{MeanModel, fitted_re_tau};

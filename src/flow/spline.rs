@@ -4,7 +4,7 @@ use super::Geometry;
 
 /// One quantity against the distance from the wall, which ascends from 0 to at most 1, or in a
 /// boundary layer further.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Curve {
     pub distance: Vec<f64>,
     pub values: Vec<f64>,

@@ -244,7 +244,7 @@ impl Settings {
             .collect();
         if !(missing.is_empty() || needy.is_empty()) {
             let problem = format!(
-                "names {}, but the profile lacks {}; give a profile with all four stresses, or set run = [\"resolvent\", \"eddy_resolvent\"]",
+                "names {}, but the profile lacks {}; give a profile with all four stresses, set fit = true with the profile to take the missing ones from the built-in one, or set run = [\"resolvent\", \"eddy_resolvent\"]",
                 needy.join(" and "),
                 missing.join(", ")
             );

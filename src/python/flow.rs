@@ -9,6 +9,7 @@ use super::keywords::table;
 use crate::config::document::{Document, stored};
 use crate::config::flow::{FlowKeys, LoadedFlow};
 use crate::error::Error;
+use crate::flow::fit::Fit;
 use crate::flow::{Cess, STRESSES};
 use crate::table::{profile, viscosity};
 
@@ -40,17 +41,18 @@ impl Flow {
         guarded(|| {
             let mut keys: FlowKeys = Document::from_table(table(keys)?)?.parse()?;
             let geometry = keys.settle_geometry(refuse)?;
-            let treat_as_channel = keys.treat_as_channel;
-            let re_tau = Some(re_tau);
-            let u_tau = Some(1.0);
-            let hints =
-                profile::Hints { geometry, re_tau, u_tau, treat_as_channel, ..Default::default() };
+            keys.re_tau = Some(re_tau);
+            let hints = profile::Hints {
+                geometry,
+                re_tau: keys.re_tau,
+                u_tau: Some(1.0),
+                half_height: keys.fit.then_some(1.0),
+                treat_as_channel: keys.treat_as_channel,
+                fit: keys.fit,
+                ..Default::default()
+            };
             let profile = profile::from_columns(columns, &hints)?;
-            profile.log();
-            let keys = FlowKeys { re_tau, ..keys };
-            let flow = profile.flow;
-            let kind = "given as arrays".into();
-            Ok(Self(LoadedFlow { flow, keys, inputs: vec![], kind }))
+            Ok(Self(LoadedFlow::of_profile(profile, keys, "given as arrays")))
         })
     }
 
@@ -97,6 +99,23 @@ impl Flow {
     #[getter]
     fn kind(&self) -> &str {
         &self.0.kind
+    }
+
+    /// What was measured, fitted and assumed.
+    #[getter]
+    fn account(&self) -> Option<&str> {
+        self.0.account.as_deref()
+    }
+
+    /// The scales that were fitted, by their keys.
+    fn fitted_scales(&self) -> Vec<(&'static str, f64)> {
+        self.0.fit.as_ref().map_or(vec![], Fit::scales)
+    }
+
+    /// For each quantity that was fitted: its name, its noise, and the distances and values of its rows.
+    fn measurements(&self) -> Vec<(String, f64, Vec<f64>, Vec<f64>)> {
+        let measured = self.0.fit.iter().flat_map(|fit| fit.measured.clone());
+        measured.map(|own| (own.name, own.noise, own.rows.distance, own.rows.values)).collect()
     }
 
     fn distances(&self) -> Vec<f64> {

@@ -42,6 +42,11 @@ pub struct Table {
 }
 
 impl Table {
+    /// Whether a cell of a column is text that does not say "no value".
+    pub fn has_text(&self, column: usize) -> bool {
+        self.unread.contains_key(&column)
+    }
+
     /// The only table of a file, or the only one that `is_wanted`.
     pub fn read(path: &Path, is_wanted: impl Fn(&Self) -> bool) -> Result<Self> {
         let mut tables = Self::read_all(path, |_| false, false)?;

@@ -116,22 +116,49 @@ pub struct Origin {
     pub configuration: String,
     /// The checksum and path of each input file.
     pub inputs: Vec<(String, PathBuf)>,
-    /// What kind of profile it is, in words.
-    pub profile: String,
+    pub profile: Provenance,
     pub output: PathBuf,
     pub parallel: ParallelOptions,
 }
 
+/// The attribute that says what of a profile was measured, fitted and assumed.
+pub const PROFILE_ACCOUNT: &str = "profile_account";
+
+/// What a result says of its profile.
+pub struct Provenance {
+    kind: String,
+    pub account: Option<String>,
+    /// The scales that were fitted, in the units of the profile's table.
+    u_tau: Option<f64>,
+    half_height: Option<f64>,
+}
+
+impl Provenance {
+    pub fn of(loaded: &LoadedFlow) -> Self {
+        Self {
+            kind: loaded.kind.clone(),
+            account: loaded.account.clone(),
+            u_tau: loaded.fit.as_ref().and_then(|fit| fit.u_tau),
+            half_height: loaded.fit.as_ref().and_then(|fit| fit.thickness),
+        }
+    }
+}
+
 impl Origin {
-    pub fn attributes(&self, re_tau: f64) -> [(&'static str, Attribute); 5] {
+    pub fn attributes(&self, re_tau: f64) -> Vec<(&'static str, Attribute)> {
         let checksums =
             self.inputs.iter().map(|(checksum, path)| format!("{checksum}  {}\n", path.display()));
-        [
+        let mut attributes = vec![
             ("re_tau", Attribute::Real(re_tau)),
-            ("profile", Attribute::Text(self.profile.clone())),
+            ("profile", Attribute::Text(self.profile.kind.clone())),
             ("configuration", Attribute::Text(self.configuration.clone())),
             ("input_checksums", Attribute::Text(checksums.collect())),
             ("instruction_set", Attribute::Text(LEVEL.name().into())),
-        ]
+        ];
+        let Provenance { account, u_tau, half_height, .. } = &self.profile;
+        attributes.extend(account.clone().map(|text| (PROFILE_ACCOUNT, Attribute::Text(text))));
+        attributes.extend(u_tau.map(|value| ("fitted_u_tau", Attribute::Real(value))));
+        attributes.extend(half_height.map(|value| ("fitted_half_height", Attribute::Real(value))));
+        attributes
     }
 }

@@ -7,7 +7,7 @@ pub mod spectra;
 pub mod spod;
 pub mod sweep;
 
-pub use campaign::{Campaign, Context, Origin, Worker};
+pub use campaign::{Campaign, Context, Origin, PROFILE_ACCOUNT, Provenance, Worker};
 pub use review::{Review, Summary};
 
 /// One of `parts` consecutive parts of `count` things, as equal as can be.

@@ -91,3 +91,62 @@ fn published_profiles_are_read_and_agree() {
     println!("least collinearity of W1 between the sets near Re_tau = 180: {least:.4}");
     assert!(modes.len() == 6 && least > 0.995);
 }
+
+const HOT_WIRE: &str = "
+[flow]
+profiles = ['hot_wire.csv']
+geometry = 'boundary_layer'
+nu = 1.5e-5
+fit = true
+
+[grid]
+lambda_x_plus = [1000, 10000]
+lambda_z_plus = [100, 1000]
+c_plus = 12
+";
+
+fn hot_wire() -> Case {
+    let case = Case::new(HOT_WIRE);
+    case.copy("configs/data/hot_wire.csv", "hot_wire.csv");
+    case
+}
+
+#[test]
+fn a_fit_has_the_same_bits_on_any_ranks_and_instructions_and_says_what_it_did() {
+    let case = hot_wire();
+    let ran = case.fslm(3, "run case.toml").exits(0);
+    let mut alone = case.wrapped(&[], 0, "run case.toml --output portable.h5");
+    assert!(alone.env("FSLM_SIMD", "portable").output().unwrap().status.success());
+    case.assert_identical("result.h5", "portable.h5");
+
+    let account = case.attribute("result.h5", "profile_account");
+    for words in
+        ["Measured: U at 40 heights", "; uu at", "u_tau = ", "half_height = ", "vv, ww, uv"]
+    {
+        assert!(account.contains(words), "{account}");
+    }
+    assert!(ran.log.contains(&account) && !ran.log.contains("warning"), "{}", ran.log);
+    assert!(case.fslm(0, "info result.h5").exits(0).out.contains(&account));
+    case.fslm(2, "run case.toml --resume").exits(0);
+}
+
+#[test]
+fn measurements_that_are_not_fitted_draw_a_message_that_names_the_key() {
+    let case = hot_wire();
+    let scales = "--set flow.u_tau=0.5 --set flow.half_height=0.12";
+    case.fslm(2, &format!("run case.toml --set flow.fit=false {scales}")).refuses("fit = true");
+    case.fslm(0, "profile --re-tau 1000 --fit").refuses("--fit needs measurements");
+}
+
+#[test]
+fn a_profile_is_printed_between_and_below_its_rows() {
+    let case = hot_wire();
+    let command = "profile hot_wire.csv --geometry boundary_layer --nu 1.5e-5 --fit";
+    let rows = csv_rows(&case.fslm(0, &format!("{command} --y-plus 0.5,15")).exits(0).out);
+    let value = |row: usize, name: &str| rows[row][name].parse::<f64>().unwrap();
+    assert_eq!(rows.len(), 2);
+    assert_close(value(0, "U"), 0.5, 1e-3, "U+ in the sublayer");
+    assert_close(value(1, "y_plus"), 15.0, 1e-9, "the height");
+    assert_eq!(csv_rows(&case.fslm(0, &format!("{command} --points 77")).exits(0).out).len(), 77);
+    case.fslm(0, &format!("{command} --y-plus 1e9")).refuses("give heights from 0 to");
+}

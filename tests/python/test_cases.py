@@ -33,6 +33,7 @@ def assert_as_expected(flow, warned, expected):
     profiles = flow.profiles(np.linspace(0, 1, 2000) ** 2)
     found = {
         "re_tau": flow.re_tau,
+        "U+ at y+=10": flow.profiles(10 / flow.re_tau).mean_velocity.item(),
         "U+ at y+=100": flow.profiles(100 / flow.re_tau).mean_velocity.item(),
         "peak uu": profiles.uu.max().item(),
         "peak vv": profiles.vv.max().item(),

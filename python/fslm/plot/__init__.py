@@ -1,4 +1,4 @@
-"""Figures. Each function takes a dataset and returns a matplotlib figure, unsaved.
+"""Figures. Each function takes a dataset or a flow, and returns a matplotlib figure, unsaved.
 
 They follow matplotlib's style. `plt.style.use(fslm.plot.STYLE)` gives that of `fslm-plot`.
 Where pyplot has been imported, `plt.show()` shows them, and otherwise a figure's own `show()` does.
@@ -9,6 +9,7 @@ With `ax`, a function draws one panel there. Its keywords, such as `model`, `com
 
 from ._coherence import coherence
 from ._curves import convergence, curve
+from ._fit import fit
 from ._maps import low_rank, maps
 from ._modes import energy, iterates, sections
 from ._profiles import drift, profiles
@@ -24,6 +25,7 @@ __all__ = [
     "curve",
     "drift",
     "energy",
+    "fit",
     "iterates",
     "low_rank",
     "maps",

@@ -9,6 +9,7 @@ use super::words::Divisor;
 use crate::error::{Error, Result};
 use crate::flow::Curve;
 use crate::flow::checks::THICKNESS;
+use crate::flow::fit::HIGHEST_FIRST_ROW;
 use crate::words::number;
 
 /// A coordinate this close to a wall or the centre, over the half-height, may be on it.
@@ -63,6 +64,22 @@ impl Placement {
             _ => None,
         };
         Ok(Self { from_y, re_tau })
+    }
+
+    /// The same for rows that are to be fitted. At a low Reynolds number those may start far from the wall.
+    pub fn for_fit(sheet: &Sheet, half_height: f64) -> Result<Self> {
+        Self::new(sheet, half_height).or_else(|refusal| {
+            let y = sheet.column(Quantity::Y).unwrap_or_default();
+            let distance: Vec<f64> = y.iter().map(|y| y / half_height).collect();
+            let (first, last) = extent(&distance);
+            let reaches_the_centre =
+                (0.0..HIGHEST_FIRST_ROW).contains(&first) && (0.85..1.05).contains(&last);
+            if reaches_the_centre {
+                Ok(Self { from_y: Some(distance), re_tau: None })
+            } else {
+                Err(refusal)
+            }
+        })
     }
 
     pub fn has_y(&self) -> bool {
@@ -148,12 +165,22 @@ fn across_channel(sheet: &Sheet, y: &[f64], half_height: f64) -> Option<Vec<f64>
     let quantity = Quantity::VALUES.into_iter().find(|&q| sheet.column(q).is_some())?;
     let (place, peak) =
         Curve { distance: y.clone(), values: sheet.column(quantity)?.to_vec() }.peak();
-    if span == 1.0 && quantity == Quantity::Mean && (place - start - 0.5).abs() < 0.2 {
+    // A whole channel between 0 and 1 peaks in the middle. So may half of one by its noise, but that stays high at one end.
+    let values = sheet.column(quantity)?;
+    let is_low =
+        |end: f64| y.iter().zip(values).any(|(y, u)| *y == end && u.abs() < 0.9 * peak.abs());
+    let (first, last) = extent(&y);
+    let peaks_in_the_middle = (place - start - 0.5).abs() < 0.2 && is_low(first) && is_low(last);
+    if span == 1.0 && quantity == Quantity::Mean && peaks_in_the_middle {
         return None;
     }
     let peaks_far =
         quantity == Quantity::Mean || quantity == Quantity::Uv && sheet.geometry.walls() == 2;
-    let wall_is_last = span == 1.0 && peak != 0.0 && (place - start > 0.5) != peaks_far;
+    let wall_is_last = span == 1.0
+        && match quantity {
+            Quantity::Mean if is_low(first) != is_low(last) => is_low(last),
+            _ => peak != 0.0 && (place - start > 0.5) != peaks_far,
+        };
     Some(y.iter().map(|y| if wall_is_last { start + 1.0 - y } else { y - start }).collect())
 }
 

@@ -17,6 +17,8 @@ pub struct Hints {
     pub half_height: Option<f64>,
     /// Whether the profile of another flow is to be taken for a channel's.
     pub treat_as_channel: bool,
+    /// Whether a smooth profile is to be fitted to the rows, in place of a spline through them.
+    pub fit: bool,
 }
 
 impl Hints {

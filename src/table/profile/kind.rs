@@ -87,10 +87,16 @@ fn fit(points: &[(f64, f64)], from: f64, to: f64) -> Option<(f64, f64)> {
         .then(|| (level, mean(&|x, y| (x - middle) * y) / mean(&|x, _| (x - middle).powi(2))))
 }
 
+/// What the names of the columns show.
+pub fn by_names(sheet: &Sheet) -> Option<Finding> {
+    (sheet.normal == Normal::Radial)
+        .then(|| Finding(PIPE, "its columns are radial and axial".into()))
+}
+
 /// What shows before the rows are placed in a channel, and in any units.
 pub fn by_extent(sheet: &Sheet) -> Option<Finding> {
-    if sheet.normal == Normal::Radial {
-        return Some(Finding(PIPE, "its columns are radial and axial".into()));
+    if let Some(finding) = by_names(sheet) {
+        return Some(finding);
     }
     let coordinate = sheet.column(Quantity::YPlus).or(sheet.column(Quantity::Y))?;
     let ends = |points: &[(f64, f64)]| (points[0].0, points[points.len() - 1].0);

@@ -4,8 +4,10 @@ mod geometry;
 mod hints;
 mod identify;
 mod kind;
+mod measured;
 mod moving_wall;
 mod names;
+mod noise;
 mod sheet;
 mod units;
 mod words;
@@ -19,12 +21,14 @@ pub use hints::Hints;
 use identify::{identify, unnamed};
 use kind::Finding;
 use names::Quantity;
+use noise::HOW_TO_FIT;
 use sheet::Sheet;
 
 use super::Table;
 use crate::error::{Error, Result};
 use crate::flow::checks::{check_mean, check_stresses, stress_balance};
-use crate::flow::{Curve, Flow, FlowError, Geometry};
+use crate::flow::fit::Fit;
+use crate::flow::{Curve, Flow, FlowError, Geometry, wall_layer};
 
 const MAX_FILES: usize = 16;
 
@@ -35,6 +39,9 @@ pub struct Profile {
     /// How the files were understood.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    /// What of the flow is not from the files, for the result to say.
+    pub account: Option<String>,
+    pub fit: Option<Fit>,
 }
 
 impl Profile {
@@ -91,24 +98,41 @@ pub fn from_columns(columns: Vec<(String, Vec<f64>)>, hints: &Hints) -> Result<P
 
 /// From the tables of each file. What their layout has that is not read is named beside any trouble.
 fn interpret(tables: &[Vec<Table>], hints: &Hints) -> Result<Profile> {
+    let mut obstacle = tables.iter().flatten().find_map(|table| table.obstacle.clone());
     let outcome = identify(tables, hints).and_then(|(sheets, supposed)| {
-        let attempt = |hints: &Hints| assemble(tables, sheets.clone(), supposed, hints);
+        obstacle = obstacle.take().or(sheets.iter().find_map(|sheet| sheet.obstacle.clone()));
+        let attempt = |hints: &Hints| match supposed {
+            Some(table) if hints.fit => Err(unnamed(table)),
+            None if hints.fit => fit(tables, &sheets, hints),
+            _ => assemble(tables, sheets.clone(), supposed, hints),
+        };
         let of_mean = sheets.iter().find(|sheet| sheet.column(Quantity::Mean).is_some());
         // The numbers and the user come before the heading's parameters, which may be only nominal.
-        attempt(hints).or_else(|refusal| {
+        let outcome = attempt(hints).or_else(|refusal| {
             let stated = of_mean.and_then(|sheet| units::with_stated_scales(sheet, hints));
             let (more, added) = stated.ok_or(refusal.clone())?;
             let mut profile = attempt(&more).map_err(|_| refusal)?;
             profile.notes.push(format!("the heading gives {added}, in the units of its columns"));
             Ok(profile)
-        })
+        });
+        // Noise can make a sound table fail a check, so it is named beside any refusal.
+        let Some((sheet, noisy)) =
+            of_mean.filter(|_| !hints.fit).and_then(|sheet| Some((sheet, noise::warning(sheet)?)))
+        else {
+            return outcome;
+        };
+        let mut profile =
+            outcome.map_err(|refusal| Error::Input(format!("{refusal}. Note that {noisy}")))?;
+        profile.warnings.push(format!("{}: {noisy}", sheet.path.display()));
+        Ok(profile)
     });
-    let obstacle = tables.iter().flatten().find_map(|table| table.obstacle.as_ref());
-    match (outcome, obstacle.map(Error::to_string)) {
+    match (outcome, obstacle.as_ref().map(Error::to_string)) {
         (Err(refusal), Some(obstacle)) if refusal.to_string() != obstacle => {
             Err(Error::Input(format!("{obstacle}. As it stands, {refusal}")))
         }
-        (Ok(mut profile), Some(obstacle)) if !profile.flow.missing_stresses().is_empty() => {
+        (Ok(mut profile), Some(obstacle))
+            if hints.fit || !profile.flow.missing_stresses().is_empty() =>
+        {
             profile.warnings.push(obstacle);
             Ok(profile)
         }
@@ -123,18 +147,24 @@ fn assemble(
     supposed: Option<&Table>,
     hints: &Hints,
 ) -> Result<Profile> {
-    let names: Vec<String> = tables.iter().map(|file| file[0].path.display().to_string()).collect();
-    let compressibility = |table| kind::compressibility(table, hints.geometry);
-    let warnings = tables.iter().flatten().find_map(compressibility).into_iter().collect();
-    let mut reading =
-        Reading { hints: hints.clone(), names: names.join(", "), notes: vec![], warnings };
+    let mut reading = Reading::new(tables, hints);
     let files = sheets.into_iter().map(|sheet| reading.place(sheet)).collect::<Result<Vec<_>>>()?;
-    let (re_tau, mean, stresses) = reading.curves(&files)?;
+    let (re_tau, mut mean, mut stresses) = reading.curves(&files)?;
 
     let Reading { names, notes, mut warnings, .. } = reading;
     let geometry = hints.geometry;
     let in_all = |problem: String| Error::Input(format!("{names}: {problem}"));
+    let completed = wall_layer::complete(geometry, re_tau, &mut mean, &mut stresses);
+    let account = completed.map(|y_plus| {
+        format!("Assumed, from the built-in profile: the wall layer below y+ = {y_plus:.1}.")
+    });
     let mut oddities = check_mean(geometry, re_tau, &mean).map_err(in_all)?;
+    oddities.extend(completed.map(|y_plus| {
+        format!(
+            "the table is coarse at the wall: it starts at y+ = {y_plus:.1}, above the viscous sublayer, so the missing wall layer is taken from the \
+             built-in profile. For measurements, {HOW_TO_FIT}"
+        )
+    }));
     let flow = Flow::from_curves(geometry, re_tau, &mean, stresses.each_ref().map(Option::as_ref))
         .map_err(|error| in_all(error.0))?;
     let verdict = match stresses {
@@ -142,7 +172,7 @@ fn assemble(
             check_stresses(geometry, re_tau, &mean, &[uu, vv, ww, uv], hints.treat_as_channel)
         }
         _ => Ok(vec![format!(
-            "no column is known to hold {}, so only the resolvents can be run; if one does, {HOW_TO_NAME}",
+            "no column is known to hold {}, so only the resolvents can be run; {HOW_TO_FIT} to take those from the built-in profile, or if a column does hold one, {HOW_TO_NAME}",
             flow.missing_stresses().join(", ")
         )]),
     };
@@ -155,8 +185,35 @@ fn assemble(
     }
     oddities.extend(verdict.map_err(in_all)?);
     warnings.extend(oddities.iter().map(|oddity| format!("{names}: {oddity}")));
-    let checksums = tables.iter().map(|blocks| blocks[0].checksum.clone()).collect();
-    Ok(Profile { flow, checksums, notes, warnings })
+    Ok(Profile { flow, checksums: checksums(tables), notes, warnings, account, fit: None })
+}
+
+/// Noise hides which flow the numbers are of, so only the heading and the names of the columns are held to the geometry.
+fn fit(tables: &[Vec<Table>], sheets: &[Sheet], hints: &Hints) -> Result<Profile> {
+    let mut reading = Reading::new(tables, hints);
+    for sheet in sheets {
+        reading.object(kind::by_names(sheet), sheet, true)?;
+        if let Some((finding, is_sure)) = kind::by_heading(&sheet.path, &sheet.heading) {
+            reading.object(Some(finding), sheet, is_sure)?;
+        }
+        reading.note(sheet);
+    }
+    let Reading { names, mut notes, mut warnings, .. } = reading;
+    let measured::Outcome { fitted, account } =
+        measured::fit(sheets, hints, &names, &mut warnings)?;
+    notes.push(account.clone());
+    Ok(Profile {
+        flow: fitted.flow,
+        checksums: checksums(tables),
+        notes,
+        warnings,
+        account: Some(account),
+        fit: Some(fitted.fit),
+    })
+}
+
+fn checksums(tables: &[Vec<Table>]) -> Vec<String> {
+    tables.iter().map(|blocks| blocks[0].checksum.clone()).collect()
 }
 
 /// A set of files on its way to curves in wall units.
@@ -168,6 +225,20 @@ struct Reading {
 }
 
 impl Reading {
+    fn new(tables: &[Vec<Table>], hints: &Hints) -> Self {
+        let names: Vec<String> =
+            tables.iter().map(|file| file[0].path.display().to_string()).collect();
+        let compressibility = |table| kind::compressibility(table, hints.geometry);
+        let warnings = tables.iter().flatten().find_map(compressibility).into_iter().collect();
+        Self { hints: hints.clone(), names: names.join(", "), notes: vec![], warnings }
+    }
+
+    /// Says which column was taken for what.
+    fn note(&mut self, sheet: &Sheet) {
+        let path = sheet.path.display();
+        self.notes.push(format!("{path}: {} rows; {}", sheet.lines.len(), sheet.description));
+    }
+
     /// Refuses another flow's profile, or warns of it if the user wants it or it is not sure.
     fn object(&mut self, finding: Option<Finding>, sheet: &Sheet, is_sure: bool) -> Result<()> {
         let finding = finding.filter(|finding| !finding.is(sheet.geometry));
@@ -203,9 +274,7 @@ impl Reading {
             sheet.description +=
                 &format!("; the wall moves at {speed:.5}, and U is put into its frame");
         }
-        let path = sheet.path.display();
-        let rows = sheet.lines.len();
-        self.notes.push(format!("{path}: {rows} rows; {}", sheet.description));
+        self.note(&sheet);
         let placement = Placement::new(&sheet, half_height)?;
         Ok((sheet, placement))
     }
@@ -296,8 +365,8 @@ fn gather(
     Ok(found)
 }
 
-/// The profile as CSV, which `read` takes back. Stresses that it lacks are `nan`.
-pub fn to_csv(flow: &Flow) -> String {
+/// The profile at some distances as CSV, which `read` takes back. Stresses that it lacks are `nan`.
+pub fn to_csv(flow: &Flow, distances: Vec<f64>) -> String {
     let row = |d: f64| {
         let [uu, vv, ww, uv] = flow.known_stresses(&flow.at(d));
         [
@@ -309,7 +378,7 @@ pub fn to_csv(flow: &Flow) -> String {
             if d == 1.0 && flow.geometry().profile_signs()[4] < 0.0 { 0.0 * uv } else { uv },
         ]
     };
-    csv(flow.re_tau(), flow.distances().into_iter().map(row))
+    csv(flow.re_tau(), distances.into_iter().map(row))
 }
 
 /// Rows of the wall distance, U, uu, vv, ww and uv as CSV.

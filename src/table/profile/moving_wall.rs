@@ -21,6 +21,15 @@ pub fn into_wall_frame(sheet: &mut Sheet, half_height: f64) -> Option<f64> {
     let [low, high] = ends.map(|[(a, f), (b, g)]| ((g - f) / (b - a)).abs());
     let end = ends[usize::from(high > 2.0 * low)];
     let wall = if unit.is_finite() { (end[0].0 / unit).round() * unit } else { 0.0 };
+    // Rows that start well off the wall cannot show its speed. If they rise from it as over a wall at rest, it is one.
+    let [(nearest, slowest), (next, faster)] = if wall < end[0].0 { end } else { [end[1], end[0]] };
+    if (nearest - wall).abs() > 2.0 * (next - nearest).abs()
+        && slowest > 0.0
+        && faster > 0.9 * slowest
+        && wall < nearest
+    {
+        return None;
+    }
     let speed = extrapolated(end, wall);
     let range = (ends[1][1].1 - ends[0][0].1).abs();
     (speed.abs() > 0.3 * range).then(|| {

@@ -31,6 +31,8 @@ pub struct Sheet {
     roles: [Option<Role>; 7],
     /// Which column was taken for what.
     pub description: String,
+    /// Why a column with a known name was left out, if it holds text and no number.
+    pub obstacle: Option<Error>,
 }
 
 /// What each column of a table holds.
@@ -149,11 +151,13 @@ impl Sheet {
             heading: table.heading.clone(),
             roles: Default::default(),
             description: String::new(),
+            obstacle: None,
         };
-        let mut named: Vec<(usize, Role)> = (roles.columns.iter().enumerate())
+        let (mut named, without_numbers): (Vec<_>, Vec<_>) = (roles.columns.iter().enumerate())
             .filter_map(|(index, role)| Some((index, (*role)?)))
-            .filter(|(index, _)| table.columns[*index].iter().any(|value| !value.is_nan()))
-            .collect();
+            .partition(|(index, _)| table.columns[*index].iter().any(|value| !value.is_nan()));
+        let of_text = without_numbers.iter().find(|(index, _)| table.has_text(*index));
+        sheet.obstacle = of_text.and_then(|&column| values(table, &[column]).err());
         // Where a quantity comes twice, scaled is preferred to unscaled, and variance to RMS.
         named.sort_by_key(|(_, role)| (role.quantity as usize, !role.scaled, role.rms));
         for group in named.chunk_by(|a, b| a.1.quantity == b.1.quantity) {

@@ -3,6 +3,7 @@
 use super::geometry::{self, Placement};
 use super::hints::{Hints, length_name};
 use super::names::Quantity;
+use super::noise::HOW_TO_FIT;
 use super::sheet::Sheet;
 use super::words::Divisor;
 use crate::error::Result;
@@ -47,7 +48,7 @@ pub fn re_tau(
 }
 
 /// The same, if the files or the user state it.
-fn stated_re_tau(
+pub fn stated_re_tau(
     files: &[(Sheet, Placement)],
     hints: &Hints,
     warnings: &mut Vec<String>,
@@ -132,7 +133,7 @@ pub fn friction_velocity(sheet: &Sheet, mean: &Curve, re_tau: f64, hints: &Hints
         None if mean.peak().1 < 0.0 => Ok(1.0),
         None => sheet.refuse(format!(
             "the mean velocity, {:.4} at the centre, is not in wall units for Re_tau = {re_tau:.1}, and its slope at \
-             the wall does not give the friction velocity; check Re_tau, or give u_tau in the file's units (--u-tau)",
+             the wall does not give the friction velocity; check Re_tau, give u_tau in the file's units (--u-tau), or {HOW_TO_FIT}",
             mean.peak().1
         )),
     }

@@ -11,7 +11,7 @@ use crate::flow::Flow;
 use crate::model::{LocalForm, Model, Settings, SettingsError};
 use crate::spectra::axes::{FIRST_ALPHA, FIRST_BETA, covering, lengthened, orders};
 use crate::spectra::{AxisKind, Height, WavenumberAxis};
-use crate::work::{Context, Origin};
+use crate::work::{Context, Origin, Provenance};
 
 /// The most pairs of wavenumbers at one height. One rank integrates over them, at 56 bytes each.
 const MAX_PAIRS: usize = 4_000_000;
@@ -52,11 +52,12 @@ impl Job {
             return Err(document
                 .error("spectra.accuracy", format!("is {accuracy}; it must be from 1e-5 to 0.5")));
         }
-        let LoadedFlow { flow, inputs, kind: profile, .. } =
-            context.flow(document, &mut config.flow, settings.cess())?;
+        let loaded = context.flow(document, &mut config.flow, settings.cess())?;
+        let profile = Provenance::of(&loaded);
+        let LoadedFlow { flow, inputs, .. } = loaded;
         if let missing @ [_, ..] = &flow.missing_stresses()[..] {
             let problem = format!(
-                "lacks {}, which the local model needs; give a profile with all four stresses",
+                "lacks {}, which the local model needs; give a profile with all four stresses, or set fit = true to take the missing ones from the built-in profile",
                 missing.join(", ")
             );
             return Err(document.error("flow", problem));

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::flow::Flow;
 use crate::model::{Model, Settings, SettingsError};
 use crate::table::eigenvalues::Eigenvalues;
-use crate::work::{Context, Origin};
+use crate::work::{Context, Origin, Provenance};
 
 const MAX_NY: usize = 32_769;
 /// The most points of all one wave's shapes together: 48 MB in double precision.
@@ -66,8 +66,9 @@ impl Job {
         };
         settings.check().map_err(bad_setting)?;
         config.parallel.check().map_err(|(key, problem)| document.error(key, problem))?;
-        let LoadedFlow { flow, mut inputs, kind: profile, .. } =
-            context.flow(document, &mut config.flow, settings.cess())?;
+        let loaded = context.flow(document, &mut config.flow, settings.cess())?;
+        let profile = Provenance::of(&loaded);
+        let LoadedFlow { flow, mut inputs, .. } = loaded;
         settings.check_flow(&flow).map_err(bad_setting)?;
         if flow.geometry().has_parity() {
             config.model.parity = Some(parities);
