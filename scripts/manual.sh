@@ -10,6 +10,6 @@ install_requirements manual
 rm -rf target/manual
 # The examples run once, as tests, and leave their figures for the gallery.
 python_tests tests/examples
-MPLBACKEND=agg PYTHONPATH=scripts sphinx-build --quiet --jobs 2 --fail-on-warning \
+MPLBACKEND=agg PYTHONPATH=scripts sphinx-build --quiet --fail-on-warning \
     --doctree-dir target/manual/doctrees docs target/manual/html
 echo "The manual starts at target/manual/html/index.html"

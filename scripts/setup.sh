@@ -23,8 +23,9 @@ install_packages() {
         exit 1
     fi
     echo "Installing ${missing[*]}"
-    "${sudo[@]}" apt-get update -qq
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+    # Two scripts may run at once, and apt serves one at a time.
+    flock --close "$PWD/Cargo.toml" "${sudo[@]}" apt-get update -qq
+    flock --close "$PWD/Cargo.toml" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 has_parallel_hdf5() {
@@ -82,7 +83,7 @@ make_environment() {
 }
 
 # Installs the Python packages that pyproject.toml lists: those that the package and its build need, or with an
-# argument those of that extra, such as "test". That takes no Rust.
+# argument that is not empty, those of that extra, such as "test". That takes no Rust.
 install_requirements() {
     local stamp=.venv/requirements${1:+-$1} requirements
     make_environment
@@ -91,8 +92,9 @@ install_requirements() {
 import sys, tomllib
 with open("pyproject.toml", "rb") as file:
     toml = tomllib.load(file)
+extra = sys.argv[1]
 needed = toml["build-system"]["requires"] + toml["project"]["dependencies"]
-print(*toml["project"]["optional-dependencies"][sys.argv[1]] if sys.argv[1:] else needed, sep="\n")' "$@")
+print(*toml["project"]["optional-dependencies"][extra] if extra else needed, sep="\n")' "$1")
     .venv/bin/python -m pip install --quiet --no-compile "${requirements[@]}"
     touch "$stamp"
 }
@@ -109,7 +111,7 @@ install_package() {
     touch .venv/installed
 }
 
-install_requirements &
+install_requirements "" &
 requirements_job=$!
 cargo build --release --locked --target-dir target
 wait "$requirements_job"
