@@ -169,6 +169,8 @@ def test_each_figure_draws_one_panel_on_given_axes_in_the_users_style(flow, proj
     data = dict.fromkeys(["maps", "low_rank", "curve"], grid) | {"iterates": [wave]}
     data |= dict.fromkeys(["sections", "energy", "drift", "profiles", "convergence"], wave)
     data["spod_eigenvalues"] = fslm.open(project / "configs/data/re180_spod.h5")
+    rows = flow.profiles(np.geomspace(0.05, 1, 20))
+    data["fit"] = fslm.Flow.from_arrays(180, rows.distance, rows.mean_velocity, fit=True)
     with matplotlib.rc_context({"font.size": 17, "font.family": "monospace"}):
         for name in set(fslm.plot.__all__) - {"STYLE"}:
             figure, draw = Figure(), getattr(fslm.plot, name)

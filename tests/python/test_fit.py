@@ -169,7 +169,7 @@ def test_a_fault_is_named_whether_the_scales_are_given_or_fitted(tmp_path, geome
         assert cause in said and "traverse.dat" in said, changes
 
 
-@pytest.mark.parametrize("column", [0, 2])
+@pytest.mark.parametrize("column", [0, 1])
 def test_a_column_with_a_unit_in_each_cell_is_named(tmp_path, project, column):
     lines = (project / "configs/data/hot_wire.csv").read_text().splitlines()
     rows = [line.split(",") for line in lines[2:]]

@@ -209,8 +209,10 @@ pub fn in_wall_units(
         let mended =
             [2, 0].map(|of_u_tau| misfit(&scales.in_wall_units(&raised(*power), of_u_tau)));
         let good_enough = (BETTER * misfit(&rows)).min(libm::log(IMPOSSIBLE_FACTOR));
-        let has_better_shape =
-            misfit_of_shape(&scales.in_wall_units(&raised(*power), 0)) < misfit_of_shape(&rows);
+        // A root would halve the misfit of any stress that is nearly flat, so it must do better than that.
+        let needed = if *power < 1.0 { BETTER * power } else { 1.0 };
+        let has_better_shape = misfit_of_shape(&scales.in_wall_units(&raised(*power), 0))
+            < needed * misfit_of_shape(&rows);
         if misfit(&rows) > PLAUSIBLE_MISFIT
             && has_better_shape
             && mended.iter().any(|mended| *mended < good_enough)
