@@ -40,6 +40,23 @@ def test_a_sum_is_divergence_free_and_has_its_modes_energy(waves, mirror):
     assert np.allclose(field.u[..., 1:], field.u[..., :0:-1]) == mirror
 
 
+@pytest.mark.parametrize("points_in_a_block", [1, 700, 10**6])
+def test_a_field_is_the_plain_sum_of_its_waves(flow, monkeypatch, points_in_a_block):
+    monkeypatch.setattr("fslm._fields.sums.POINTS_IN_A_BLOCK", points_in_a_block)
+    keys = {"run": "resolvent", "pressure": True, "precision": "double", "ny": 33, "modes": 2}
+    data = fslm.solve(flow, alpha=[1, 2, 3], beta=[0, -2, 2, 4], c_plus=[9, 14], **keys)
+    random = np.random.default_rng(2)
+    weights = data.resolvent_mode.isel(component=0, y=0, drop=True)
+    weights = weights.copy(data=random.normal(size=(*weights.shape, 2)) @ [1, 1j])
+    weights[1] = 0
+    field = fslm.field(data, "resolvent", weights=weights, x=7, z=5, time=[0, 0.1])
+    phase = data.alpha * field.x + data.beta * field.z - data.omega * field.time
+    shapes = {name: data.resolvent_mode.sel(component=name) for name in "uvw"}
+    for name, shape in (shapes | {"p": data.resolvent_pressure}).items():
+        plain = np.sqrt(2) * (weights * shape * np.exp(1j * phase)).real.sum(weights.dims)
+        assert_close(field[name].values, plain.transpose(*field[name].dims).values, atol=1e-11)
+
+
 def test_a_field_travels_at_its_phase_speed(waves):
     field = fslm.field(waves, "resolvent", x=32, time=[0, 2 * np.pi / 32 / 12])
     assert_close(field.p[1], np.roll(field.p[0], 1, axis=0), atol=1e-10)

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tqdm import TqdmWarning
@@ -40,6 +41,18 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+def progress_bar(unit: str, is_shown: bool, total: int | None = None) -> Any:
+    is_watched = os.isatty(2) or "ipykernel" in sys.modules
+    return tqdm(
+        total=total,
+        unit=unit,
+        delay=SECONDS_BEFORE_BAR,
+        mininterval=SECONDS_BETWEEN_REDRAWS if is_watched else SECONDS_BETWEEN_LOG_LINES,
+        leave=False,
+        disable=not is_shown,
+    )
+
+
 class Host:
     """The core looks up `threads`, `opener`, `free_bytes` and `progress` by these names."""
 
@@ -53,14 +66,7 @@ class Host:
         self.threads = threads or usable_cores()
         self.opener = Source
         self.free_bytes = free_memory()
-        is_watched = os.isatty(2) or "ipykernel" in sys.modules
-        self.bar = tqdm(
-            unit=unit,
-            delay=SECONDS_BEFORE_BAR,
-            mininterval=SECONDS_BETWEEN_REDRAWS if is_watched else SECONDS_BETWEEN_LOG_LINES,
-            leave=False,
-            disable=not shows_progress,
-        )
+        self.bar = progress_bar(unit, shows_progress)
 
     def progress(self, done: int, total: int) -> None:
         self.bar.total = total

@@ -10,13 +10,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._bridge.host import free_memory
+from .._bridge.host import free_memory, progress_bar
 from .._bridge.values import Real, numbers
 from .._messages import warn
 from .._resample import resample
 from .._results.checks import check_mode, check_whole, checked
 from .._results.description import OK, PENDING, geometry, re_tau, source
 from .._results.labels import re_tau_coordinate, wall_coordinates
+from .sums import Waves, add_waves, blocks
 
 # Unless the caller chooses, the shortest wave gets this many points.
 POINTS_PER_WAVELENGTH = 16
@@ -114,8 +115,8 @@ def check_memory(axes: dict[str, Axis], quantities: int) -> None:
     ny = axes["y"].size
     nz = axes["z"].size
     field_planes = quantities * times * ny
-    # Beside the field there is room for the terms of one wave, and for its complex plane.
-    work_planes = 2 * (ny + 2)
+    # Beside the field there is room for the terms of some waves, and for their complex planes.
+    work_planes = 3 * ny
     needed = BYTES_PER_VALUE * nx * nz * (field_planes + work_planes)
     if needed > free_memory():
         raise ValueError(
@@ -125,35 +126,24 @@ def check_memory(axes: dict[str, Axis], quantities: int) -> None:
         )
 
 
-def add_wave(
-    values: dict[str, Real],
-    grid: dict[str, Real],
-    wave: xr.Dataset,
-    model: str,
-    weight: complex,
-    mirror: bool,
-) -> None:
-    """Add one wave to the values of u, v, w and any p, which are each as (time, x, y, z)."""
-    alpha = float(wave["alpha"])
-    beta = float(wave["beta"])
-    omega = float(wave["omega"])
-    profiles = list(wave[f"{model}_mode"].transpose("component", "y").values)
-    if "p" in values:
-        profiles.append(wave[f"{model}_pressure"].values)
-    if not np.isfinite(profiles).all():
-        name = f"alpha = {alpha:g}, beta = {beta:g}"
+def used_waves(block: xr.Dataset, weight: xr.Variable, model: str) -> Waves:
+    """Read those waves of a block whose weight is not zero."""
+    is_used = weight.values != 0
+
+    def of_used(name: str, *dims: str) -> Any:
+        sizes = {dim: block.sizes[dim] for dim in (*weight.dims, *dims)}
+        return block[name].variable.set_dims(sizes).values[is_used]
+
+    profiles = of_used(f"{model}_mode", "component", "y")
+    if f"{model}_pressure" in block:
+        profiles = np.concatenate([profiles, of_used(f"{model}_pressure", "y")[:, None]], axis=1)
+    alpha = of_used("alpha")
+    beta = of_used("beta")
+    for wave in np.flatnonzero(~np.isfinite(profiles).all(axis=(1, 2))):
+        name = f"alpha = {alpha[wave]:g}, beta = {beta[wave]:g}"
         raise ValueError(f"the wave {name} has no mode of {model}; give it the weight 0")
-    for quantity, profile in zip(values, profiles, strict=False):
-        along_z = np.exp(1j * beta * grid["z"])
-        if mirror and beta != 0:
-            # With its mirror image, u, v and p go as cos(beta z), and w as i sin(beta z).
-            along_z = np.sqrt(2) * (1j * along_z.imag if quantity == "w" else along_z.real)
-        for volume, t in zip(values[quantity], grid["time"], strict=True):
-            along_x = np.exp(1j * (alpha * grid["x"] - omega * t))
-            plane = np.sqrt(2) * weight * np.outer(along_x, along_z)
-            # The real part of the product is taken in two terms, so no complex volume is made.
-            volume += profile.real[:, None] * plane.real[:, None, :]
-            volume -= profile.imag[:, None] * plane.imag[:, None, :]
+    weighted_profiles = weight.values[is_used, None] * profiles.swapaxes(0, 1)
+    return Waves(alpha, beta, of_used("omega"), weighted_profiles)
 
 
 def labelled_field(
@@ -182,6 +172,7 @@ def field(
     y: ArrayLike | None = None,
     z: int | ArrayLike | None = None,
     time: ArrayLike = 0.0,
+    progress: bool = True,
 ) -> xr.Dataset:
     """u, v, w and p on a grid, from one mode or from a weighted sum over the dataset's waves.
 
@@ -192,6 +183,7 @@ def field(
     `x` and `z` are coordinates, or numbers of points over the waves' period. `y` defaults to
     the dataset's. A list of times gives a `time` dimension. There is a `p` only if the modes were
     solved with `pressure=True`. In a pipe, `z` is the angle, and goes all the way round.
+    Long work shows its `progress`.
     """
     data = checked(data, _core.RESULT)
     if f"{model}_mode" not in data:
@@ -232,8 +224,11 @@ def field(
     grid = {name: axis.points() for name, axis in axes.items()}
     shape = [axis.size for axis in axes.values()]
     values = {quantity: np.zeros(shape) for quantity in quantities}
-    for index in map(tuple, np.argwhere(is_used)):
-        wave = data.isel(dict(zip(weight.dims, index, strict=True)))
-        add_wave(values, grid, wave, model, weight.values[index], mirror)
+    with progress_bar("wave", progress, total=len(alpha)) as bar:
+        for index in blocks(weight.shape, axes["x"].size + axes["y"].size):
+            if is_used[index].any():
+                block = data.isel(dict(zip(weight.dims, index, strict=True)))
+                add_waves(values, grid, used_waves(block, weight[index], model), mirror)
+                bar.update(is_used[index].sum())
     result = labelled_field(values, grid, data, model)
     return result if np.ndim(time) else result.isel(time=0)
