@@ -1,8 +1,7 @@
 """Time fslm beside plain NumPy. Each part takes from one to five minutes.
 
 speed       the Re_tau = 1000 map against the paper's dense method
-reynolds    the cost of a wave from Re_tau = 1e3 to 1e6
-geometries  the cost of a wave in each geometry, over that in a channel
+maps        four flows from Re_tau = 1e3 to 1e6, against the last release; it takes ten minutes
 scaling     two ranks against one, memory, and a grid ten times larger
 prediction  the plans for 1,024 and 16,384 ranks
 hosts       the plan against runs on two and four hosts; it needs root
@@ -11,8 +10,10 @@ slow_rank   the waiting beside a rank that runs at a quarter of the speed
 against     the map on two ranks against another build, which --program names
 python      the Python package against the program, on one thread and two
 calls       a single wave from Python against one in a grid, and the cost of totals
+field       a field of 2,880 waves against solving them
 ranks       two ranks against two separate jobs, also on a slow disk, and the fixed time
 energy      the local model against the eddy resolvent, and the spectra against the map
+reference   spectra with a reference height against the same without
 kernels     our dense kernels against faer's
 spod        fslm spod against NumPy, a series in chunks, and a record ten times longer
 """
@@ -23,7 +24,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from . import campaigns, energy, package, spod, sweeps
+from . import campaigns, energy, package, release, spod, sweeps
 from .runner import PROJECT
 
 
@@ -39,8 +40,7 @@ def main() -> None:
         default="speed",
         choices=[
             "speed",
-            "reynolds",
-            "geometries",
+            "maps",
             "scaling",
             "prediction",
             "hosts",
@@ -49,8 +49,10 @@ def main() -> None:
             "against",
             "python",
             "calls",
+            "field",
             "ranks",
             "energy",
+            "reference",
             "kernels",
             "spod",
         ],
@@ -74,10 +76,8 @@ def main() -> None:
         match options.part:
             case "speed":
                 sweeps.speed(scratch, options.profiles, options.samples)
-            case "reynolds":
-                sweeps.reynolds(scratch)
-            case "geometries":
-                sweeps.geometries(scratch)
+            case "maps":
+                release.maps()
             case "scaling":
                 sweeps.scaling(scratch, options.profiles)
             case "prediction":
@@ -98,11 +98,16 @@ def main() -> None:
                 with warnings.catch_warnings(action="ignore"):
                     package.single_waves()
                     package.totals()
+            case "field":
+                with warnings.catch_warnings(action="ignore"):
+                    package.field()
             case "ranks":
                 sweeps.ranks(scratch)
             case "energy":
                 energy.local(scratch, options.profiles)
                 energy.spectra(scratch)
+            case "reference":
+                energy.reference_height(scratch)
             case "kernels":
                 command = (
                     "cargo test -q --profile against-faer --lib -- --ignored --nocapture benchmark"

@@ -3,6 +3,8 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from .runner import Run, fslm, in_turns, sweep
 from .sweeps import MAP, on_profiles
 
@@ -36,3 +38,25 @@ def spectra(scratch: Path) -> None:
             f"{times['low'] / times['map']:.2f} of the map; at 1e6, "
             f"{times['high'] / times['low']:.1f} times that; {peaks[0]:.0f} and {peaks[1]:.0f} MB"
         )
+
+
+def reference_height(scratch: Path) -> None:
+    """Five heights across the flow, with a reference near the wall or far from it, and without."""
+    config = scratch / "spectra.toml"
+    for geometry in ("channel", "pipe", "couette", "boundary_layer"):
+        for re_tau in (1e3, 1e6):
+            heights = np.geomspace(10, 0.7 * re_tau, 5).tolist()
+            flow = f"flow.geometry = '{geometry}'\nflow.re_tau = {re_tau}"
+            config.write_text(f"{flow}\nspectra.y_plus = {heights}")
+            plain = partial(fslm, "spectra", config, "--overwrite")
+            tasks = {"none": plain} | {
+                name: partial(plain, "--set", f"spectra.reference_y_plus={y_plus}")
+                for name, y_plus in (("low", 15), ("high", 0.2 * re_tau))
+            }
+            times = in_turns(tasks, 1)
+            print(
+                f"{geometry} at {re_tau:.0e}: {times['none']:.1f} s; a reference at y+ = 15 takes "
+                f"{times['low'] / times['none']:.1f} times as long, and one at 0.2 h "
+                f"{times['high'] / times['none']:.1f} times",
+                flush=True,
+            )

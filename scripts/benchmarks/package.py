@@ -69,3 +69,14 @@ def totals() -> None:
         call = partial(fslm.solve, fslm.Flow.built_in(re_tau), **keys)
         plain = median(repeat(call, number=1, repeat=3))
         print(f"Totals on {name}: {timeit(partial(call, totals=True), number=1) / plain:.0f} times")
+
+
+def field() -> None:
+    """A field on 32 by 65 by 32 points, against solving its waves with the eddy resolvent."""
+    grid: dict[str, Any] = {"alpha": np.arange(1, 13), "beta": np.arange(1, 25)}
+    grid |= {"c_plus": np.linspace(8, 20, 10), "run": "eddy_resolvent", "ny": 65}
+    solve = partial(fslm.solve, fslm.Flow.built_in(1000), **grid, threads=1, progress=False)
+    make = partial(fslm.field, solve(), "eddy_resolvent", x=32, z=32, progress=False)
+    turns = [(timeit(solve, number=1), timeit(make, number=1)) for _ in range(7)]
+    solving, making = np.median(turns, axis=0)
+    print(f"Solving {solving:.3f} s, the field {making:.3f} s, ratio {making / solving:.2f}")

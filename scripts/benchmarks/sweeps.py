@@ -87,32 +87,6 @@ def speed(scratch: Path, files: list[Path], samples: int) -> None:
         )
 
 
-def wide_map(re_tau: float) -> list[str]:
-    """From the wall scales to the outer scales, on the built-in profile."""
-    centre = float(fslm("profile", "--re-tau", str(re_tau)).out.splitlines()[-1].split(",")[2])
-    return [
-        f"flow.re_tau={re_tau}",
-        f"grid.lambda_x_plus.to={20 * re_tau}",
-        f"grid.lambda_z_plus.to={3 * re_tau}",
-        f"grid.c_plus={[10, *(centre * share for share in (0.66, 0.81, 0.84))]}",
-    ]
-
-
-def reynolds(scratch: Path) -> None:
-    """The cost of a wave, and the share of the waves in which each model is flagged."""
-    maps = {f"{re_tau:.0e}": wide_map(re_tau) for re_tau in (1e3, 1e4, 1e5, 1e6)}
-    times = in_turns(
-        {name: partial(sweep, MAP, scratch / f"{name}.h5", *keys) for name, keys in maps.items()}, 3
-    )
-    for name, seconds in times.items():
-        with h5py.File(scratch / f"{name}.h5") as file:
-            flagged = [f"{m} {(file[f'{m}_status'][()] != 1).mean():.2%}" for m in MODELS]
-        print(
-            f"Re_tau {name}: {1e3 * seconds / MAP_WAVES:.2f} ms a wave, "
-            f"{seconds / times['1e+03']:.2f} times that at 1e3; flagged: {', '.join(flagged)}"
-        )
-
-
 def scaling(scratch: Path, files: list[Path]) -> None:
     """Two ranks against one, and a grid ten times larger."""
     flow, result, larger = on_profiles(files), scratch / "map.h5", "grid.lambda_x_plus.points=320"
@@ -151,20 +125,4 @@ def ranks(scratch: Path) -> None:
             f"On the {disk} disk: two ranks {times['together']:.2f} s, two jobs "
             f"{times['separate']:.2f} s, ratio {times['together'] / times['separate']:.2f}; "
             f"four waves on two ranks {times['tiny']:.2f} s"
-        )
-
-
-def geometries(scratch: Path) -> None:
-    """The map's waves in each built-in flow, against the channel's. A pipe has a few less."""
-    names = ["channel", "pipe", "couette", "boundary_layer"]
-    runs = {
-        name: partial(sweep, MAP, scratch / f"{name}.h5", f"flow.geometry={name}") for name in names
-    }
-    costs = {}
-    for name, seconds in in_turns(runs, 5).items():
-        with h5py.File(scratch / f"{name}.h5") as file:
-            costs[name], flagged = seconds / file["status"].size, (file["status"][()] != 1).mean()
-        print(
-            f"{name}: {1e3 * costs[name]:.2f} ms a wave, {costs[name] / costs['channel']:.2f} "
-            f"times the channel's; {flagged:.2%} flagged"
         )

@@ -360,7 +360,7 @@ impl Flow {
             uv_slope: slope(uv),
         };
         if at.uv * at.uv > at.uu * at.vv && !(self.lacks[0] || self.lacks[1]) {
-            at.uv = (at.uu * at.vv).sqrt().copysign(at.uv);
+            at.uv = greatest_shear_stress(at.uu, at.vv).copysign(at.uv);
         }
         if self.geometry.is_round() {
             let r = 1.0 - distance;
@@ -368,6 +368,13 @@ impl Flow {
         }
         at
     }
+}
+
+/// It is kept out of line, or else its root would be taken at every point.
+#[cold]
+#[inline(never)]
+fn greatest_shear_stress(uu: f64, vv: f64) -> f64 {
+    (uu * vv).sqrt()
 }
 
 fn check(geometry: Geometry, curve: &Curve) -> Result<(), FlowError> {

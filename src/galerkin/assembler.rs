@@ -1,10 +1,11 @@
 //! Integrals of products of B-splines and their derivatives, by Gauss quadrature on each element.
 
 use super::basis::{DEGREE, Derivative, Table};
+use super::carrier::{DERIVATIVES, Expanded, Leibniz};
 use super::space::{Field, Space};
 use crate::flow::Frame;
 use crate::linalg::simd::{LANES, Lanes, Pack, Simd, dispatch};
-use crate::linalg::{Band, DIAGONAL, Matrix};
+use crate::linalg::{Band, C64, DIAGONAL, Matrix};
 
 /// The positive half of the eight-point Gauss-Legendre rule.
 const GAUSS_NODES: [f64; 4] = [
@@ -42,6 +43,8 @@ pub struct Assembler {
     weights: Vec<Lanes>,
     /// For each element, derivative and point, the eight functions.
     tables: Vec<[Table; 3]>,
+    /// For a space with a carrier.
+    leibniz: Option<Leibniz>,
 }
 
 impl Assembler {
@@ -63,7 +66,8 @@ impl Assembler {
             tables.push([s.transpose(values), s.transpose(slopes), s.transpose(curvatures)]);
         });
         points.extend(space.geometry.is_open().then(|| space.geometry.depth()));
-        Self { space: space.clone(), points, weights, tables }
+        let leibniz = space.carrier.as_ref().map(|carrier| Leibniz::new(carrier, &points));
+        Self { space: space.clone(), points, weights, tables, leibniz }
     }
 
     /// The wall distances of the quadrature points, ascending, and last that of any open top.
@@ -107,13 +111,13 @@ impl Assembler {
         values
     }
 
-    /// The integral of each of a field's functions times what is given at the quadrature points.
-    pub fn loads(&self, field: Field, values: &Matrix) -> Matrix {
+    /// The integral of a derivative of each of a field's functions, times what is given at the quadrature points.
+    pub fn loads(&self, field: Field, derivative: Derivative, values: &Matrix) -> Matrix {
         let mut loads = Matrix::zeros(field.len(), values.cols());
         dispatch!(|s| for (element, tables) in self.tables.iter().enumerate() {
             for pack in 0..values.width() {
                 let mut sums = [Pack::ZERO; LANES];
-                for (q, functions) in tables[Derivative::Value as usize].iter().enumerate() {
+                for (q, functions) in tables[derivative as usize].iter().enumerate() {
                     let weight = s.splat(self.weights[element].0[q]);
                     let value = s.scale(weight, values.row(element * LANES + q)[pack]);
                     for (sum, function) in sums.iter_mut().zip(functions.0) {
@@ -137,6 +141,31 @@ impl Assembler {
 
     /// Adds some terms to such a matrix. Those in `imaginary` are times `i`.
     pub(super) fn add(&self, band: &mut Band, real: &[Term], imaginary: &[Term]) {
+        let Some(leibniz) = &self.leibniz else {
+            return self.add_of_splines(band, real, imaginary);
+        };
+        let mut sums = Expanded::default();
+        for (terms, unit) in [(real, C64::ONE), (imaginary, C64::I)] {
+            for &Term { factor, coefficient, test, trial } in terms {
+                leibniz.expand(unit * factor, coefficient, test, trial, &mut sums);
+            }
+        }
+        let [real, imaginary] = [0, 1].map(|part| {
+            let mut terms = vec![];
+            for (test, row) in DERIVATIVES.into_iter().zip(&sums) {
+                for (trial, sum) in DERIVATIVES.into_iter().zip(row) {
+                    if sum[part].iter().any(|value| *value != 0.0) {
+                        terms.push(Term::new(1.0, &sum[part], test, trial));
+                    }
+                }
+            }
+            terms
+        });
+        self.add_of_splines(band, &real, &imaginary);
+    }
+
+    /// The same for terms of the B-splines themselves.
+    fn add_of_splines(&self, band: &mut Band, real: &[Term], imaginary: &[Term]) {
         for (terms, is_real) in [(real, true), (imaginary, false)] {
             if terms.iter().any(|term| !term.coefficient.is_empty()) {
                 band.real &= is_real;
@@ -162,15 +191,27 @@ impl Assembler {
             let first = start % LANES / R * R;
             let tables = &self.tables[element];
             let mut local = [Lanes::ZERO; R];
-            for Term { factor, coefficient, test, trial } in terms {
-                let Some(coefficient) = coefficient.as_chunks().0.get(element) else { continue };
-                let weights =
-                    s.mul(s.mul(s.splat(*factor), self.weights[element]), Lanes(*coefficient));
-                for (q, weight) in weights.0.into_iter().enumerate() {
-                    let trial = s.mul(s.splat(weight), tables[*trial as usize][q]);
-                    for (sum, test) in
-                        local.iter_mut().zip(&tables[*test as usize][q].0[first..][..R])
-                    {
+            // The terms with one derivative of the test function are added up before they meet it.
+            for alike in terms.chunk_by(|a, b| a.test == b.test) {
+                let mut trials = [Lanes::ZERO; LANES];
+                let mut is_zero = true;
+                for Term { factor, coefficient, trial, .. } in alike {
+                    let Some(coefficient) = coefficient.as_chunks().0.get(element) else {
+                        continue;
+                    };
+                    is_zero = false;
+                    let weights =
+                        s.mul(s.mul(s.splat(*factor), self.weights[element]), Lanes(*coefficient));
+                    for q in 0..LANES {
+                        trials[q] =
+                            s.fma(s.splat(weights.0[q]), tables[*trial as usize][q], trials[q]);
+                    }
+                }
+                if is_zero {
+                    continue;
+                }
+                for (trial, tests) in trials.into_iter().zip(&tables[alike[0].test as usize]) {
+                    for (sum, test) in local.iter_mut().zip(&tests.0[first..][..R]) {
                         *sum = s.fma(s.splat(*test), trial, *sum);
                     }
                 }

@@ -10,7 +10,7 @@ use crate::linalg::simd::{LANES, Lanes, Simd, dispatch};
 pub const DEGREE: usize = 7;
 
 /// Which derivative of a function is meant. It is also the place of that in the arrays of three below.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Derivative {
     Value,
     Slope,
@@ -85,6 +85,23 @@ impl Basis {
             window.differentiate::<S, 7>(s, &sixth),
             window.differentiate::<S, 7>(s, &window.differentiate::<S, 6>(s, &low)),
         ]
+    }
+
+    /// The seventh derivatives of an element's functions, which are constant on it, times the seventh power of its size.
+    pub fn highest_derivatives(&self, element: usize) -> [f64; DEGREE + 1] {
+        let window = self.window(element);
+        let size = window.knots[DEGREE + 1] - window.knots[DEGREE];
+        let mut derivatives = [0.0; DEGREE + 1];
+        derivatives[0] = 1.0;
+        for k in 1..=DEGREE {
+            for r in (0..k).rev() {
+                let (_, _, inverse_span) = window.support(k, r);
+                let term = k as f64 * size * inverse_span * derivatives[r];
+                derivatives[r + 1] += term;
+                derivatives[r] = -term;
+            }
+        }
+        derivatives
     }
 
     /// Knot insertion: a spline's coefficient `index` in the bisected basis is the sum of these

@@ -13,7 +13,8 @@ pub struct Bisection {
 
 impl Bisection {
     pub fn new(coarse: &Space) -> Self {
-        let space = Space { basis: coarse.basis.bisected(coarse.geometry).into(), ..*coarse };
+        let space =
+            Space { basis: coarse.basis.bisected(coarse.geometry).into(), ..coarse.clone() };
         let [coarse_v, coarse_eta] = coarse.fields();
         let [fine_v, fine_eta] = space.fields();
         let mut terms = vec![[(0, 0.0); DEGREE + 1]; space.unknowns()];

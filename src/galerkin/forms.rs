@@ -73,15 +73,15 @@ impl Assembler {
             &mut v_v,
             &[
                 Term::new(1.0, &form.reaction, Slope, Slope),
-                Term::new(1.0, &form.diffusion, Second, Second),
                 Term::new(-k2, &form.viscosity_slope, Slope, Value),
+                Term::new(1.0, &form.diffusion, Second, Second),
                 Term::new(-k2, &form.viscosity_slope, Value, Slope),
             ],
             &[
                 Term::new(1.0, &form.advection, Slope, Slope),
                 Term::new(1.0, &form.skew, Slope, Second),
-                Term::new(-1.0, &form.skew, Second, Slope),
                 Term::new(-wave.alpha, &form.shear, Slope, Value),
+                Term::new(-1.0, &form.skew, Second, Slope),
             ],
         );
 

@@ -12,23 +12,27 @@
 //! differs.
 //!
 //! A model gives the coefficients of its operator as a `form`. `forms` turns those into banded matrices, with the
-//! integrals that the `assembler` takes over the `basis` of a `space`. A solution is a `mode`.
+//! integrals that the `assembler` takes over the `basis` of a `space`. A space may have a `carrier`. A solution is a `mode`.
 
 mod assembler;
 mod basis;
 mod bisection;
+mod carrier;
 mod cylinder;
 mod form;
 mod forms;
 mod grading;
 mod mode;
 mod pressure;
+mod projection;
+mod roughness;
 mod space;
 mod stored;
 
 pub use assembler::{Assembler, Term};
 pub use basis::Derivative;
 pub use bisection::Bisection;
+pub use carrier::Carrier;
 pub use form::Form;
 pub use grading::{Grading, Samples};
 pub use mode::{Mode, Splines};

@@ -31,17 +31,25 @@ impl Mode {
         let spline =
             |field, first| space.unfold(field, x, first, column).map(|z| scale * z).collect();
         let splines = Splines { v: spline(v, 0), eta: spline(eta, v.len()), pressure: vec![] };
-        Self { space: space.clone(), splines }
+        let mode = Self { space: space.clone().with_carrier(None), splines };
+        match &space.carrier {
+            Some(carrier) => mode.times_carrier(carrier),
+            None => mode,
+        }
     }
 
     /// A derivative of a spline on this mode's mesh, at a distance from the wall.
     pub(super) fn scalar(&self, spline: &[C64], derivative: Derivative, distance: f64) -> C64 {
+        self.derivatives(spline, distance)[derivative as usize]
+    }
+
+    /// Its value and its first two derivatives there.
+    pub(super) fn derivatives(&self, spline: &[C64], distance: f64) -> [C64; 3] {
         let (element, tables) = self.space.basis.at(distance);
-        let functions = tables[derivative as usize].iter();
-        functions
-            .zip(&spline[element..])
-            .map(|(function, coefficient)| function * coefficient)
-            .sum()
+        tables.map(|functions| {
+            let terms = functions.iter().zip(&spline[element..]);
+            terms.map(|(function, coefficient)| function * coefficient).sum()
+        })
     }
 
     /// `[u, v, w]` at each `y`. In a channel that runs from -1 at one wall to 1 at the other: see
@@ -56,16 +64,17 @@ impl Mode {
 
     /// The share of its energy that is further than this from the wall, up to the far end.
     pub(crate) fn energy_beyond(&self, distance: f64) -> f64 {
-        let geometry = self.space.geometry;
-        let mut sum = 0.0;
-        for ends in self.space.breaks().windows(2).filter(|ends| ends[1] > distance) {
-            let start = ends[0].max(distance);
-            let step = (ends[1] - ends[0].max(distance)) / 8.0;
-            let y =
-                [0, 1, 2, 3, 4, 5, 6, 7].map(|j| geometry.y(start + step * (f64::from(j) + 0.5)));
-            sum += step * self.sample(&y).as_flattened().iter().map(C64::norm_sqr).sum::<f64>();
-        }
-        sum.min(1.0)
+        let elements = self.space.breaks().windows(2).filter(|ends| ends[1] > distance);
+        let energies = elements.map(|ends| self.energy_between(ends[0].max(distance), ends[1]));
+        energies.fold(0.0, |sum, energy| sum + energy).min(1.0)
+    }
+
+    /// The integral of the squared velocity between two distances in one element, by the midpoint rule.
+    pub(super) fn energy_between(&self, start: f64, end: f64) -> f64 {
+        let step = (end - start) / LANES as f64;
+        let y: [f64; LANES] =
+            std::array::from_fn(|j| self.space.geometry.y(start + step * (j as f64 + 0.5)));
+        step * self.sample(&y).as_flattened().iter().map(C64::norm_sqr).sum::<f64>()
     }
 
     /// Samples the leading points of `y` that share an element, up to eight of them.

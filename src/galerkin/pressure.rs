@@ -31,7 +31,7 @@ impl Mode {
         let source = |i: usize, _| {
             C64::new(0.0, 2.0 * wave.alpha * statistics[i].shear) * v(Value, points[i])
         };
-        let mut load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, source));
+        let mut load = assembler.loads(field, Value, &Matrix::from_fn(points.len(), 1, source));
         load.set(0, 0, load.get(0, 0) - nu * v(Second, 0.0));
         if geometry.walls() == 2 {
             load.set(last, 0, load.get(last, 0) + nu * v(Second, geometry.depth()));

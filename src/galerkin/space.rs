@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::basis::{Basis, DEGREE};
+use super::carrier::Carrier;
 use crate::flow::{FarEnd, Geometry, Parity, Wave};
 use crate::linalg::simd::LANES;
 use crate::linalg::{C64, Matrix};
@@ -20,6 +21,18 @@ pub struct Field {
 }
 
 impl Field {
+    /// `first` is how many of the field and its derivatives vanish at the wall.
+    fn new(elements: usize, first: usize, far: FarEnd) -> Self {
+        let central = elements + DEGREE / 2;
+        let all = elements + DEGREE;
+        match far {
+            FarEnd::Mirror(sign) => {
+                Self { first, end: central + usize::from(sign > 0.0), central, sign }
+            }
+            FarEnd::Zeros(zeros) => Self { first, end: all - zeros, central: all - 1, sign: 1.0 },
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.end - self.first
     }
@@ -41,11 +54,31 @@ pub struct Space {
     pub(super) geometry: Geometry,
     pub(super) wave: Wave,
     pub(super) parity: Parity,
+    pub(super) carrier: Option<Arc<Carrier>>,
 }
 
 impl Space {
     pub fn new(geometry: Geometry, breaks: &[f64], wave: Wave, parity: Parity) -> Self {
-        Self { basis: Arc::new(Basis::new(geometry, breaks)), geometry, wave, parity }
+        Self {
+            basis: Arc::new(Basis::new(geometry, breaks)),
+            geometry,
+            wave,
+            parity,
+            carrier: None,
+        }
+    }
+
+    /// The same, with every function multiplied by the oscillation of any carrier.
+    pub fn with_carrier(self, carrier: Option<Arc<Carrier>>) -> Self {
+        Self { carrier, ..self }
+    }
+
+    /// The wall-normal wavenumber of the smoothest function at each distance.
+    pub fn carrier_along(&self, distances: &[f64]) -> Vec<f64> {
+        match &self.carrier {
+            Some(carrier) => carrier.along(distances).into_iter().map(|[kappa, _]| kappa).collect(),
+            None => vec![0.0; distances.len()],
+        }
     }
 
     /// The fewest elements that give this many unknowns.
@@ -54,8 +87,10 @@ impl Space {
         if elements > DEGREE { elements } else { DEGREE + 1 }
     }
 
-    pub fn unknowns_for(elements: usize) -> usize {
-        2 * elements + 4
+    /// How many unknowns a mesh has beside two for each element.
+    pub fn unknowns_at_the_ends(geometry: Geometry, wave: Wave, parity: Parity) -> usize {
+        let [v, eta, _] = geometry.far_ends(wave, parity);
+        Field::new(0, 2, v).len() + Field::new(0, 1, eta).len()
     }
 
     /// What `u`, `v` and `w` are multiplied by at a point that is mirrored, or is not.
@@ -123,16 +158,8 @@ impl Space {
         self.geometry.noise_ends(self.parity).map(|far| self.field(0, far))
     }
 
-    /// `first` is how many of the field and its derivatives vanish at the wall.
     fn field(&self, first: usize, far: FarEnd) -> Field {
-        let central = self.elements() + DEGREE / 2;
-        let all = self.elements() + DEGREE;
-        match far {
-            FarEnd::Mirror(sign) => {
-                Field { first, end: central + usize::from(sign > 0.0), central, sign }
-            }
-            FarEnd::Zeros(zeros) => Field { first, end: all - zeros, central: all - 1, sign: 1.0 },
-        }
+        Field::new(self.elements(), first, far)
     }
 
     /// The coefficient of each B-spline, for a field whose unknowns are a column of `x` from the row

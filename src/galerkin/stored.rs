@@ -1,11 +1,7 @@
 //! A mode as a spline that can be stored in a fixed room, and made again from what was stored.
 
-use super::assembler::{Assembler, Term};
 use super::basis::DEGREE;
-use super::basis::Derivative::Value;
 use super::mode::{Mode, Splines};
-use super::space::{Field, Space};
-use crate::linalg::{C64, Matrix};
 
 /// A spline has this many more knots than coefficients.
 pub const EXTRA_KNOTS: usize = DEGREE + 1;
@@ -41,9 +37,9 @@ impl Mode {
             return None;
         }
         for spline in [&mut splines.v, &mut splines.eta, &mut splines.pressure] {
-            spline.resize(count, C64::ZERO);
+            spline.resize(count, crate::linalg::C64::ZERO);
         }
-        Some(Self { space: Space::new(geometry, breaks, wave, parity), splines })
+        Some(Self { space: super::Space::new(geometry, breaks, wave, parity), splines })
     }
 
     /// Modes of one mesh, with at most `room` coefficients each, and the largest error that this makes in the
@@ -70,7 +66,8 @@ impl Mode {
             (0..=first_elements).map(|j| j * elements / first_elements).collect();
         loop {
             let breaks: Vec<f64> = kept.iter().map(|&j| all[j]).collect();
-            let fitted: Vec<Self> = modes.iter().map(|mode| mode.projected(&breaks)).collect();
+            let fitted: Vec<Self> =
+                modes.iter().map(|mode| mode.projected(&breaks, None)).collect();
 
             // The energy of the difference in each element of the fine mesh.
             let mut errors = vec![0.0; elements];
@@ -99,29 +96,5 @@ impl Mode {
             kept.extend(middles);
             kept.sort_unstable();
         }
-    }
-
-    /// The nearest mode on another mesh, field by field.
-    fn projected(&self, breaks: &[f64]) -> Self {
-        let space = Space::new(self.space.geometry, breaks, self.space.wave, self.space.parity);
-        let assembler = Assembler::new(&space);
-        let points = assembler.points();
-        let ones = vec![1.0; points.len()];
-        let project = |spline: &[C64], field: Field| -> Vec<C64> {
-            if spline.is_empty() {
-                return vec![];
-            }
-            let value = |i: usize, _| self.scalar(spline, Value, points[i]);
-            let load = assembler.loads(field, &Matrix::from_fn(points.len(), 1, value));
-            let mass = assembler.scalar(field, field, &[Term::new(1.0, &ones, Value, Value)], &[]);
-            space.unfold(field, &mass.lu().solve(load), 0, 0).collect()
-        };
-        let [v, eta] = space.fields();
-        let splines = Splines {
-            v: project(&self.splines.v, v),
-            eta: project(&self.splines.eta, eta),
-            pressure: project(&self.splines.pressure, space.pressure_field()),
-        };
-        Self { space, splines }
     }
 }

@@ -183,11 +183,18 @@ impl Band {
                 ..i.saturating_add_signed(reach.end).min(sources);
             let y = &source.unwrap_or(x)[first..];
             let mut sums = [Pack::ZERO; W];
+            // A lone pack's terms would each wait for the last. So those of the entries' imaginary parts are summed apart.
+            let mut apart = Pack::ZERO;
             macro_rules! add_terms {
                 ($order:expr, $y:expr, $entry:expr) => {
                     for j in $order {
                         let entry = $entry(j);
                         let y = &$y[j * width..j * width + W];
+                        if ALONE && !REAL {
+                            sums[0] = s.add_scaled(sums[0], s.splat(entry.re), y[0]);
+                            apart = s.add_scaled(apart, s.splat(entry.im), y[0]);
+                            continue;
+                        }
                         for w in 0..W {
                             sums[w] = add_term::<S, REAL, ADJOINT>(s, sums[w], entry, y[w]);
                         }
@@ -220,6 +227,13 @@ impl Band {
                 (true, &ABOVE, _) => add_whole!(ABOVE, (0..COUNT).rev()),
                 (.., true) => add_terms!(terms.rev(), y, any),
                 (.., false) => add_terms!(terms, y, any),
+            }
+            if ALONE && !REAL {
+                let Pack { re, im } = sums[0];
+                sums[0] = match ADJOINT {
+                    true => Pack { re: s.add(re, apart.im), im: s.sub(im, apart.re) },
+                    false => Pack { re: s.sub(re, apart.im), im: s.add(im, apart.re) },
+                };
             }
             for (x, sum) in x[i * width + first..][..W].iter_mut().zip(sums) {
                 *x = updated::<S, REAL, ADJOINT>(s, sweep.update, i, *x, sum);

@@ -58,14 +58,14 @@ impl BlockBand {
         LanewiseLu::new(order.collect(), omega, entries)
     }
 
-    /// The factor of a real, positive definite matrix without coupling.
+    /// The factor of a Hermitian, positive definite matrix without coupling.
     pub fn cholesky(&self) -> Cholesky {
         let mut factors = self.clone();
         let mut reciprocals = factors.diagonal.each_mut().map(Band::factorise);
         for (band, reciprocals) in factors.diagonal.iter_mut().zip(&mut reciprocals) {
             for (row, reciprocal) in band.rows.iter_mut().zip(reciprocals) {
                 *reciprocal = C64::from(reciprocal.re.sqrt());
-                row.re.iter_mut().for_each(|entry| *entry *= reciprocal.re);
+                row.re.iter_mut().chain(&mut row.im).for_each(|entry| *entry *= reciprocal.re);
             }
         }
         Cholesky { factors, reciprocals }
@@ -148,7 +148,7 @@ impl BlockLu {
     }
 }
 
-/// The real upper-triangular `R` of `M = R^T R`.
+/// The upper-triangular `R` of `M = R^H R`.
 #[derive(Debug)]
 pub struct Cholesky {
     factors: BlockBand,
@@ -171,15 +171,15 @@ impl Cholesky {
         x
     }
 
-    /// `R^T`, dense.
-    pub fn transposed(&self) -> Matrix {
+    /// `R^H`, dense.
+    pub fn adjoint(&self) -> Matrix {
         let n = self.factors.order();
         let mut dense = Matrix::zeros(n, n);
         let mut start = 0;
         for band in &self.factors.diagonal {
             for (i, row) in band.rows.iter().enumerate() {
                 for j in i..band.cols.min(i + DIAGONAL + 1) {
-                    dense.set(start + j, start + i, row.re[j + DIAGONAL - i].into());
+                    dense.set(start + j, start + i, row.get(j + DIAGONAL - i).conj());
                 }
             }
             start += band.cols;

@@ -129,7 +129,8 @@ pub fn leading_pair(
             for (row, weight) in basis.iter().zip(weights) {
                 mode = mode.mixed(1.0, weight.into(), row);
             }
-            return Some(Eigenpair { value, mode });
+            // An error in the norm would grow from call to call, since this becomes the next start.
+            return Some(Eigenpair { value, mode: mode.unit() });
         }
         basis.push(rest.scaled(1.0 / coupling[k]));
     }

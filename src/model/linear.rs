@@ -16,7 +16,9 @@ const RECIPE: Recipe = Recipe {
     everywhere: 5.0,
     peak: 2.2,
     narrow_peak: 0.33,
+    sheared_peak: 0.0,
     peak_core: 2.3,
+    per_radian: 0.0,
     detached_share: 1.0,
 };
 /// The elements for each e-fold of the distance from the centre, where the mean velocity peaks.

@@ -23,12 +23,14 @@ impl Method {
     pub fn solve(self, problem: Problem) -> Option<Findings> {
         let refinement = (self.meshes)(problem)?;
         let cut_off_error = refinement.cut_off_error;
+        let carrier = refinement.carrier.clone();
         let mut found = refinement.refine(|breaks, before| {
-            let found = (self.attempt)(&Meshes::new(problem, problem.space(breaks)), before)?;
+            let space = problem.space(breaks).with_carrier(carrier.clone());
+            let found = (self.attempt)(&Meshes::new(problem, space), before)?;
             Some(Attempt { excess: found.excess, found })
         })?;
-        for spectrum in found.spectra.values_mut() {
-            spectrum.error_estimate += cut_off_error;
+        for (model, spectrum) in &mut found.spectra {
+            spectrum.error_estimate += model.allowance() * cut_off_error;
         }
         Some(found)
     }

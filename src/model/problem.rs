@@ -42,10 +42,12 @@ impl<'a> Problem<'a> {
     }
 
     /// What SLM or FSLM is allowed for its own mesh. The error of the resolvent's gain, which scales it,
-    /// is taken off its whole allowance, but never more than half of that.
+    /// is taken off its whole allowance, but never more than half of that. If that error alone is too large, the model is flagged
+    /// on any mesh, and need be no better.
     pub fn allowed_mesh_error(&self, model: Model) -> f64 {
         let allowed = self.settings.allowed_error(model);
-        (allowed - self.first_guess.error).max(0.5 * allowed)
+        let error = self.first_guess.error;
+        if error > allowed { error } else { (allowed - error).max(0.5 * allowed) }
     }
 
     /// The trial space on the mesh whose elements have these ends.

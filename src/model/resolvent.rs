@@ -1,7 +1,7 @@
 //! The resolvent: the response to white forcing of Navier-Stokes, linearised about the mean.
 //!
-//! With the operator `A` and the energy inner product `M = R^T R`, the gains are the singular values of
-//! `R A^-1 R^T`. They are found as the roots of the eigenvalues of that matrix times its adjoint, which is
+//! With the operator `A` and the energy inner product `M = R^H R`, the gains are the singular values of
+//! `R A^-1 R^H`. They are found as the roots of the eigenvalues of that matrix times its adjoint, which is
 //! the cross-spectral density of the response.
 
 use super::mesh::{Layers, Meshes, Recipe, Symbol};
@@ -27,7 +27,9 @@ pub const RECIPE: Recipe = Recipe {
     everywhere: 1.7,
     peak: 2.2,
     narrow_peak: 0.33,
+    sheared_peak: 0.0,
     peak_core: 2.3,
+    per_radian: 0.0,
     detached_share: 0.32,
 };
 /// The first gain is held to this share of the accuracy. FSLM is scaled by its square, and so has twice
@@ -58,7 +60,7 @@ pub fn white_response(meshes: &Meshes) -> Hermitian {
 }
 
 fn white_response_of(lu: &BlockLu, Meshes { coarse, energy, .. }: &Meshes) -> Hermitian {
-    let adjoint = energy.factor.times(&lu.solve(Op::Adjoint, energy.transposed_factor.clone()));
+    let adjoint = energy.factor.times(&lu.solve(Op::Adjoint, energy.adjoint_factor.clone()));
     let adjoint = adjoint.with_zero_corner(coarse.space.unknowns_free_of_eta());
     Hermitian::product(&adjoint, &adjoint)
 }

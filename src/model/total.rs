@@ -68,12 +68,16 @@ fn refine(Problem { flow, wave, settings, .. }: Problem, spectra: &mut Spectra) 
         // The error needs three meshes, so the first leaves room for two more.
         first_elements: solved.mesh_sum.space.elements().min(MOST_ELEMENTS / 3),
         next_elements: |elements, _| 3 * elements / 2,
+        unknowns_at_the_ends: None,
+        stalls_below: 0.0,
         ..(leading_method.meshes)(problem)?
     };
 
     let mut histories: BTreeMap<Model, Vec<f64>> = BTreeMap::new();
+    let carrier = refinement.carrier.clone();
     refinement.refine(|breaks, _| {
-        let meshes = Meshes::without_estimates(problem, problem.space(breaks));
+        let space = problem.space(breaks).with_carrier(carrier.clone());
+        let meshes = Meshes::without_estimates(problem, space);
         let found = (leading_method.attempt)(&meshes, None)?.spectra;
         for (&model, spectrum) in spectra.iter_mut() {
             let held = &found.get(&model)?.mesh_sum;
@@ -107,22 +111,26 @@ fn tail(problem: Problem, symbol: SymbolAt, space: &Space) -> f64 {
     let mut sum = 0.0;
     for ends in space.breaks().windows(2) {
         let size = ends[1] - ends[0];
-        for j in 0..POINTS_IN_AN_ELEMENT {
-            let distance = ends[0] + size * (f64::from(j) + 0.5) / points;
+        let distances: Vec<f64> = (0..POINTS_IN_AN_ELEMENT)
+            .map(|j| ends[0] + size * (f64::from(j) + 0.5) / points)
+            .collect();
+        for (&distance, carrier) in distances.iter().zip(space.carrier_along(&distances)) {
             let symbol = symbol(problem, distance, &problem.flow.at(distance));
-            sum += energy_beyond(&symbol, PI / size) * size / points / PI;
+            sum += energy_beyond(&symbol, carrier, PI / size) * size / points / PI;
         }
     }
     sum
 }
 
-/// The integral of a symbol's density from a wavenumber to infinity, as a mean over its two signs.
-fn energy_beyond(symbol: &Symbol, lowest_kappa: f64) -> f64 {
+/// The integral of a symbol's density over the wavenumbers that are further than `lowest_kappa` from the mesh's carrier, as a mean over
+/// its two sides.
+fn energy_beyond(symbol: &Symbol, carrier: f64, lowest_kappa: f64) -> f64 {
     let growth = libm::exp(LOGARITHMIC_STEP);
     let mut kappa = lowest_kappa * libm::exp(0.5 * LOGARITHMIC_STEP);
     let mut sum = 0.0;
     for _ in 0..MOST_STEPS {
-        let density = 0.5 * (symbol.density(kappa) + symbol.density(-kappa)).max(0.0);
+        let density =
+            0.5 * (symbol.density(carrier + kappa) + symbol.density(carrier - kappa)).max(0.0);
         let term = density * kappa * LOGARITHMIC_STEP;
         sum += term;
         if term <= NEGLIGIBLE * sum {

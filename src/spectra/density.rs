@@ -10,11 +10,13 @@
 //!
 //! The frequencies are refined on the first mesh, until half of them give nearly the same. Then the mesh is
 //! refined, until the one before gives nearly the same.
+//!
+//! Two heights that are many wavelengths apart have no cross-spectrum to speak of. Each is then solved alone, which is cheaper.
 
 use super::frequencies::Frequencies;
 use super::grading::grading;
 use super::probe::{Height, Heights, Probe};
-use super::sums::Sums;
+use super::sums::{LEAST_CORRELATION, Sums};
 use crate::galerkin::Space;
 use crate::linalg::C64;
 use crate::model::{Attempt, LocalModel, Refinement};
@@ -41,6 +43,10 @@ const FINEST_STEP: f64 = 0.01;
 const FAR_FROM_THE_CENTRE: f64 = 5.0;
 /// At a tight accuracy, that difference must also be under this share of it.
 const PARITY_SHARE: f64 = 0.1;
+/// The two heights are tried alone if they are this many times `1 / k` apart.
+const FAR_APART: f64 = 12.0;
+/// The share of the accuracy that leaving out their cross-spectrum may take.
+const CROSS_SHARE: f64 = 0.1;
 /// A height within this radius is on a pipe's axis.
 const ON_THE_AXIS: f64 = 1e-6;
 
@@ -90,12 +96,37 @@ pub fn density(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Den
     let moves = |at: &Height| model.wave.beta <= 1.0 || !is_on_axis(at);
     let reference = heights.reference.filter(moves);
     if moves(&heights.own) {
-        return refined(model, Heights { own: heights.own, reference }, accuracy);
+        let own = heights.own;
+        let apart = reference.and_then(|reference| far_apart(model, own, reference, accuracy));
+        return apart.or_else(|| refined(model, Heights { own, reference }, accuracy));
     }
     let Some(reference) = reference else { return Some(Density::STILL) };
     let Density { stresses: [uu, vv, ww, _], mesh_error, frequency_error, .. } =
         refined(model, Heights { own: reference, reference: None }, accuracy)?;
     Some(Density { reference: [uu, vv, ww], mesh_error, frequency_error, ..Density::STILL })
+}
+
+/// The two heights' own spectra with no cross-spectrum, if that is within the accuracy.
+fn far_apart(model: LocalModel, own: Height, reference: Height, accuracy: f64) -> Option<Density> {
+    // Neither the force nor the response reaches further than the pressure does, which falls as exp(-k y).
+    let radians = model.wave.k_squared().sqrt() * (own.distance - reference.distance).abs();
+    if radians < FAR_APART {
+        return None;
+    }
+    let alone = |own: Height| refined(model, Heights { own, reference: None }, accuracy);
+    let own = alone(own)?;
+    let reference = alone(reference)?;
+    let variances = || own.stresses[..3].iter().chain(&reference.stresses[..3]).copied();
+    // A strong height may still be felt at a weak one.
+    let contrast = variances().fold(0.0, f64::max) / variances().fold(f64::INFINITY, f64::min);
+    let correlation = radians * libm::exp(-radians) * contrast.sqrt();
+    let [uu, vv, ww, _] = reference.stresses;
+    (correlation < CROSS_SHARE * accuracy * LEAST_CORRELATION).then(|| Density {
+        reference: [uu, vv, ww],
+        mesh_error: own.mesh_error.max(reference.mesh_error),
+        frequency_error: own.frequency_error.max(reference.frequency_error),
+        ..own
+    })
 }
 
 fn refined(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Density> {

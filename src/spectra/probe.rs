@@ -118,8 +118,9 @@ impl Probe {
         // The first and third noises, which force u and w, have the same statistics. The second has the other parity.
         let Discrete { along_wall, normal, .. } = &self.discrete;
         let [first, second, third] = self.taken_at_points(adjoint, omega);
-        [(along_wall, first), (normal, second), (along_wall, third)]
-            .map(|(noise, taken)| noise.sensitivity(self.assembler.loads(noise.field, &taken)))
+        [(along_wall, first), (normal, second), (along_wall, third)].map(|(noise, taken)| {
+            noise.sensitivity(self.assembler.loads(noise.field, Value, &taken))
+        })
     }
 
     /// What the velocities take from each of the three noises, at each quadrature point: the adjoint solution's

@@ -11,7 +11,7 @@ const QUADRANTS: f64 = 4.0;
 const NEGLIGIBLE_VARIANCE: f64 = 1e-12;
 /// A cross-spectrum may vanish. So its error is relative to no less than this share of the geometric mean of the
 /// two heights' own spectra.
-const LEAST_CORRELATION: f64 = 0.1;
+pub const LEAST_CORRELATION: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Sums {

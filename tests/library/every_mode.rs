@@ -150,22 +150,25 @@ fn the_estimate_sees_a_mode_whose_noise_hardly_fades_above_a_boundary_layer() {
 fn a_slow_wave_near_the_wall_converges_on_a_fine_mesh() {
     let flow = Flow::built_in(27700.0).unwrap();
     let mut settings = Settings::default();
-    settings.accuracy = 1e-6;
+    settings.accuracy = 1e-7;
     settings.tolerance = 1e-8;
     let wave = Wave { alpha: 5277.0, beta: 43.85, omega: 11407.0 };
     let solution = solve(&flow, wave, &settings).unwrap();
     assert_eq!(solution.status, Status::Ok);
-    assert!(solution.unknowns > 128);
+    // From so many unknowns on, plain steps use banded solves.
+    assert!(solution.unknowns >= 128 && solution.convergence.len() > 14);
 }
 
 #[test]
-fn a_tighter_accuracy_does_not_spoil_a_packet_that_fills_the_finest_mesh() {
+fn a_tighter_accuracy_does_not_spoil_a_packet() {
     let flow = Flow::built_in(730397.8433940966).unwrap();
     let wave =
         Wave { alpha: 8252.889264139027, beta: 1.216478708327655, omega: 284346.20634801633 };
     // From 1,344 unknowns, with an estimated error under 1e-6.
     let resolved = 1.3412635556e-6;
-    for (accuracy, status) in [(1e-4, Status::Ok), (1e-6, Status::UnderResolved)] {
+    for (accuracy, status) in
+        [(1e-4, Status::Ok), (1e-5, Status::Ok), (1e-9, Status::UnderResolved)]
+    {
         let mut settings = Settings::default();
         settings.run = vec![Model::Fslm];
         settings.accuracy = accuracy;
@@ -277,6 +280,12 @@ fn no_model_marked_ok_is_off_by_twice_its_allowed_error() {
             }
             if iterated.status == Status::Ok {
                 ok[i] += 1;
+                if error(iterated) > 1.5 * allowed {
+                    println!(
+                        "Re_tau {re_tau}, {wave:?}, {model:?}: {:.2}",
+                        error(iterated) / allowed
+                    );
+                }
                 worst[i] = largest([worst[i], error(iterated) / allowed]);
             }
             // At the default tolerance, the iteration has an allowance of its own.

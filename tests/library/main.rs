@@ -3,6 +3,7 @@
 mod accuracy;
 mod dense;
 mod every_mode;
+mod large_reynolds;
 mod layout;
 mod properties;
 mod published;

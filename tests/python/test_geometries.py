@@ -158,7 +158,7 @@ def test_random_waves_are_within_twice_their_allowed_error(geometry):
         return low * (high / low) ** random.random()
 
     for _ in range(int(os.environ.get("FSLM_RANDOM_WAVES", 60)) // 10):
-        flow = built_in(geometry, re_tau := between(180, 1e5))
+        flow = built_in(geometry, re_tau := between(180, 1e6))
         top = flow.profiles(1).mean_velocity.item() * (1 + (geometry == "couette"))
         waves = [
             {"lambda_x_plus": between(30, 30 * re_tau), "c_plus": 1.1 * top * random.random()}

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 
 import numpy as np
 import pytest
@@ -211,3 +212,22 @@ def test_flows_from_arrays_and_pickles(flow):
         own.with_eddy_viscosity(at.distance, -at.distance)
     with pytest.raises(ValueError, match="fslm"):
         fslm.solve(fslm.Flow.from_arrays(180, at.distance, at.mean_velocity), **WAVE, run="fslm")
+
+
+@pytest.mark.numerical
+@pytest.mark.parametrize("geometry", ["channel", "pipe", "couette", "boundary_layer"])
+def test_a_reference_height_gives_the_spectra_of_each_height_and_a_fading_coherence(geometry):
+    with warnings.catch_warnings(action="ignore", category=fslm.FslmWarning):
+        flow = fslm.Flow.built_in(20000, geometry=geometry)
+        axes = {"alpha": np.geomspace(1, 1000, 13), "beta": [1, 10, 60], "y_plus": [20, 2000]}
+        alone = fslm.spectra(flow, **axes, accuracy=1e-3).spectrum[..., :3].values
+        data = fslm.spectra(flow, **axes, reference_y_plus=20)
+    assert_close(data.spectrum[..., :3].values, alone, rtol=0.01)
+    assert_close(data.reference_spectrum.values, alone[[0, 0]], rtol=0.01)
+    correlation = abs(data.cross_spectrum.values) / np.sqrt(alone * alone[0])
+    assert_close(correlation[0], np.ones_like(alone[0]), rtol=0.01)
+    # The correlation falls exponentially, so the last two that are solved foretell the next.
+    largest = correlation[1].max(axis=(1, 2))
+    first_left_out = np.flatnonzero(largest == 0)[0]
+    earlier, last = largest[first_left_out - 2 : first_left_out]
+    assert largest[0] > 0.05 and last * (last / earlier) ** (10**0.25) < 5e-4

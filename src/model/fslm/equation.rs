@@ -1,6 +1,6 @@
 //! The dense matrices of the fixed point `S = F + T P T^H`, where `P` is the covariance of the noise.
 //!
-//! With the energy inner product `M = R^T R`, energy coordinates are `R` times the unknowns. In them
+//! With the energy inner product `M = R^H R`, energy coordinates are `R` times the unknowns. In them
 //!
 //! ```text
 //! F = (R A~^-1) Q (R A~^-1)^H        T = -R A~^-1 N R^-1
@@ -41,7 +41,7 @@ impl<'a> Equation<'a> {
         // Between plane walls eta does not act on v, so products may skip a block of zeros.
         let zero_block = coarse.space.unknowns_free_of_eta();
 
-        let adjoint_resolvent = dynamics.lu.solve(Op::Adjoint, energy.transposed_factor.clone());
+        let adjoint_resolvent = dynamics.lu.solve(Op::Adjoint, energy.adjoint_factor.clone());
         let force = dynamics.forcing.times(Op::Plain, &adjoint_resolvent);
         let forced = Hermitian::product(&adjoint_resolvent, &force.with_zero_corner(zero_block));
 

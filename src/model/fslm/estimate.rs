@@ -48,6 +48,8 @@ const PLAINLY_TOO_COARSE: f64 = 2.0;
 
 /// A factor on the change. It was set, like the next, against much finer meshes on random waves.
 const MARGIN: f64 = 1.2;
+/// A further factor for SLM. Its allowed error is so large that its mesh may hardly hold its mode, and perturbation theory then sees too little.
+const SLM_MARGIN: f64 = 2.0;
 /// A factor on what the later steps added to the change, which stands for the steps not taken.
 const MARGIN_FOR_GROWTH: f64 = 2.0;
 /// However long the noise lives, the steps are taken to show at least this share of the change.
@@ -80,7 +82,7 @@ pub fn errors(meshes: &Meshes, finer: &Finer, dynamics: &Dynamics, point: &Fixed
     let rounds = point.outcomes().map(|outcome| outcome.lifetime.rounds).max().unwrap_or(0);
     let is_ample = early.fslm.max(early.slm / Model::Slm.allowance()) < AMPLE_SHARE * accuracy;
     let rounds_covered = if is_ample { LONG_LIFETIME } else { EARLY_STEPS };
-    if rounds <= rounds_covered || early.fslm > PLAINLY_TOO_COARSE * accuracy {
+    if rounds <= rounds_covered || early.fslm > PLAINLY_TOO_COARSE * accuracy || point.is_cycling {
         return Errors { fslm: MARGIN * early.fslm, slm: MARGIN * early.slm };
     }
 
@@ -146,7 +148,7 @@ impl Comparison<'_> {
         };
         Errors {
             fslm: error(&self.point.fslm, FSLM_COLUMNS),
-            slm: self.point.slm.as_ref().map_or(0.0, |slm| error(slm, SLM_COLUMNS)),
+            slm: SLM_MARGIN * self.point.slm.as_ref().map_or(0.0, |slm| error(slm, SLM_COLUMNS)),
         }
     }
 

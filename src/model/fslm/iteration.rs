@@ -42,7 +42,7 @@ pub fn fixed_point(equation: &Equation, problem: Problem) -> Option<FixedPoint> 
         let change = residual.norm();
         let norm = fslm.norm();
         relative_change = change / norm;
-        rule.record(change, norm);
+        rule.record(&first, change, norm);
 
         let correction =
             acceleration.correction(equation, residual, &first.mode, rule.recent_history());

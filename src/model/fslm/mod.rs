@@ -55,17 +55,15 @@ pub mod truncated;
 pub use equation::{Equation, Precision};
 pub use operator::slm_symbol;
 pub use overtaking::{DOMINANCE_LIMIT, has_no_dominant_mode};
+pub use remainder::GROSS_ITERATION_ERROR;
 
 use super::mesh::{Meshes, SymbolAt};
 use super::method::Method;
 use super::solution::Findings;
 use super::{Settings, Spectrum, Status};
 
-/// With every noise mode, a model has not converged if further steps would change its first eigenvalue by more than this
-/// share and by more than is allowed, even if the paper's stopping test is met.
-pub const GROSS_ITERATION_ERROR: f64 = 0.02;
-/// A wave that has no dominant mode and misses the tolerance has no fixed point, and is flagged on any mesh. Its mesh is
-/// refined only if its error is over this many times what is allowed, since the mesh may be the cause.
+/// A wave with no fixed point is flagged on any mesh. Its mesh is refined only once, and
+/// only if its error is over this many times what is allowed, since the mesh may be the cause.
 const EXCESS_WORTH_REFINING: f64 = 100.0;
 
 /// How FSLM is solved, together with the SLM of its converged noise.
@@ -80,7 +78,7 @@ pub fn method(settings: &Settings) -> Method {
 }
 
 /// Iterates to the fixed point on one mesh, and estimates the error of that mesh.
-fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
+fn attempt(meshes: &Meshes, before: Option<Findings>) -> Option<Findings> {
     let problem = meshes.coarse.problem;
     let first_guess = problem.first_guess;
     let equation = Equation::new(meshes);
@@ -104,9 +102,7 @@ fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
         };
         found.spectra.insert(outcome.model, spectrum);
     }
-    let has_no_fixed_point =
-        !point.meets_tolerance && has_no_dominant_mode(&point.fslm.pairs.values);
-    if has_no_fixed_point && found.excess < EXCESS_WORTH_REFINING {
+    if point.is_cycling && (found.excess < EXCESS_WORTH_REFINING || before.is_some()) {
         // That ends the refinement.
         found.excess = 0.0;
     }

@@ -33,14 +33,19 @@ impl Transport {
     fn at(problem: Problem, wave: Wave, at: &Statistics) -> Self {
         let nu = problem.flow.viscosity();
         let half_tau = 0.5 * problem.tau;
-        let along_wall = wave.alpha * wave.alpha * at.uu + wave.beta * wave.beta * at.ww;
         Self {
-            damping: nu * wave.k_squared() + half_tau * along_wall,
+            damping: nu * wave.k_squared() + stochastic_damping(problem, wave, at),
             detuning: problem.detuning(at.mean - half_tau * at.uv_slope),
             diffusion: nu + half_tau * at.vv,
             skew: -wave.alpha * half_tau * at.uv,
         }
     }
+}
+
+/// `(alpha^2 a_xx + beta^2 a_zz) / 2`.
+#[inline(always)]
+fn stochastic_damping(problem: Problem, wave: Wave, at: &Statistics) -> f64 {
+    0.5 * problem.tau * (wave.alpha * wave.alpha * at.uu + wave.beta * wave.beta * at.ww)
 }
 
 /// `A~` on one mesh.
@@ -79,8 +84,14 @@ impl Dynamics {
         let scale = 1.0 / on.problem.flow.peak_energy();
         let squared_amplitude = on.profile(|at| (scale * at.energy()).powi(2));
         let forcing = Form { reaction: squared_amplitude, ..Form::default() };
+        let mut operator = operator(on);
+        // The molecular damping is the same at all heights, and the noise gets it all back.
+        on.assembler.damp_roughness(&mut operator, |point| {
+            let wave = on.problem.wave_at(on.assembler.points()[point]);
+            stochastic_damping(on.problem, wave, &on.statistics[point])
+        });
         Self {
-            lu: operator(on).factorise(),
+            lu: operator.factorise(),
             noise_input: on.assembler.operator(&on.viscous_and_lift_up()),
             forcing: on.assembler.operator(&forcing),
         }

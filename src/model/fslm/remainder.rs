@@ -23,6 +23,9 @@ use crate::model::{Model, Settings};
 /// The estimates aim at this share of the allowed error, so that a step that passes the rough test
 /// seldom fails the exact one.
 pub const AIM: f64 = 0.9;
+/// A model has not converged if further steps would change its first eigenvalue by more than this
+/// share and by more than is allowed, even if the paper's stopping test is met.
+pub const GROSS_ITERATION_ERROR: f64 = 0.02;
 /// The most terms that are summed.
 pub const MOST_TERMS: usize = 24;
 /// The most estimates, each with one more term, that the rough test tries.

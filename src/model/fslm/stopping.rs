@@ -11,16 +11,18 @@
 //! iteration is slow, many small steps can still add much. So it goes on until what they would add to
 //! the first eigenvalues is also within the allowed error, as `remainder.rs` estimates it.
 //!
-//! It gives up at `max_iterations`, when the measure no longer falls, or when two modes keep
+//! It gives up at `max_iterations`, when the measure no longer falls, or when modes keep
 //! overtaking each other. If it then meets the tolerance and its error is small, the wave is not flagged. The error is reported,
 //! and the summary warns that no mode dominates.
 
 use super::equation::Equation;
 use super::lifetime::Lifetime;
-use super::overtaking::{Overtakings, has_no_dominant_mode, shortfall};
-use super::remainder::{AIM, Remainder};
+use super::overtaking::{FAR_AHEAD, Overtakings, Swaps, has_no_dominant_mode, rival, shortfall};
+use super::remainder::{AIM, GROSS_ITERATION_ERROR, Remainder};
 use super::step::Step;
-use crate::linalg::{Eigenpairs, Hermitian, Matrix, Row, leading_eigenpairs, leading_pair};
+use crate::linalg::{
+    Eigenpair, Eigenpairs, Hermitian, Matrix, Row, leading_eigenpairs, leading_pair,
+};
 use crate::model::problem::Problem;
 use crate::model::{Criterion, Model};
 
@@ -58,6 +60,8 @@ pub struct FixedPoint {
     pub history: Vec<f64>,
     /// Whether the last measure is under the tolerance.
     pub meets_tolerance: bool,
+    /// Whether the tolerance was missed because modes trade places, so that there is no fixed point.
+    pub is_cycling: bool,
 }
 
 impl FixedPoint {
@@ -78,24 +82,37 @@ pub struct StoppingRule<'a> {
     problem: Problem<'a>,
     /// The measure after each step.
     history: Vec<f64>,
+    /// The norm of the latest `S`.
+    norm: f64,
     overtakings: Overtakings,
+    swaps: Swaps,
     /// SLM's first mode when it was last looked for.
     slm_guess: Option<Row>,
 }
 
 impl<'a> StoppingRule<'a> {
     pub fn new(equation: &'a Equation, problem: Problem<'a>) -> Self {
-        let overtakings = Overtakings::default();
-        Self { equation, problem, history: vec![], overtakings, slm_guess: None }
+        Self {
+            equation,
+            problem,
+            history: vec![],
+            norm: 0.0,
+            overtakings: Overtakings::default(),
+            swaps: Swaps::default(),
+            slm_guess: None,
+        }
     }
 
-    /// Notes the measure of a step, from the norms of its residual and of the next `S`.
-    pub fn record(&mut self, change: f64, norm: f64) {
+    /// Notes a step's first mode, and its measure from the norms of its residual and of the next `S`.
+    pub fn record(&mut self, first: &Eigenpair, change: f64, norm: f64) {
         let divisor = match self.problem.settings.criterion {
             Criterion::Relative => norm,
             Criterion::FirstGuess => self.problem.first_guess.norm,
         };
         self.history.push(change / divisor);
+        self.norm = norm;
+        let least_change = self.problem.settings.tolerance * divisor;
+        self.swaps.record(first, &self.equation.adjoint_transfer, least_change);
     }
 
     /// The measures of the steps that had the right first mode.
@@ -109,16 +126,18 @@ impl<'a> StoppingRule<'a> {
         let steps = self.history.len();
         let measure = *self.history.last()?;
         let meets_tolerance = measure < settings.tolerance;
-        let mut gives_up = steps == settings.max_iterations
+        let must_stop = steps == settings.max_iterations
             || has_stalled(self.recent_history(), PATIENCE.max(steps / 3))
             || measure.is_nan();
+        let keeps_swapping = !meets_tolerance && self.swaps.are_many();
+        let may_give_up = must_stop || keeps_swapping;
 
         // The cheap tests come first, since the eigenpairs below cost as much as several steps.
-        if !meets_tolerance && !gives_up {
-            return Some(Verdict::GoOn);
+        if !may_give_up && !meets_tolerance {
+            return Some(self.look_for_a_rival(step));
         }
         let remainder = Remainder::new(self.equation, step, settings);
-        if !gives_up && !self.is_nearly_there(&remainder, step) {
+        if !may_give_up && !self.is_nearly_there(&remainder, step) {
             return Some(Verdict::GoOn);
         }
 
@@ -144,10 +163,24 @@ impl<'a> StoppingRule<'a> {
         } else {
             Verdict::GoOn
         };
-        gives_up |= self.overtakings.are_repeated() && has_no_dominant_mode(&fslm.pairs.values);
+        let is_contested = has_no_dominant_mode(&fslm.pairs.values);
+        let is_cycling =
+            !meets_tolerance && is_contested || keeps_swapping && shortfall > FAR_AHEAD;
+        let gives_up = must_stop || is_cycling;
+        // Modes that trade places within the tolerance will never be any closer, but SLM may still be growing.
+        let is_a_tie = is_contested && self.overtakings.are_repeated();
+        if keeps_swapping && !gives_up {
+            // The swaps have led to a dominant mode after all.
+            self.swaps = Swaps::default();
+            return Some(go_on);
+        }
 
         let is_done = |outcome: &Outcome| {
-            gives_up || outcome.iteration_error <= settings.allowed_error(outcome.model)
+            let is_as_close_as_can_be =
+                outcome.model == Model::Fslm || outcome.iteration_error <= GROSS_ITERATION_ERROR;
+            gives_up
+                || is_a_tie && is_as_close_as_can_be
+                || outcome.iteration_error <= settings.allowed_error(outcome.model)
         };
         if !is_done(&fslm) {
             return Some(go_on);
@@ -162,7 +195,14 @@ impl<'a> StoppingRule<'a> {
             return Some(go_on);
         }
         let history = self.history.clone();
-        Some(Verdict::Stop(Box::new(FixedPoint { csd, fslm, slm, history, meets_tolerance })))
+        let point = FixedPoint { csd, fslm, slm, history, meets_tolerance, is_cycling };
+        Some(Verdict::Stop(Box::new(point)))
+    }
+
+    fn look_for_a_rival(&mut self, step: &Step) -> Verdict {
+        let Some(rival) = rival(&step.fslm, self.norm, &step.first) else { return Verdict::GoOn };
+        self.overtakings.record(self.history.len());
+        Verdict::Overtaken(rival)
     }
 
     /// Whether the remainder is small, going by rough first modes.
@@ -172,6 +212,10 @@ impl<'a> StoppingRule<'a> {
         }
         if !self.problem.settings.runs_slm_with_fslm() {
             return true;
+        }
+        // One step shows no noise that has been fed back twice, and so a mode near the wall may not yet be SLM's first.
+        if self.history.len() == 1 {
+            return false;
         }
         let slm = step.slm.full();
         let start = self.slm_guess.take().unwrap_or_else(|| Row::of_strongest_column(&slm));

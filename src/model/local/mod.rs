@@ -75,7 +75,7 @@ fn attempt(meshes: &Meshes, _: Option<Findings>) -> Option<Findings> {
     let discrete = discretise(coarse);
     let force = discrete.force(&coarse.assembler, wave);
     let lu = discrete.operator.clone().factorise();
-    let csd = force.variance(&lu.solve(Op::Adjoint, energy.transposed_factor.clone()));
+    let csd = force.variance(&lu.solve(Op::Adjoint, energy.adjoint_factor.clone()));
     let pairs = leading_eigenpairs(&csd, settings.pairs_wanted())?;
 
     let mut spectrum = meshes.spectrum(&pairs, force.scale, force.scale * csd.trace());

@@ -6,22 +6,20 @@
 //!
 //! The first term makes the elements grow in proportion to `s`. The second is for a *packet*: a mode that
 //! oscillates in y under a Gaussian envelope. The oscillation is its *carrier*, and needs even elements
-//! across the whole window.
+//! across the whole window, unless the trial functions have it already.
 
 use super::peaks::Peak;
 use super::recipe::Recipe;
 
-/// The elements for each radian of a carrier.
-const ELEMENTS_PER_RADIAN: f64 = 0.47;
-/// Those are multiplied by this power of the peak's strength, so a lesser peak gets next to none. They are costly.
-const CARRIER_POWER: i32 = 8;
 /// A carrier is never given more elements than this for each width of its packet.
 const MOST_ELEMENTS_PER_WIDTH: f64 = 1e3;
 /// Cutting a packet of carrier wavenumber `kappa` and width `w` off at `m` widths lowers its eigenvalue by
 /// about this times `exp(-m^2) / (kappa w)^2`. The exponential is the energy of a Gaussian beyond the cut, and the factor is
 /// empirical. The window is the `m` at which that equals the accuracy.
 const CUT_OFF_FACTOR: f64 = 10.0;
-/// The window is at least one width, and at most this many. The formula asks for more only of a packet with few waves, or
+/// Within one width the envelope is flat, and the loss goes as one over the square of the window. That is held to this share of the accuracy.
+const SHARE_WITHIN_A_WIDTH: f64 = 1.0;
+/// The window is at most this many widths. The formula asks for more only of a packet with few waves, or
 /// at a tight accuracy. The graded elements beyond the window are then fine enough for the error estimate to see the rest.
 const WIDEST_WINDOW: f64 = 2.4;
 
@@ -43,10 +41,11 @@ impl Focus {
 
     /// One on a peak, with its elements multiplied by `weight`.
     pub(super) fn on(peak: Peak, recipe: &Recipe, weight: f64, accuracy: f64) -> Self {
-        let Peak { distance, width, strength, carrier } = peak;
-        let per_e_fold = recipe.peak + recipe.narrow_peak * libm::log1p(distance / width);
-        let carrier_density = weight * ELEMENTS_PER_RADIAN * carrier * strength.powi(CARRIER_POWER);
-        let squared_widths = libm::log(CUT_OFF_FACTOR / (accuracy * (carrier * width).powi(2)));
+        let Peak { distance, width, strength, carrier, shearing } = peak;
+        let per_e_fold = recipe.peak
+            + recipe.narrow_peak * libm::log1p(distance / width)
+            + recipe.sheared_peak * shearing;
+        let carrier_density = weight * recipe.per_radian * peak.radians() / width;
         // A lesser peak is unlikely to hold the first mode, and gets somewhat fewer elements.
         let fourth_root_of_strength = strength.sqrt().sqrt();
         Self {
@@ -54,7 +53,7 @@ impl Focus {
             core: recipe.peak_core * width,
             per_e_fold: weight * fourth_root_of_strength * per_e_fold,
             carrier_density: carrier_density.min(MOST_ELEMENTS_PER_WIDTH / width),
-            window: squared_widths.max(1.0).sqrt().min(WIDEST_WINDOW) * width,
+            window: window_in_widths(carrier * width, accuracy) * width,
         }
     }
 
@@ -68,4 +67,13 @@ impl Focus {
         let outside = (squared_gap / self.window.powi(2)).powi(4);
         graded + self.carrier_density.powi(2) / (1.0 + outside)
     }
+}
+
+/// For a packet with so many radians to its width.
+fn window_in_widths(radians: f64, accuracy: f64) -> f64 {
+    let excess_at_one_width = CUT_OFF_FACTOR / std::f64::consts::E / (accuracy * radians.powi(2));
+    if excess_at_one_width < 1.0 {
+        return (excess_at_one_width / SHARE_WITHIN_A_WIDTH).sqrt().min(1.0);
+    }
+    (1.0 + libm::log(excess_at_one_width)).sqrt().min(WIDEST_WINDOW)
 }

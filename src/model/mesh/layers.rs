@@ -9,13 +9,15 @@
 //!
 //! Couette flow has two walls. Each half of it is a *side*, and is graded from its own wall.
 
+use std::sync::Arc;
+
+use super::carrier::carrier;
 use super::focus::Focus;
-use super::peaks::peaks;
+use super::peaks::{Peaks, peaks};
 use super::recipe::Recipe;
 use super::refinement::{MOST_ELEMENTS, Refinement, USUAL_ACCURACY, first_factor, more_elements};
 use super::symbol::SymbolAt;
-use crate::galerkin::{Grading, Samples, Space};
-use crate::linalg::simd::LANES;
+use crate::galerkin::{Carrier, Grading, Samples, Space};
 use crate::model::problem::Problem;
 
 /// The buffer layer's elements are even up to about this many viscous lengths from the wall.
@@ -37,6 +39,17 @@ pub struct Layers<'a> {
     pub viscous_length: f64,
     /// Any places that the model adds to its symbols' peaks, by their distance from the lower wall.
     pub foci: Vec<Focus>,
+    /// Whether the trial functions may be given the carrier of the first symbol.
+    pub may_have_a_carrier: bool,
+}
+
+/// What the symbols say of one wave.
+struct Survey {
+    /// The thickness of each side's.
+    wall_layers: Vec<f64>,
+    /// For each symbol that is followed.
+    peaks: Vec<Peaks>,
+    carrier: Option<Carrier>,
 }
 
 /// A symbol whose peaks the mesh is graded towards.
@@ -44,12 +57,20 @@ struct Followed {
     symbol: SymbolAt,
     /// A factor on the elements that they get.
     weight: f64,
+    /// How many times the accuracy their mode is allowed.
+    allowance: f64,
 }
 
 impl<'a> Layers<'a> {
     /// The layers at the wall alone.
     pub fn at_the_wall(problem: Problem, recipe: &'a Recipe) -> Self {
-        Self { recipe, followed: vec![], viscous_length: problem.flow.viscosity(), foci: vec![] }
+        Self {
+            recipe,
+            followed: vec![],
+            viscous_length: problem.flow.viscosity(),
+            foci: vec![],
+            may_have_a_carrier: false,
+        }
     }
 
     /// Those, and the peaks of a model's symbol.
@@ -61,22 +82,28 @@ impl<'a> Layers<'a> {
 
     /// Adds the peaks of a symbol, with their elements multiplied by `weight`.
     pub fn follow(&mut self, symbol: SymbolAt, weight: f64) {
-        self.followed.push(Followed { symbol, weight });
+        self.follow_roughly(symbol, weight, 1.0);
+    }
+
+    /// The same for a model that is allowed some multiple of the accuracy.
+    pub fn follow_roughly(&mut self, symbol: SymbolAt, weight: f64, allowance: f64) {
+        self.followed.push(Followed { symbol, weight, allowance });
     }
 
     /// The meshes to try. `None` if the wave's scales are beyond double precision.
     pub fn meshes(self, problem: Problem) -> Option<Refinement> {
         let settings = problem.settings;
+        let survey = self.survey(problem)?;
         // A tighter accuracy widens the window of a packet. If the finest mesh is full already, that would
         // only leave the carrier unresolved. So the window is narrowed again, and its error is reported.
-        let full = MOST_ELEMENTS as f64 / first_factor(USUAL_ACCURACY);
+        let full = MOST_ELEMENTS as f64 / first_factor(settings.accuracy);
         let mut window_accuracy = settings.accuracy;
-        let mut grading = self.grading(problem, window_accuracy)?;
+        let mut grading = self.grading(problem, &survey, window_accuracy);
         let with_widest_window = grading.total();
         while window_accuracy < USUAL_ACCURACY && grading.total() > full {
             // A decade at a time.
             window_accuracy = (10.0 * window_accuracy).min(USUAL_ACCURACY);
-            grading = self.grading(problem, window_accuracy)?;
+            grading = self.grading(problem, &survey, window_accuracy);
         }
         let is_narrowed = grading.total() < with_widest_window;
         let first_elements = (grading.total() * first_factor(settings.accuracy)) as usize;
@@ -84,29 +111,56 @@ impl<'a> Layers<'a> {
         let fewest = Space::elements_for(2 * settings.pairs_with_noise());
         Some(Refinement {
             grading,
-            first_elements: whole_packs(first_elements),
+            first_elements,
             allowed_elements: fewest..=MOST_ELEMENTS,
-            next_elements: |elements, excess| whole_packs(more_elements(elements, excess)),
+            next_elements: more_elements,
+            unknowns_at_the_ends: Some(Space::unknowns_at_the_ends(
+                problem.flow.geometry(),
+                problem.wave,
+                settings.parity,
+            )),
             cut_off_error: if is_narrowed { window_accuracy } else { 0.0 },
+            stalls_below: 0.0,
+            carrier: survey.carrier.map(Arc::new),
         })
     }
 
-    /// Each packet is cut off where that costs about `window_accuracy`.
-    fn grading(&self, problem: Problem, window_accuracy: f64) -> Option<Grading> {
-        let geometry = problem.flow.geometry();
+    fn survey(&self, problem: Problem) -> Option<Survey> {
         let k = problem.wave.k_squared().sqrt();
         let wall_layers: Vec<f64> = problem.sides().map(|side| self.wall_layer(side)).collect();
         if !(k > SMALLEST_SCALE && wall_layers.iter().all(|layer| *layer > SMALLEST_SCALE)) {
             return None;
         }
+        let search = |followed: &Followed| peaks(problem, followed.symbol, &wall_layers);
+        let mut peaks: Vec<Peaks> = self.followed.iter().map(search).collect();
+        let carrier = if self.may_have_a_carrier {
+            carrier(problem, self.followed[0].symbol, &peaks[0])
+        } else {
+            None
+        };
+        // The mesh must resolve only what is left of each peak's own carrier.
+        if let Some(carrier) = &carrier {
+            for peak in peaks.iter_mut().flatten().flatten() {
+                let [kappa, _] = carrier.along(&[peak.distance])[0];
+                peak.carrier = (peak.carrier - kappa.abs()).abs();
+            }
+        }
+        Some(Survey { wall_layers, peaks, carrier })
+    }
 
+    /// Each packet is cut off where that costs about `window_accuracy`.
+    fn grading(&self, problem: Problem, survey: &Survey, window_accuracy: f64) -> Grading {
+        let geometry = problem.flow.geometry();
+        let k = problem.wave.k_squared().sqrt();
         let mut foci = self.foci.clone();
         // For each side, from 0 to 1, how much a mode that matters touches its wall.
-        let mut touches = vec![0.0_f64; wall_layers.len()];
-        for &Followed { symbol, weight } in &self.followed {
-            for (side, peaks) in peaks(problem, symbol, &wall_layers).into_iter().enumerate() {
-                for peak in peaks {
-                    let mut focus = Focus::on(peak, self.recipe, weight, window_accuracy);
+        let mut touches = vec![0.0_f64; survey.wall_layers.len()];
+        for (&Followed { weight, allowance, .. }, peaks) in self.followed.iter().zip(&survey.peaks)
+        {
+            for (side, peaks) in peaks.iter().enumerate() {
+                for &peak in peaks {
+                    let mut focus =
+                        Focus::on(peak, self.recipe, weight, allowance * window_accuracy);
                     focus.distance = geometry.across_sides(side, peak.distance);
                     foci.push(focus);
                     let remoteness = (k * peak.distance / REACH).powi(2);
@@ -119,13 +173,13 @@ impl<'a> Layers<'a> {
             let detached = self.recipe.detached_share;
             let attachment = detached + (1.0 - detached) * touches[side];
             Samples::new(geometry.side_depth(), |d| {
-                let for_wall = self.squared_wall_density(problem, wall_layers[side], d);
+                let for_wall = self.squared_wall_density(problem, survey.wall_layers[side], d);
                 let distance = geometry.across_sides(side, d);
                 let for_foci = foci.iter().map(|focus| focus.squared_density(distance));
                 (attachment.powi(2) * for_wall + for_foci.fold(0.0, f64::max)).sqrt()
             })
         };
-        Some(Grading::new((0..wall_layers.len()).map(samples)))
+        Grading::new((0..geometry.walls()).map(samples))
     }
 
     /// The thickness within which the elements at one side's wall are even. It is somewhat under the least
@@ -145,9 +199,4 @@ impl<'a> Layers<'a> {
         let buffer_layer = self.recipe.buffer_layer / ((d + start) * dying_out);
         log_layer.powi(2) + buffer_layer.powi(2) + self.recipe.everywhere.powi(2)
     }
-}
-
-/// The kernels work on packs of eight unknowns, so the elements that fill the last pack come free.
-fn whole_packs(elements: usize) -> usize {
-    Space::elements_for(Space::unknowns_for(elements).next_multiple_of(LANES))
 }

@@ -8,19 +8,19 @@ use crate::linalg::{BlockBand, BlockLu, Cholesky, Eigenpairs, Matrix, Op};
 use crate::model::Spectrum;
 use crate::model::problem::{Operators, Problem};
 
-/// The energy of a vector of unknowns `x` is `x^H M x`, where `M = R^T R` is the mass matrix. So in the
+/// The energy of a vector of unknowns `x` is `x^H M x`, where `M = R^H R` is the mass matrix. So in the
 /// *energy coordinates* `R x` it is the plain squared norm, and modes are plain eigenvectors.
 pub struct Energy {
     /// `R`, which is banded.
     pub factor: Cholesky,
-    /// `R^T`, as a dense matrix.
-    pub transposed_factor: Matrix,
+    /// `R^H`, as a dense matrix.
+    pub adjoint_factor: Matrix,
 }
 
 impl Energy {
     fn new(mass: &BlockBand) -> Self {
         let factor = mass.cholesky();
-        Self { transposed_factor: factor.transposed(), factor }
+        Self { adjoint_factor: factor.adjoint(), factor }
     }
 
     /// From energy coordinates back to the unknowns.

@@ -7,7 +7,8 @@
 //! 1. The model's `symbol` says, by a formula, how strongly it responds at each height.
 //! 2. `peaks` finds the heights at which that is greatest, and how wide the modes there will be.
 //! 3. `layers` makes a *grading* from them, which is a density of elements. It is high at the wall and at
-//!    a `focus` on each peak. Its numbers are the model's `recipe`.
+//!    a `focus` on each peak. Its numbers are the model's `recipe`. If the mode is a packet of many oscillations, its
+//!    `carrier` goes into the trial functions, and the mesh need not resolve that.
 //! 4. `refinement` solves with ever more elements of that grading, until the estimated error is small.
 //!    `meshes` holds a mesh together with the finer one from which that estimate comes.
 //!
@@ -24,6 +25,7 @@
 //!   lower half, for one *parity*, which is the symmetry of a mode about the centre.
 //! - `accuracy` is the user's limit on the relative mesh error of a first eigenvalue.
 
+mod carrier;
 mod focus;
 mod layers;
 mod meshes;
@@ -36,5 +38,5 @@ pub use focus::Focus;
 pub use layers::Layers;
 pub use meshes::{Finer, Meshes};
 pub use recipe::{DIFFUSIVE, Recipe};
-pub use refinement::{Attempt, MOST_ELEMENTS, Refinement};
+pub use refinement::{Attempt, MOST_ELEMENTS, Refinement, more_elements};
 pub use symbol::{ForceCovariance, Response, Symbol, SymbolAt};

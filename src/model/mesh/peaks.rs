@@ -24,6 +24,8 @@ const NARROWEST: f64 = 1e-12;
 /// The loss by spreading grows as the square of the width, and that by damping falls so. Their ratio goes
 /// as this power, unless two tries show another.
 const USUAL_POWER: f64 = 4.0;
+/// A carrier counts by this power of its peak's strength, so that of a lesser peak gets next to no elements. They are costly.
+const CARRIER_POWER: i32 = 8;
 
 #[derive(Clone, Copy)]
 pub struct Peak {
@@ -34,11 +36,22 @@ pub struct Peak {
     pub strength: f64,
     /// The wall-normal wavenumber of the mode there.
     pub carrier: f64,
+    /// How much the frequency that the fluid sees changes across the width, as a share of the rate of damping. It is at most 1.
+    pub shearing: f64,
 }
 
-/// For each side of the flow, the peaks that could hold the first mode. `wall_layers` has the thickness of
-/// each side's wall layer.
-pub fn peaks(problem: Problem, symbol: SymbolAt, wall_layers: &[f64]) -> Vec<Vec<Peak>> {
+impl Peak {
+    /// Those of its carrier within its width, which count for much less at a lesser peak.
+    pub fn radians(&self) -> f64 {
+        self.carrier * self.width * self.strength.powi(CARRIER_POWER)
+    }
+}
+
+/// For each side of the flow, the peaks that could hold the first mode.
+pub type Peaks = Vec<Vec<Peak>>;
+
+/// `wall_layers` has the thickness of each side's wall layer.
+pub fn peaks(problem: Problem, symbol: SymbolAt, wall_layers: &[f64]) -> Peaks {
     let on_side = |(problem, &wall_layer)| Search { problem, symbol }.peaks(wall_layer);
     let mut sides: Vec<Vec<Peak>> = problem.sides().zip(wall_layers).map(on_side).collect();
     let greatest = sides.iter().flatten().map(|peak| peak.strength).fold(0.0, f64::max);
@@ -116,9 +129,10 @@ impl Search<'_> {
             let loss_by_damping =
                 (top.strength / self.strength_within(top.distance, width) - 1.0).abs();
             let ratio = loss_by_spreading / loss_by_damping;
+            let gain_by_moving = -loss_below.min(loss_above);
 
-            // A ratio under zero means that the strength is nearly flat or rises on one side. The peak is then at least this wide.
-            if ratio <= 1.0 || ratio.is_nan() {
+            // A ratio under zero means that the strength is nearly flat. The peak is then at least this wide.
+            if ratio <= 1.0 && gain_by_moving <= loss_by_damping || ratio.is_nan() {
                 let is_evenly_spaced = above.distance < depth && 2.0 * width < top.distance;
                 if loss_below > 0.0 && loss_above > 0.0 && is_evenly_spaced {
                     // To the vertex of the parabola through the three points.
@@ -133,14 +147,17 @@ impl Search<'_> {
                     top = neighbour;
                 }
             }
-            earlier_ratio = Some(ratio);
+            earlier_ratio = (ratio > 1.0).then_some(ratio);
             width *= 0.5;
         }
+        let symbol = self.symbol_at(top.distance);
+        let sheared = (symbol.wave.alpha * symbol.shear * width).abs();
         Peak {
             distance: top.distance,
             width: width.max(NARROWEST),
             strength: self.strength_within(top.distance, width),
-            carrier: self.symbol_at(top.distance).best_kappa(),
+            carrier: symbol.best_kappa(),
+            shearing: sheared / (symbol.damping + sheared),
         }
     }
 

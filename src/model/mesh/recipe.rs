@@ -21,8 +21,12 @@ pub struct Recipe {
     /// A peak gets this many more of those for each e-fold by which it is narrower than its distance
     /// from the wall.
     pub narrow_peak: f64,
+    /// A peak gets up to this many more of those if the shear confines it, as at a critical layer. Its mode then has long, oscillating tails.
+    pub sheared_peak: f64,
     /// The elements are even within this many widths of a peak.
     pub peak_core: f64,
+    /// The elements for each radian of a carrier that the trial functions lack.
+    pub per_radian: f64,
     /// A mode far from the wall hardly feels it. The densities that belong to no peak then fall to this
     /// share.
     pub detached_share: f64,
@@ -37,7 +41,9 @@ pub const DIFFUSIVE: Recipe = Recipe {
     everywhere: 1.8,
     peak: 1.0,
     narrow_peak: 0.2,
+    sheared_peak: 0.0,
     peak_core: 1.2,
+    per_radian: 0.0,
     detached_share: 0.65,
 };
 

@@ -23,7 +23,7 @@ use crate::model::smoothing::Smoothing;
 /// easily at a higher wavenumber, which pulls the best one somewhat past the carrier. The number is tuned.
 const PAST_THE_CARRIER: f64 = 1.4;
 /// Noise that does not fade at all is taken to lose this share of its energy at each round.
-const LEAST_LOSS: f64 = 1e-3;
+const LEAST_LOSS: f64 = 1e-7;
 
 /// A model's symbol at a wall distance, given the statistics there.
 pub type SymbolAt = fn(Problem, f64, &Statistics) -> Symbol;
