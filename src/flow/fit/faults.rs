@@ -202,18 +202,25 @@ pub fn in_wall_units(
 
     let velocity = &name[..1];
     let mistakes = [
-        (2.0, format!("RMS values; name that column {velocity}_rms, or square it")),
-        (0.5, format!("a variance that was named as an RMS; name that column {name}")),
+        (
+            2.0,
+            PLAUSIBLE_MISFIT,
+            format!("RMS values; name that column {velocity}_rms, or square it"),
+        ),
+        // A root halves the misfit of any stress that is nearly flat, so that reading needs more evidence.
+        (
+            0.5,
+            libm::log(DOUBTFUL_FACTOR),
+            format!("a variance that was named as an RMS; name that column {name}"),
+        ),
     ];
-    for (power, cause) in mistakes.iter().filter(|_| name != "uv") {
+    for (power, plausible, cause) in mistakes.iter().filter(|_| name != "uv") {
         let mended =
             [2, 0].map(|of_u_tau| misfit(&scales.in_wall_units(&raised(*power), of_u_tau)));
         let good_enough = (BETTER * misfit(&rows)).min(libm::log(IMPOSSIBLE_FACTOR));
-        // A root would halve the misfit of any stress that is nearly flat, so it must do better than that.
-        let needed = if *power < 1.0 { BETTER * power } else { 1.0 };
         let has_better_shape = misfit_of_shape(&scales.in_wall_units(&raised(*power), 0))
-            < needed * misfit_of_shape(&rows);
-        if misfit(&rows) > PLAUSIBLE_MISFIT
+            < power.min(1.0) * misfit_of_shape(&rows);
+        if misfit(&rows) > *plausible
             && has_better_shape
             && mended.iter().any(|mended| *mended < good_enough)
         {
