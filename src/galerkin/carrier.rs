@@ -23,6 +23,8 @@ const SHEAR_STRESS: usize = 4;
 pub struct Carrier {
     pub geometry: Geometry,
     pub curve: Curve,
+    /// The greatest error with which a packet may be put back on plain splines, as a share of its amplitude.
+    pub shape_error: f64,
 }
 
 impl Carrier {

@@ -1,28 +1,27 @@
 //! Putting a mode on another mesh.
 
 use super::assembler::{Assembler, Term};
+use super::basis::DEGREE;
 use super::basis::Derivative::{Slope, Value};
 use super::carrier::Carrier;
 use super::mode::{Mode, Splines};
 use super::space::{Field, Space};
-use crate::linalg::{C64, Matrix};
+use crate::linalg::{C64, Matrix, Op};
 
-/// Plain splines with this many elements to a radian hold an oscillation to about 1e-5.
-const ELEMENTS_PER_RADIAN: f64 = 0.85;
-/// The envelope itself varies by up to about this many radians across one of its own elements.
-const RADIANS_OF_ENVELOPE: f64 = 1.5;
-/// The carrier need not be resolved in elements that together hold under this share of the energy.
-const NEGLIGIBLE_ENERGY: f64 = 1e-7;
-/// A mode gets no more than this many further elements. That is several times what a packet needs at Re_tau = 1e6.
-const MOST_ADDED_ELEMENTS: usize = 8000;
-
-/// An element of an envelope's mesh.
-struct Element {
-    number: usize,
-    /// How many it must be cut into, to hold the carrier.
-    pieces: f64,
-    energy: f64,
-}
+/// A packet is put on plain splines with this error, as a share of its greatest amplitude, if that takes few elements. Otherwise the
+/// error is raised by this factor at a time, up to what its carrier allows. So it fits the room of a stored spline if it can.
+const LEAST_ERROR: f64 = 1e-5;
+const LOOSENING: f64 = 3.0;
+/// Few means no more than this many times the envelope's own.
+const FEW_ELEMENTS: usize = 2;
+/// Where the packet is under a tenth of that error, only one in so many of the envelope's breaks is kept.
+const THINNING: usize = 4;
+/// The envelope itself varies by about this many radians across one of its own elements.
+const RADIANS_OF_ENVELOPE: f64 = 1.0;
+/// Splines cannot hold a wave with more than pi radians to an element, and near that they hold it poorly.
+const MOST_RADIANS: f64 = 2.7;
+/// A mode gets no more than this many elements. That is several times what a packet needs at Re_tau = 1e6.
+const MOST_ELEMENTS: usize = 8000;
 
 impl Mode {
     /// The nearest mode on another mesh to this one times any carrier, field by field.
@@ -68,36 +67,66 @@ impl Mode {
 
     /// The packet whose envelope this is, on a mesh that resolves its carrier wherever it has energy.
     pub(super) fn times_carrier(&self, carrier: &Carrier) -> Self {
-        let breaks = self.space.breaks();
-        let wavenumbers = carrier.along(breaks);
-        let element = |number: usize| {
-            let [kappa_below, _] = wavenumbers[number];
-            let [kappa_above, _] = wavenumbers[number + 1];
-            let kappa = kappa_below.abs().max(kappa_above.abs());
-            let radians = kappa * (breaks[number + 1] - breaks[number]);
-            Element {
-                number,
-                pieces: (ELEMENTS_PER_RADIAN * (radians + RADIANS_OF_ENVELOPE)).ceil(),
-                energy: self.energy_between(breaks[number], breaks[number + 1]),
-            }
-        };
-        let mut elements: Vec<Element> = (0..self.space.elements()).map(element).collect();
-        elements.sort_by(|a, b| (b.energy / b.pieces).total_cmp(&(a.energy / a.pieces)));
+        let density = |ends: &[f64]| self.energy_between(ends[0], ends[1]) / (ends[1] - ends[0]);
+        let densities: Vec<f64> = self.space.breaks().windows(2).map(density).collect();
+        let greatest = densities.iter().copied().fold(0.0, f64::max);
+        let amplitudes: Vec<f64> = densities.iter().map(|own| (own / greatest).sqrt()).collect();
 
-        let whole: f64 = elements.iter().map(|element| element.energy).sum();
-        let mut unresolved = whole;
-        let mut added = vec![];
-        for Element { number, pieces, energy } in elements {
-            let is_full = added.len() as f64 + pieces > MOST_ADDED_ELEMENTS as f64;
-            if is_full || unresolved < NEGLIGIBLE_ENERGY * whole {
+        let mut error = LEAST_ERROR.min(carrier.shape_error);
+        loop {
+            let breaks = self.breaks_for_packet(carrier, &amplitudes, error);
+            if error == carrier.shape_error || breaks.len() <= FEW_ELEMENTS * amplitudes.len() {
+                return self.projected(&breaks, Some(carrier)).with_unit_energy();
+            }
+            error = (LOOSENING * error).min(carrier.shape_error);
+        }
+    }
+
+    /// `amplitudes` are those of this envelope in each of its elements, as shares of the greatest.
+    fn breaks_for_packet(&self, carrier: &Carrier, amplitudes: &[f64], error: f64) -> Vec<f64> {
+        let own = self.space.breaks();
+        let is_needed = |j: usize| {
+            let beside = &amplitudes[j.saturating_sub(1)..amplitudes.len().min(j + 1)];
+            let is_near_an_end = j.min(amplitudes.len() - j) <= DEGREE / 2 + 1;
+            is_near_an_end
+                || j.is_multiple_of(THINNING)
+                || beside.iter().any(|own| *own > 0.1 * error)
+        };
+        let mut breaks: Vec<f64> =
+            (0..own.len()).filter(|&j| is_needed(j)).map(|j| own[j]).collect();
+
+        let wavenumbers = carrier.along(own);
+        let mut strongest_first: Vec<usize> = (0..amplitudes.len()).collect();
+        strongest_first.sort_by(|&a, &b| amplitudes[b].total_cmp(&amplitudes[a]));
+        for element in strongest_first.into_iter().take_while(|&j| amplitudes[j] > error) {
+            let [kappa_below, _] = wavenumbers[element];
+            let [kappa_above, _] = wavenumbers[element + 1];
+            let size = own[element + 1] - own[element];
+            let radians = kappa_below.abs().max(kappa_above.abs()) * size + RADIANS_OF_ENVELOPE;
+            let pieces = (radians / radians_to_an_element(error / amplitudes[element])).ceil();
+            if breaks.len() as f64 + pieces > MOST_ELEMENTS as f64 {
                 break;
             }
-            let step = (breaks[number + 1] - breaks[number]) / pieces;
-            added.extend((1..pieces as usize).map(|j| breaks[number] + step * j as f64));
-            unresolved -= energy;
+            breaks.extend((1..pieces as usize).map(|j| own[element] + size * j as f64 / pieces));
         }
-        let mut finer = [breaks, &added].concat();
-        finer.sort_by(f64::total_cmp);
-        self.projected(&finer, Some(carrier))
+        breaks.sort_by(f64::total_cmp);
+        breaks
     }
+
+    fn with_unit_energy(self) -> Self {
+        let [v, eta] = self.space.fields();
+        let unknowns =
+            [&self.splines.v[v.first..][..v.len()], &self.splines.eta[eta.first..][..eta.len()]]
+                .concat();
+        let x = Matrix::from_fn(unknowns.len(), 1, |i, _| unknowns[i]);
+        let squared_norm =
+            x.column_dots(&Assembler::new(&self.space).mass().times(Op::Plain, &x))[0];
+        Self::new(&self.space, &x.scaled_columns(|_| 1.0 / squared_norm.sqrt()), 0)
+    }
+}
+
+/// Those at which splines hold a wave with a relative error. The error is that of the wave's alias, `(x / (2 pi - x))^8`.
+fn radians_to_an_element(error: f64) -> f64 {
+    let ratio = libm::pow(error, 1.0 / (DEGREE + 1) as f64);
+    (std::f64::consts::TAU * ratio / (1.0 + ratio)).min(MOST_RADIANS)
 }

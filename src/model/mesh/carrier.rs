@@ -15,6 +15,8 @@ const FEWEST_RADIANS: f64 = 1.3;
 const MOST_RADIANS: f64 = 1e3;
 /// A peak at the centre has no carrier, but a flat one can hold a packet on its flank. So the carrier is also looked at this many widths below a peak.
 const FLANK: f64 = 3.0;
+/// Putting a packet back on plain splines may add this share of the error that the accuracy allows its shape.
+const SHARE_OF_SHAPE_ERROR: f64 = 0.7;
 /// The carrier is halved at this many times `1 / k` from an end.
 const FADING: f64 = 20.0;
 /// Each row of its table is this many times as far from the wall as the last.
@@ -47,5 +49,7 @@ pub fn carrier(problem: Problem, symbol: SymbolAt, peaks: &[Vec<Peak>]) -> Optio
         symbol(problem, d, at).carrier * room / (room + FADING.powi(2))
     };
     let values = distance.iter().zip(&statistics).map(value).collect();
-    Some(Carrier { geometry, curve: Curve { distance, values } })
+    // An eigenvalue's error is the square of its mode's.
+    let shape_error = SHARE_OF_SHAPE_ERROR * problem.settings.accuracy.sqrt();
+    Some(Carrier { geometry, curve: Curve { distance, values }, shape_error })
 }
