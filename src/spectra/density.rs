@@ -50,6 +50,13 @@ const CROSS_SHARE: f64 = 0.1;
 /// A height within this radius is on a pipe's axis.
 const ON_THE_AXIS: f64 = 1e-6;
 
+/// A variance under this share of the sum of all three is lost in roundoff.
+const NEGLIGIBLE_VARIANCE: f64 = 1e-12;
+/// Within this radius of a pipe's axis, the variances that vanish on it converge very slowly.
+const BY_THE_AXIS: f64 = 1e-3;
+/// They are then held only to this share of the sum.
+const NEGLIGIBLE_BY_THE_AXIS: f64 = 1e-6;
+
 /// A spectral density: the spectrum at one height and pair of wavenumbers.
 pub struct Density {
     /// uu, vv, ww and uv, per unit alpha and beta.
@@ -134,6 +141,9 @@ fn refined(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Density
     let elements = grading.total() * libm::pow(USUAL_ACCURACY / accuracy, ELEMENTS_EXPONENT);
     let refinement = Refinement::from_grading(grading, elements as usize).for_comparing();
     let frequencies = Frequencies::new(model, heights);
+    let is_by_the_axis =
+        model.flow.geometry().is_round() && 1.0 - heights.own.distance < BY_THE_AXIS;
+    let negligible = if is_by_the_axis { NEGLIGIBLE_BY_THE_AXIS } else { NEGLIGIBLE_VARIANCE };
     let mut step = FIRST_STEP;
     let mut frequency_error = f64::NAN;
     let mut mesh_error = f64::INFINITY;
@@ -142,13 +152,13 @@ fn refined(model: LocalModel, heights: Heights, accuracy: f64) -> Option<Density
         let probes = probes(model, heights, breaks, accuracy);
         let mut sums = Sums::new(&probes, &frequencies, step);
         if let Some(coarser) = coarser {
-            mesh_error = sums.all.difference(&coarser.all)?;
+            mesh_error = sums.all.difference(&coarser.all, negligible)?;
         } else {
-            frequency_error = sums.all.difference(&sums.every_other)?;
+            frequency_error = sums.all.difference(&sums.every_other, negligible)?;
             while frequency_error > FREQUENCY_SHARE * accuracy && step >= FINEST_STEP {
                 step *= STEP_FACTOR;
                 sums = Sums::new(&probes, &frequencies, step);
-                frequency_error = sums.all.difference(&sums.every_other)?;
+                frequency_error = sums.all.difference(&sums.every_other, negligible)?;
             }
         }
         Some(Attempt { found: sums, excess: mesh_error / (MESH_SHARE * accuracy) })

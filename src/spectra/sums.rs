@@ -7,8 +7,6 @@ use crate::linalg::simd::LANES;
 
 /// A one-sided spectrum holds the energy of all four pairs of signs of alpha and beta.
 const QUADRANTS: f64 = 4.0;
-/// A variance under this share of the sum of all three is lost in roundoff. Its error is relative to that share.
-const NEGLIGIBLE_VARIANCE: f64 = 1e-12;
 /// A cross-spectrum may vanish. So its error is relative to no less than this share of the geometric mean of the
 /// two heights' own spectra.
 pub const LEAST_CORRELATION: f64 = 0.1;
@@ -69,10 +67,11 @@ impl Sum {
     }
 
     /// The largest relative difference in a variance or a cross-spectrum. That in uv is left out, since uv may
-    /// pass through zero. `None` if the arithmetic has broken down.
-    pub fn difference(&self, other: &Self) -> Option<f64> {
-        let own_floor = NEGLIGIBLE_VARIANCE * self.stresses[..3].iter().sum::<f64>();
-        let reference_floor = NEGLIGIBLE_VARIANCE * self.reference.iter().sum::<f64>();
+    /// pass through zero. `None` if the arithmetic has broken down. The error of a variance that is under the share `negligible` of the
+    /// sum of all three is relative to that share.
+    pub fn difference(&self, other: &Self, negligible: f64) -> Option<f64> {
+        let own_floor = negligible * self.stresses[..3].iter().sum::<f64>();
+        let reference_floor = negligible * self.reference.iter().sum::<f64>();
         if !own_floor.is_normal() || !reference_floor.is_finite() {
             return None;
         }

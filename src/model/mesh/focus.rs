@@ -17,8 +17,6 @@ const MOST_ELEMENTS_PER_WIDTH: f64 = 1e3;
 /// about this times `exp(-m^2) / (kappa w)^2`. The exponential is the energy of a Gaussian beyond the cut, and the factor is
 /// empirical. The window is the `m` at which that equals the accuracy.
 const CUT_OFF_FACTOR: f64 = 10.0;
-/// Within one width the envelope is flat, and the loss goes as one over the square of the window. That is held to this share of the accuracy.
-const SHARE_WITHIN_A_WIDTH: f64 = 1.0;
 /// The window is at most this many widths. The formula asks for more only of a packet with few waves, or
 /// at a tight accuracy. The graded elements beyond the window are then fine enough for the error estimate to see the rest.
 const WIDEST_WINDOW: f64 = 2.4;
@@ -73,7 +71,8 @@ impl Focus {
 fn window_in_widths(radians: f64, accuracy: f64) -> f64 {
     let excess_at_one_width = CUT_OFF_FACTOR / std::f64::consts::E / (accuracy * radians.powi(2));
     if excess_at_one_width < 1.0 {
-        return (excess_at_one_width / SHARE_WITHIN_A_WIDTH).sqrt().min(1.0);
+        // Within one width the envelope is flat, and the loss goes as one over the square of the window.
+        return excess_at_one_width.sqrt();
     }
     (1.0 + libm::log(excess_at_one_width)).sqrt().min(WIDEST_WINDOW)
 }
