@@ -41,11 +41,11 @@ def spectra(scratch: Path) -> None:
 
 
 def reference_height(scratch: Path) -> None:
-    """Five heights across the flow, with a reference near the wall or far from it, and without."""
+    """Three heights across the flow, with a reference near the wall or far from it, and without."""
     config = scratch / "spectra.toml"
     for geometry in ("channel", "pipe", "couette", "boundary_layer"):
         for re_tau in (1e3, 1e6):
-            heights = np.geomspace(10, 0.7 * re_tau, 5).tolist()
+            heights = np.geomspace(10, 0.7 * re_tau, 3).tolist()
             flow = f"flow.geometry = '{geometry}'\nflow.re_tau = {re_tau}"
             config.write_text(f"{flow}\nspectra.y_plus = {heights}")
             plain = partial(fslm, "spectra", config, "--overwrite")
